@@ -1,0 +1,48 @@
+"""Reliability allocation and optimisation for pymoo, with exact optima."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
+
+if TYPE_CHECKING:
+    from relmoo.models import get_problem, list_problems, load_problem
+    from relmoo.solving import Solution, caution_sweep, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "RelmooError",
+    "RelmooWarning",
+    "Solution",
+    "caution_sweep",
+    "get_problem",
+    "list_problems",
+    "load_problem",
+    "solve",
+]
+
+# Loaded on first use, so that `relmoo --help` imports no numerical library.
+_HOMES = {
+    "Solution": "solving",
+    "caution_sweep": "solving",
+    "get_problem": "models",
+    "list_problems": "models",
+    "load_problem": "models",
+    "solve": "solving",
+}
+_PACKAGES = ("algorithms", "decision", "exact", "problems", "uncertainty", "weighting")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"relmoo.{_HOMES[name]}"), name)
+    if name in _PACKAGES:
+        return import_module(f"relmoo.{name}")
+    raise AttributeError(f"module 'relmoo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_PACKAGES])

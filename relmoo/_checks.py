@@ -1,0 +1,187 @@
+"""Argument checks whose messages name the value, its owner and what would be right."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from relmoo.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+
+
+class KeywordError(InputError, TypeError):
+    """An unknown keyword: bad input to relmoo, and a TypeError by Python's custom."""
+
+
+@dataclass(frozen=True)
+class Range:
+    """The finite values that a quantity may take."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    open_low: bool = False
+    open_high: bool = False
+
+    def holds(self, values: Any) -> Any:
+        above = values > self.low if self.open_low else values >= self.low
+        below = values < self.high if self.open_high else values <= self.high
+        return above & below & np.isfinite(values)
+
+    def complaint(self, name: str, value: float) -> str:
+        if not math.isfinite(value):
+            return f"{name} is {value}, but must be a finite number"
+        ends = []
+        if self.low > -math.inf:
+            ends.append(f"{'above' if self.open_low else 'at least'} {self.low:g}")
+        if self.high < math.inf:
+            ends.append(f"{'below' if self.open_high else 'at most'} {self.high:g}")
+        text = f"{name} is {value:.12g}, but must be {' and '.join(ends)}"
+        if self.high == 1 and 2 <= value < 100:
+            text += f" (for {value:.12g}% write {value / 100:.12g})"
+        return text
+
+
+FINITE = Range()
+POSITIVE = Range(0, open_low=True)
+NON_NEGATIVE = Range(0)
+FRACTION = Range(0, 1)
+RELIABILITY = Range(0, 1, open_low=True)
+OPEN_UNIT = Range(0, 1, open_low=True, open_high=True)
+
+
+def number(name: str, value: object, allowed: Range = FINITE) -> float:
+    """Return one checked float."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {shown(value)}")
+    result = float(value)
+    if not allowed.holds(result):
+        raise InputError(allowed.complaint(name, result))
+    return result
+
+
+def count(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
+    """Return one checked whole number."""
+    checked = number(name, value, Range(least, most))
+    if checked != int(checked):
+        raise InputError(f"{name} is {checked:g}, but must be a whole number")
+    return int(value) if isinstance(value, numbers.Integral) else int(checked)
+
+
+def floats(name: str, values: ArrayLike) -> Array:
+    """Return a new float array, which the caller's later changes cannot reach."""
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+
+
+def array(name: str, values: ArrayLike, allowed: Range = FINITE, ndim: int | None = None) -> Array:
+    """Return a checked float array, which is not empty."""
+    result = floats(name, values)
+    if ndim is not None and result.ndim != ndim:
+        raise InputError(f"{name} must have {ndim} dimension(s), not the shape {result.shape}")
+    if result.size == 0:
+        raise InputError(f"{name} is empty")
+    bad = np.argwhere(~allowed.holds(result))
+    if len(bad):
+        index = "".join(f"[{k}]" for k in bad[0])
+        raise InputError(allowed.complaint(name + index, result[tuple(bad[0])]))
+    return result
+
+
+def common_size(**columns: ArrayLike) -> int:
+    """Return the length of the first column that is no single number, or else 1."""
+    arrays = (floats(name, values) for name, values in columns.items())
+    return next((len(values) for values in arrays if values.ndim), 1)
+
+
+def column(
+    name: str, values: ArrayLike, allowed: Range, owners: Sequence[str], noun: str = "subsystem"
+) -> Array:
+    """Return one checked value for each owner. A single number stands for all of them."""
+    result = floats(name, values)
+    if result.ndim == 0:
+        result = np.full(len(owners), result)
+    if result.shape != (len(owners),):
+        raise InputError(
+            f"{name} must have one value for each of the {len(owners)} {noun}s, "
+            f"not the shape {result.shape}"
+        )
+    for k in np.flatnonzero(~allowed.holds(result))[:1].tolist():
+        raise InputError(f"{noun} {owners[k]!r}: {allowed.complaint(name, result[k])}")
+    return result
+
+
+def unique(names: Iterable[str], noun: str) -> tuple[str, ...]:
+    """Return the names, none of which may appear twice."""
+    seen: dict[str, int] = {}
+    for position, name in enumerate(map(str, names), 1):
+        if name in seen:
+            raise InputError(
+                f"duplicate {noun} name {name!r}: entries {seen[name]} and {position} both have it"
+            )
+        seen[name] = position
+    return tuple(seen)
+
+
+def labels(names: Iterable[str] | None, size: int, noun: str = "subsystem") -> tuple[str, ...]:
+    """Return the given names, or S1, S2, ... (by the noun's initial) when there are none."""
+    if size == 0:
+        raise InputError(f"at least one {noun} is needed")
+    if names is None:
+        return tuple(f"{noun[0].upper()}{k + 1}" for k in range(size))
+    result = unique(names, noun)
+    if len(result) != size:
+        raise InputError(f"names has {len(result)} entries, but there are {size} {noun}s")
+    return result
+
+
+def shown(value: object) -> str:
+    """Quote a value for a message, cut to a readable length."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def unknown(noun: str, name: object, valid: Collection[str]) -> str:
+    """Word the message for a name that is not among the valid ones."""
+    folded = {option.casefold(): option for option in valid}
+    close = difflib.get_close_matches(str(name).casefold()[:100], folded, n=1)
+    text = f"unknown {noun} {shown(name)}"
+    if close:
+        return f"{text}; did you mean {folded[close[0]]!r}?"
+    if not valid:
+        return text
+    listed = list(valid)
+    return f"{text}; choose from {', '.join(listed[:24])}{', ...' if len(listed) > 24 else ''}"
+
+
+def choice(noun: str, name: object, valid: Collection[str]) -> str:
+    """Return the name if it is one of the valid ones."""
+    if not isinstance(name, str) or name not in valid:
+        raise InputError(unknown(noun, name, valid))
+    return name
+
+
+def keywords(given: Iterable[str], valid: Collection[str]) -> None:
+    """Refuse any keyword that is not among the valid ones."""
+    for key in given:
+        if key not in valid:
+            raise KeywordError(unknown("keyword", key, valid))
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put the place in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None

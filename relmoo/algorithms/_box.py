@@ -1,0 +1,75 @@
+"""Random moves inside the variables' bounds."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmoo._checks import Array
+
+
+class Box:
+    """The bounds, and the run's one source of random numbers."""
+
+    def __init__(self, lower: Array, upper: Array, random: np.random.Generator) -> None:
+        self.lower, self.upper, self.span = lower, upper, upper - lower
+        self.n_var = len(lower)
+        self.random = random
+
+    def clip(self, X: Array) -> Array:
+        inside: Array = np.minimum(np.maximum(X, self.lower), self.upper)
+        return inside
+
+    def approach(self, X: Array, origin: Array, reach: Array | float) -> Array:
+        """Let X go at most the share ``reach`` of the way from the origin to a bound.
+
+        Costs often have a pole at a bound, where one clipped variable spoils a whole design.
+        """
+        held = (1 - reach) * origin
+        near: Array = np.minimum(X, held + reach * self.upper)
+        return np.maximum(near, held + reach * self.lower, out=near)
+
+    def anywhere(self, size: int) -> Array:
+        X: Array = self.lower + self.span * self.random.random((size, self.n_var))
+        return X
+
+    def pick(self, among: int | Array, size: int | tuple[int, ...]) -> Array:
+        """Draw indices below ``among``; several times as fast as ``integers`` at these sizes."""
+        drawn: Array = self.random.random(size) * among
+        return drawn.astype(np.intp)
+
+    def subset(self, chance: Array) -> Array:
+        """Draw a mask over the variables for each chance, with at least one variable in it."""
+        size = len(chance)
+        mask: Array = self.random.random((size, self.n_var)) < chance[:, None]
+        mask[np.arange(size), self.pick(self.n_var, size)] = True
+        return mask
+
+    def mutate(self, X: Array, rows: Array, index: float | Array) -> None:
+        """Apply polynomial mutation, in place, to one variable of each of the rows."""
+        columns = self.pick(self.n_var, len(rows))
+        draw = 2 * self.random.random(len(rows)) - 1
+        step = np.copysign(1 - np.abs(draw) ** (1 / (index + 1)), draw)
+        X[rows, columns] += step * self.span[columns]
+
+
+class Record:
+    """Recent success of several options, from which the next choices are drawn.
+
+    Each option keeps its ``floor`` share; the rest goes by success rate times ``favour``.
+    """
+
+    def __init__(self, floor: ArrayLike, favour: ArrayLike = 1.0, power: float = 1.0) -> None:
+        self._floor = np.asarray(floor, dtype=float)
+        self._spare = 1 - self._floor.sum()
+        self._favour, self._power = np.asarray(favour, dtype=float), power
+        self._tried, self._won = np.ones((2, len(self._floor)))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        rate = ((self._won + 0.05) / (self._tried + 1)) ** self._power * self._favour
+        share = self._floor + self._spare / rate.sum() * rate
+        chosen: Array = share.cumsum()[:-1].searchsorted(random.random(size))
+        return chosen
+
+    def update(self, chosen: Array, won: Array) -> None:
+        options = len(self._floor)
+        self._tried = 0.8 * self._tried + np.bincount(chosen, minlength=options)
+        self._won = 0.8 * self._won + np.bincount(chosen, won, minlength=options)

@@ -1,0 +1,136 @@
+"""The elitist archive: the best designs so far, kept spread along the front."""
+
+import moocore
+import numpy as np
+
+from relmoo._checks import Array
+from relmoo._fronts import normalised
+from relmoo.algorithms._box import Box
+from relmoo.algorithms._points import Points
+
+
+def crowding(F: Array) -> Array:
+    """Return each row's crowding distance, which is infinite at the ends of the front."""
+    distance = np.zeros(len(F))
+    for values in F.T:
+        order = values.argsort(kind="stable")
+        ranked = values[order]
+        if ranked[-1] > ranked[0]:
+            distance[order[1:-1]] += (ranked[2:] - ranked[:-2]) / (ranked[-1] - ranked[0])
+            distance[order[[0, -1]]] = np.inf
+    return distance
+
+
+def _thin_by_crowding(F: Array, size: int) -> Array:
+    kept = np.arange(len(F))
+    while len(kept) > size:
+        # Cutting all at once would open gaps where crowded neighbours go together.
+        cut = (len(kept) - size + 3) // 4
+        kept = kept[np.sort(crowding(F[kept]).argsort(kind="stable")[cut:])]
+    return kept
+
+
+def _thin_curve(F: Array, size: int) -> Array:
+    """Drop the points of a sorted two-objective front that add the least hypervolume."""
+    kept = np.arange(len(F))
+    x, y = normalised(F, F).T
+    while (surplus := len(kept) - size) > 0:
+        loss = np.full(len(kept), np.inf)
+        loss[1:-1] = (x[2:] - x[1:-1]) * (y[:-2] - y[1:-1])
+        # Points that are not neighbours can go together without changing each other's loss.
+        inner = loss[1:-1]
+        dips = np.flatnonzero((inner < loss[:-2]) & (inner <= loss[2:])) + 1
+        dips = dips[loss[dips] <= np.partition(loss, surplus - 1)[surplus - 1]][:surplus]
+        stays = np.ones(len(kept), dtype=bool)
+        stays[dips if len(dips) else loss.argmin()] = False
+        kept, x, y = kept[stays], x[stays], y[stays]
+    return kept
+
+
+def _thin_surface(F: Array, size: int) -> Array:
+    """Drop the points that another comes closest to dominating."""
+    unit = normalised(F, F)
+    lag = np.zeros((len(F), len(F)))
+    for values in unit.T:
+        lag += np.maximum(values - values[:, None], 0) ** 2
+    np.fill_diagonal(lag, np.inf)
+    stays = np.ones(len(F), dtype=bool)
+    while (surplus := int(stays.sum()) - size) > 0:
+        cover = lag.argmin(axis=1)
+        loss = np.where(stays, lag[np.arange(len(F)), cover], np.inf)
+        needed: set[int] = set()
+        for k in loss.argsort(kind="stable")[: (surplus + 1) // 2].tolist():
+            if stays[cover[k]] and k not in needed:
+                stays[k] = False
+                needed.add(int(cover[k]))
+        lag[:, ~stays] = np.inf
+    return np.flatnonzero(stays)
+
+
+class Elites:
+    """The ``size`` best designs by feasibility, then dominance rank, then spread.
+
+    The first ``n_front`` are feasible, non-dominated and in order of the first objective. The
+    runners-up give the search its variety while that front is still small or empty.
+    """
+
+    def __init__(self, points: Points, size: int, by_crowding: bool = False) -> None:
+        self.size, self.by_crowding = size, by_crowding
+        self._select(points)
+
+    @property
+    def front(self) -> Points:
+        return self.points[: max(self.n_front, 1)]
+
+    def leaders(self, box: Box, size: int) -> Array:
+        """Draw indices of elites by tournament, which those in sparse regions of the front win."""
+        among = max(self.n_front, len(self.points) // 5, 1)
+        a, b = box.pick(among, (2, size))
+        if self.n_front < 3:
+            return np.asarray(np.minimum(a, b))
+        room = np.zeros(among)
+        room[: self.n_front] = crowding(self.front.F)
+        return np.asarray(np.where(room[a] >= room[b], a, b))
+
+    def admit(self, points: Points) -> Array:
+        """Take in new points, and tell which of them stayed."""
+        known = len(self.points)
+        kept = self._select(self.points + points)
+        stayed = np.zeros(len(points), dtype=bool)
+        stayed[kept[kept >= known] - known] = True
+        return stayed
+
+    def _select(self, pool: Points) -> Array:
+        feasible = np.flatnonzero(pool.cv == 0)
+        kept, self.n_front = feasible, 0
+        if len(feasible):
+            kept = feasible[np.lexsort(pool.F[feasible].T[::-1])]
+            F = pool.F[kept]
+            distinct = np.concatenate([[True], (F[1:] != F[:-1]).any(axis=1)])
+            kept, F = kept[distinct], F[distinct]
+            rank = np.asarray(moocore.pareto_rank(F)) if F.shape[1] > 1 else np.arange(len(F))
+            first = np.flatnonzero(rank == rank.min())
+            self.n_front = min(len(first), self.size)
+            if len(first) > self.size:
+                kept = kept[first[self._thin(F[first])]]
+            else:
+                order = rank.argsort(kind="stable")
+                if len(order) > self.size:
+                    # Of the rank that fits only in part, keep an even share along its length.
+                    last = rank[order[self.size - 1]]
+                    whole, part = order[rank[order] < last], order[rank[order] == last]
+                    share = np.linspace(0, len(part) - 1, self.size - len(whole))
+                    order = np.concatenate([whole, part[share.round().astype(int)]])
+                kept = kept[order]
+        if len(kept) < self.size:
+            infeasible = np.flatnonzero(pool.cv > 0)
+            # Among equal violations the newest come first, so that a plateau can be crossed.
+            nearest = infeasible[::-1][pool.cv[infeasible[::-1]].argsort(kind="stable")]
+            kept = np.concatenate([kept, nearest[: self.size - len(kept)]])
+        self.points = pool[kept]
+        return kept
+
+    def _thin(self, F: Array) -> Array:
+        if self.by_crowding:
+            return _thin_by_crowding(F, self.size)
+        return (_thin_curve if F.shape[1] == 2 else _thin_surface)(F, self.size)

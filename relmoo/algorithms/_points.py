@@ -1,0 +1,75 @@
+"""Evaluated designs in one array, and how they compare."""
+
+import numpy as np
+
+from relmoo._checks import Array
+
+#: pymoo's tolerance for an equality constraint.
+EQUALITY_TOLERANCE = 1e-4
+
+
+def excess(G: Array, H: Array) -> Array:
+    """Return how far each constraint is violated, or 0."""
+    if H.shape[1]:
+        G = np.concatenate([G, np.abs(H) - EQUALITY_TOLERANCE], axis=1)
+    return np.asarray(np.maximum(G, 0))
+
+
+class Points:
+    """Rows of X, F, G, H and the total violation ``cv``, which is infinite after a NaN."""
+
+    __slots__ = ("_cuts", "data")
+
+    def __init__(self, data: Array, cuts: tuple[int, int, int]) -> None:
+        self.data = data
+        self._cuts = cuts
+
+    @classmethod
+    def of(cls, X: Array, F: Array, G: Array, H: Array) -> "Points":
+        with np.errstate(over="ignore"):
+            cv = excess(G, H).sum(axis=1)
+        cv[np.isnan(cv) | ~np.isfinite(F).all(axis=1)] = np.inf
+        a, b = X.shape[1], X.shape[1] + F.shape[1]
+        return cls(np.concatenate([X, F, G, H, cv[:, None]], axis=1), (a, b, b + G.shape[1]))
+
+    @property
+    def X(self) -> Array:
+        return self.data[:, : self._cuts[0]]
+
+    @property
+    def F(self) -> Array:
+        return self.data[:, self._cuts[0] : self._cuts[1]]
+
+    @property
+    def G(self) -> Array:
+        return self.data[:, self._cuts[1] : self._cuts[2]]
+
+    @property
+    def H(self) -> Array:
+        return self.data[:, self._cuts[2] : -1]
+
+    @property
+    def cv(self) -> Array:
+        return self.data[:, -1]
+
+    def __len__(self) -> int:
+        return len(self.data)
+
+    def __getitem__(self, rows: Array | slice) -> "Points":
+        return Points(self.data[rows], self._cuts)
+
+    def __add__(self, other: "Points") -> "Points":
+        return Points(np.concatenate([self.data, other.data]), self._cuts)
+
+    def cycled(self, size: int) -> "Points":
+        """Return a copy with this many rows, repeating from the first if there are too few."""
+        return self[np.arange(size) % len(self)]
+
+    def replace(self, where: Array, other: "Points") -> None:
+        """Take over the other's rows where the mask, as long as the other, is true."""
+        self.data[: len(other)][where] = other.data[where]
+
+    def beats(self, other: "Points") -> Array:
+        """Compare row by row: less violation wins, and among the feasible, dominance."""
+        dominates = (self.F <= other.F).all(axis=1) & (self.F < other.F).any(axis=1)
+        return np.asarray((self.cv < other.cv) | ((self.cv == 0) & dominates))

@@ -1,0 +1,44 @@
+"""The search loop, free of any framework."""
+
+from abc import ABC, abstractmethod
+
+from relmoo._checks import Array
+from relmoo.algorithms._box import Box
+from relmoo.algorithms._points import Points
+
+
+class Search(ABC):
+    """Proposes designs as arrays, and learns from their values.
+
+    ``tell`` may get fewer rows than ``ask`` gave, when the evaluation budget ends.
+    """
+
+    population: Points
+
+    def __init__(self, size: int, box: Box) -> None:
+        self.size, self.box, self.random = size, box, box.random
+        self.generation = 0
+
+    def ask(self) -> Array:
+        return self.box.clip(self._propose() if self.generation else self.box.anywhere(self.size))
+
+    def tell(self, points: Points) -> None:
+        if self.generation:
+            self._learn(points)
+        else:
+            self._begin(points)
+        self.generation += 1
+
+    @property
+    @abstractmethod
+    def best(self) -> Points:
+        """The best feasible designs so far, or failing that the least infeasible one."""
+
+    @abstractmethod
+    def _begin(self, points: Points) -> None: ...
+
+    @abstractmethod
+    def _propose(self) -> Array: ...
+
+    @abstractmethod
+    def _learn(self, points: Points) -> None: ...

@@ -1,0 +1,50 @@
+"""The relmoo command. Each command imports what it needs, so that --help starts at once."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from relmoo import __version__
+from relmoo.cli._init import init
+from relmoo.cli._list import list_cases
+from relmoo.cli._output import guarded
+from relmoo.cli._solve import solve
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    epilog="Exit status: 0 done, 2 bad input, 3 no feasible design.",
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"relmoo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """How reliable must each part be for the system to meet its target, and at what cost?"""
+
+
+app.command("list")(guarded(list_cases))
+app.command("init")(guarded(init))
+app.command("solve")(guarded(solve))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's code page lacks must not end the run.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="relmoo")

@@ -1,0 +1,120 @@
+"""What the commands share: options, errors, warnings, progress and output."""
+
+import functools
+import json
+import sys
+import time
+import tomllib
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, ParamSpec
+
+import typer
+
+from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
+from relmoo.reports.document import Report
+from relmoo.reports.text import printable
+
+P = ParamSpec("P")
+
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write report.html and the data files here.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="The random seed.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a top-level key of the model."),
+]
+
+
+def tell(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def guarded(command: Callable[P, None]) -> Callable[P, None]:
+    """Turn relmoo's errors into one line and an exit status."""
+
+    @functools.wraps(command)
+    def run(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            command(*args, **kwargs)
+        except RelmooError as error:
+            infeasible = isinstance(error, InfeasibleError)
+            tell(f"{'No feasible design' if infeasible else 'Error'}: {error}")
+            raise typer.Exit(3 if infeasible else 2) from None
+
+    return run
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather relmoo's warnings, once each, into the list, which is filled on leaving."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RelmooWarning)
+        yield messages
+    ours = (str(item.message) for item in caught if item.category is RelmooWarning)
+    messages.extend(dict.fromkeys(ours))
+
+
+def parsed_settings(settings: Iterable[str] | None) -> dict[str, Any]:
+    """Read KEY=VALUE options, with values as in TOML; a bare word is text."""
+    values = {}
+    for setting in settings or ():
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set needs KEY=VALUE, not {setting!r}")
+        try:
+            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            values[key.strip()] = text
+    return values
+
+
+@contextmanager
+def progress_bar(task: str) -> Iterator[Callable[[float], None]]:
+    """Show progress on standard error: a bar in a terminal, else a line every few seconds."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            row = bar.add_task(task, total=None)
+            yield lambda share: bar.update(row, total=1, completed=share)
+        return
+    start = last = time.monotonic()
+
+    def log(share: float) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if now - last > max(2, (now - start) / 5) and share > 0:
+            last = now
+            tell(f"{task}: {share:.0%}, about {(now - start) * (1 - share) / share:.0f} s left")
+
+    yield log
+
+
+def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Path] = ()) -> None:
+    """Write the report's files if asked, and print its summary or its JSON."""
+    written = []
+    if out is not None:
+        from relmoo.reports.page import write_report
+
+        with collected_warnings(), progress_bar("Writing the report"):
+            written = write_report(report, out, inputs)
+    for warning in report.warnings:
+        tell(f"Warning: {warning}")
+    if as_json:
+        print(json.dumps(report.json | {"warnings": report.warnings}, allow_nan=False))
+    else:
+        from rich.console import Console
+
+        from relmoo.reports.terminal import print_report
+
+        print_report(report, Console(highlight=False))
+    if written:
+        more = ", ..." if len(written) > 6 else ""
+        tell(f"Wrote {', '.join(written[:6])}{more} to {out}")

@@ -1,0 +1,61 @@
+"""relmoo solve"""
+
+from typing import Annotated
+
+import typer
+
+from relmoo.cli._output import (
+    Json,
+    Out,
+    Seed,
+    Settings,
+    collected_warnings,
+    deliver,
+    parsed_settings,
+    progress_bar,
+)
+from relmoo.errors import InfeasibleError
+
+
+def solve(
+    case: Annotated[
+        str, typer.Argument(metavar="NAME|FILE", help="A name from 'relmoo list', or a model file.")
+    ],
+    algorithm: Annotated[
+        str | None,
+        typer.Option(metavar="A", help="Search with this, such as cultural-dmopso or nsga2."),
+    ] = None,
+    seed: Seed = 0,
+    evaluations: Annotated[
+        int, typer.Option(min=1, metavar="N", help="The algorithm's budget.")
+    ] = 20_000,
+    points: Annotated[
+        int, typer.Option(min=1, max=10_000, metavar="N", help="Points on an exact front.")
+    ] = 100,
+    settings: Settings = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Solve a model, exactly unless an algorithm is given, and recommend a design."""
+    from relmoo import solving
+    from relmoo._checks import at
+    from relmoo.models._catalogue import locate, read_model
+    from relmoo.reports.solution import solution_report
+
+    with collected_warnings() as warnings, at(case), progress_bar("Solving") as progress:
+        path = locate(case)
+        model = read_model(path, parsed_settings(settings))
+        try:
+            solution = solving.solve(
+                model.problem(),
+                algorithm,
+                seed=seed,
+                termination=("n_eval", evaluations),
+                n_points=points,
+                progress=progress,
+            )
+        except InfeasibleError as error:
+            raise InfeasibleError(f"{case}: {error}", error.proven) from None
+        report = solution_report(model, solution, model.title or path.stem, algorithm)
+    report.warnings += warnings
+    deliver(report, out, as_json, [path])

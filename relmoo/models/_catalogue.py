@@ -1,0 +1,81 @@
+"""Finds and loads models: the built-in cases are model files like any user's."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from relmoo._checks import at, choice, keywords, unknown
+from relmoo.errors import InputError
+from relmoo.models._cost import CostReliabilityModel
+from relmoo.models._model import Model
+from relmoo.models._toml import read_toml
+
+_CASES = Path(__file__).parent / "cases"
+_KINDS: dict[str, type[Model]] = {model.KIND: model for model in (CostReliabilityModel,)}
+
+
+def list_problems() -> list[str]:
+    """Return the names in the catalogue."""
+    return sorted(path.stem for path in _CASES.glob("*.toml"))
+
+
+def get_problem(name: str, **overrides: Any) -> Any:
+    """Return a case of the catalogue as a pymoo problem. Keywords replace its top-level keys.
+
+    Examples
+    --------
+    >>> get_problem("cnc-machine-tool", caution=0.8).n_var
+    5
+    """
+    path = case_path(name)
+    with at(name):
+        return read_model(path, overrides).problem()
+
+
+def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
+    """Return a model file as a pymoo problem. Keywords replace its top-level keys.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or wrong. The message names the file, the place and the cause.
+    """
+    with at(os.fspath(path)):
+        return read_model(Path(path), overrides).problem()
+
+
+def case_path(name: str) -> Path:
+    return _CASES / f"{choice('problem', name, list_problems())}.toml"
+
+
+def locate(name: str, folder: Path = Path()) -> Path:
+    """Return the file that a catalogue name, or a path from the folder, stands for."""
+    cases = list_problems()
+    if name in cases:
+        return case_path(name)
+    path = folder / name
+    if os.path.exists(path) or path.suffix or Path(name).name != name:
+        return path
+    raise InputError(f"no such file, and {unknown('problem', name, cases)}")
+
+
+def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
+    """Read and validate a model file. The caller puts the file's name in front of any error."""
+    content = read_toml(path)
+    if "kind" not in content:
+        for key in content:
+            if "'kind'?" in (message := unknown("key", key, ["kind"])):
+                raise InputError(message)
+        raise InputError(f"the key 'kind' is missing; choose from {', '.join(_KINDS)}")
+    schema = _KINDS[choice("kind", content.pop("kind"), _KINDS)]
+    keywords(overrides, schema.known_keys())
+    return schema.parse(content | {key: _plain(value) for key, value in overrides.items()})
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(value) if isinstance(value, tuple) else value

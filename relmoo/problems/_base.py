@@ -1,0 +1,137 @@
+"""What every relmoo problem has in common."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
+
+from relmoo._checks import Array, array, choice, count, floats, keywords, unique
+from relmoo.decision import best_compromise
+from relmoo.errors import InputError
+
+
+@dataclass(frozen=True)
+class Design:
+    """One design in an engineer's terms: figures for the system and for each subsystem."""
+
+    system: dict[str, Any]
+    subsystems: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """Feasible designs. Unless proven, ``bound`` may limit a single objective from below."""
+
+    X: Array
+    proven: bool = True
+    bound: float | None = None
+
+
+class ReliabilityProblem(Problem):  # type: ignore[misc]
+    """A pymoo problem with named columns and a solver of its own.
+
+    A subclass gives ``_values``, ``_solve`` and ``_describe``. ``notes`` holds what a user should
+    know about choices that the problem made for them.
+    """
+
+    def __init__(
+        self,
+        *,
+        objective_names: Sequence[str],
+        variable_names: Sequence[str],
+        constraint_names: Sequence[str],
+        lower: Array,
+        upper: Array,
+        notes: Iterable[str] = (),
+    ) -> None:
+        super().__init__(
+            n_var=len(variable_names),
+            n_obj=len(objective_names),
+            n_ieq_constr=len(constraint_names),
+            xl=lower,
+            xu=upper,
+            vtype=float,
+        )
+        self.objective_names = list(objective_names)
+        self.variable_names = list(variable_names)
+        self.constraint_names = list(constraint_names)
+        self.notes = tuple(notes)
+        self._optima: dict[int, Optimum] = {}
+
+    def _values(self, X: Array) -> tuple[Array, Array]:
+        """Return F and G for rows of designs."""
+        raise NotImplementedError
+
+    def _solve(self, n_points: int) -> Optimum:
+        """Return the optimum, or raise InfeasibleError."""
+        raise NotImplementedError
+
+    def _describe(self, x: Array) -> Design:
+        raise NotImplementedError
+
+    def _recommend(self, X: Array, F: Array, exact: bool) -> Array:
+        """Pick one design, given a front that is exact or that a search found."""
+        return np.array(X[best_compromise(F)])
+
+    def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
+        """Evaluate one design or rows of designs, given as any array-like."""
+        designs = X if isinstance(X, np.ndarray) and X.dtype == float else floats("X", X)
+        if designs.ndim not in (1, 2) or designs.shape[-1] != self.n_var:
+            raise InputError(f"X must have {self.n_var} columns, not the shape {designs.shape}")
+        return super().evaluate(designs, *args, **kwargs)
+
+    def _evaluate(self, X: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
+        # One memory layout gives one order of summation, so a design's values never vary.
+        out["F"], out["G"] = self._values(np.ascontiguousarray(X, dtype=float))
+
+    def _optimum(self, n_points: int = 100) -> Optimum:
+        n_points = count("n_points", n_points)
+        key = n_points if self.n_obj > 1 else 1
+        if key not in self._optima:
+            found = self._solve(n_points)
+            X = np.ascontiguousarray(found.X)
+            order = np.lexsort(self._values(X)[0].T[::-1])
+            self._optima[key] = Optimum(X[order], found.proven, found.bound)
+        return self._optima[key]
+
+    def pareto_set(self, n_points: int = 100, **kwargs: Any) -> Array:
+        """Return the designs of ``pareto_front(n_points)``, row for row."""
+        keywords(kwargs, ("n_points", "n_pareto_points", "use_cache", "set_cache"))
+        return self._optimum(kwargs.get("n_pareto_points", n_points)).X.copy()
+
+    def pareto_front(self, n_points: int = 100, **kwargs: Any) -> Array:
+        """Return the objectives of the best designs, in order of the first objective.
+
+        Raises
+        ------
+        InfeasibleError
+            If the problem has no feasible design.
+        """
+        return self._values(self.pareto_set(n_points, **kwargs))[0]
+
+    def describe(self, x: ArrayLike) -> Design:
+        """Spell out one design: its reliabilities, costs and so on, by subsystem."""
+        design = array("x", x, ndim=1)
+        if len(design) != self.n_var:
+            raise InputError(f"x must have {self.n_var} values, not {len(design)}")
+        return self._describe(design)
+
+
+def checked_objectives(objectives: str | Iterable[str], valid: Collection[str]) -> tuple[str, ...]:
+    """Return the chosen objectives, each a valid one and named once."""
+    names = unique([objectives] if isinstance(objectives, str) else objectives, "objective")
+    if not names:
+        raise InputError(f"objectives is empty; choose from {', '.join(valid)}")
+    return tuple(choice("objective", name, valid) for name in names)
+
+
+def records(names: Sequence[str], **columns: ArrayLike) -> list[dict[str, Any]]:
+    """Turn columns into one dictionary of plain Python values for each name."""
+    lists = {key: np.asarray(values).tolist() for key, values in columns.items()}
+    return [
+        {"name": name, **{key: values[k] for key, values in lists.items()}}
+        for k, name in enumerate(names)
+    ]

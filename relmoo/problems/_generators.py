@@ -1,0 +1,31 @@
+"""Seeded, made-up problems of any size."""
+
+from typing import Any
+
+import numpy as np
+
+from relmoo._checks import count
+from relmoo.problems._cost_reliability import CostReliability
+
+
+def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
+    return count("size", size, most=1e6), np.random.default_rng(count("seed", seed, least=0))
+
+
+def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliability:
+    """Make a cost model with ``size`` subsystems; keywords go to the constructor.
+
+    At every size the system starts near 0.66, its limit is near 0.94, and the target is 0.85.
+    """
+    size, random = _start(size, seed)
+    data: dict[str, Any] = {
+        "r_min": random.uniform(0.9, 0.94, size) ** (5 / size),
+        "r_max": random.uniform(0.98, 0.997, size) ** (5 / size),
+        "feasibility": random.uniform(0.6, 0.9, size),
+        "purchase_cost": random.uniform(4, 9, size),
+        "maintenance_difficulty": random.uniform(0.1, 0.3, size),
+        "development_weight": random.uniform(0.1, 0.3, size),
+        "failure_weight": random.uniform(0.1, 0.3, size),
+        "target": 0.85,
+    }
+    return CostReliability(**data | overrides)

@@ -1,0 +1,117 @@
+"""Report sections for a cost and reliability model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from relmoo.models._cost import CostReliabilityModel
+from relmoo.problems._base import records
+from relmoo.reports.charts import COLOURS, by_name, mark
+from relmoo.reports.common import front_section
+from relmoo.reports.document import Block, Chart, Section, Table
+from relmoo.reports.front import axis
+from relmoo.reports.text import figure, heading, reliability, table_of
+from relmoo.solving import Solution, caution_sweep
+from relmoo.solving._sweep import CAUTIONS
+from relmoo.weighting import SIX_FACTORS, six_factor_score
+
+
+def sections(model: CostReliabilityModel, solution: Solution) -> Iterator[Section]:
+    yield from front_section(solution, units={"cost": model.cost_unit})
+    yield _allocation(model, solution)
+    yield _weights(model, solution)
+    yield _sweep(model)
+
+
+def _allocation(model: CostReliabilityModel, solution: Solution) -> Section:
+    problem, x = solution.problem, solution.recommended
+    costs = problem.cost_model
+    levels = {"Allocated": x, "Present (r_min)": costs.r_min, "Limit (r_max)": costs.r_max}
+    parts = {"Development": costs.development_cost(x), "Maintenance": costs.maintenance_cost(x)}
+    unit = f" {model.cost_unit}" if model.cost_unit else ""
+    return Section(
+        "Allocation",
+        [
+            f"The target is {problem.target:.12g} and the budget {problem.budget:.6g}{unit}.",
+            by_name("Each subsystem's reliability.", model.names, levels, "Reliability", dots=True),
+            by_name("Each subsystem's cost.", model.names, parts, axis("cost", x, unit[1:])[0]),
+        ],
+    )
+
+
+def _weights(model: CostReliabilityModel, solution: Solution) -> Section:
+    costs = solution.problem.cost_model
+    weights = {
+        "development_weight": costs.development_weight,
+        "failure_weight": costs.failure_weight,
+    }
+    blocks: list[Block] = [table_of("Weights", records(model.names, **weights))]
+    if model.scores is None:
+        blocks.append("The development weights are given in the model file.")
+    else:
+        rows = []
+        for name, scores in zip(model.names, model.scores, strict=True):
+            total = six_factor_score(scores)
+            ends = f"[{figure(total.low, 4)}, {figure(total.high, 4)}]"
+            rows.append([name, *(str(scores[key]) for key in SIX_FACTORS), ends])
+        blocks += [
+            "The development weights are the shares of Z = complexity × criticality × operating "
+            "time × environment / (maintainability × state of the art), an interval that is read "
+            f"at caution {model.caution:g}.",
+            Table("Interval scores", ["Subsystem", *map(heading, SIX_FACTORS), "Z"], rows),
+        ]
+    if model.reasoning is None:
+        blocks.append("The failure weights are given in the model file.")
+        return Section("Weights and where they came from", blocks)
+    truth = [model.reasoning.truth[place] for place in model.failure_places]
+    trace = [[str(f.step), f.rule, f.place, figure(f.truth)] for f in model.reasoning.trace]
+    origin = "Petri net" if model.petri_net else "Petri net made from the fault tree"
+    blocks += [
+        f"The failure weights are the shares of the truth degrees that the {origin} gives to each "
+        "subsystem's failure.",
+        table_of("Truth degrees", records(model.names, place=model.failure_places, truth=truth)),
+        Table("How failures propagate", ["Step", "Rule", "Place", "New truth degree"], trace, 3),
+    ]
+    return Section("Weights and where they came from", blocks)
+
+
+def _sweep(model: CostReliabilityModel) -> Section:
+    if model.scores is None:
+        text = "The development weights are given directly, so the caution degree has no effect."
+        return Section("Caution sweep", [text])
+    cautions = sorted({*CAUTIONS, model.caution})
+    if not any(six_factor_score(scores).low for scores in model.scores):
+        cautions.remove(0.0)
+    sweep = caution_sweep(model.problem_at, cautions)
+    solved = {caution: found for caution, found in sweep.items() if found is not None}
+    chosen = {c: found.problem.describe(found.recommended).system for c, found in solved.items()}
+    rows = [
+        [f"{c:g}", reliability(chosen[c]["reliability"]), figure(chosen[c]["cost"])]
+        if c in chosen
+        else [f"{c:g}", "no feasible design", ""]
+        for c in sweep
+    ]
+
+    def draw(axes: Any) -> None:
+        for colour, (caution, found) in zip(COLOURS, solved.items(), strict=False):
+            systems = [
+                found.problem.describe(x).system for x in found.X[:: 1 + found.X.size // 10**5]
+            ]
+            front = [[system[key] for system in systems] for key in ("cost", "reliability")]
+            axes.plot(*front, color=colour, label=f"Caution {caution:g}")
+            mark(axes, chosen[caution]["cost"], chosen[caution]["reliability"], "", colour)
+        axes.set(xlabel=axis("cost", found.F, model.cost_unit)[0], ylabel="System reliability")
+
+    designs = {f"Caution {c:g}": found.recommended for c, found in solved.items()}
+    return Section(
+        "Caution sweep",
+        [
+            "Caution 0 reads every interval at its lower end, and caution 1 at its upper end.",
+            Chart("The front at each caution, with its recommended design starred.", draw),
+            Table(
+                "The recommended design at each caution", ["Caution", "Reliability", "Cost"], rows
+            ),
+            by_name(
+                "The allocation at each caution.", model.names, designs, "Reliability", dots=True
+            ),
+        ],
+    )

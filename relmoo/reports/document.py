@@ -1,0 +1,50 @@
+"""A report's content, apart from how it is shown."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+#: Longer tables are cut in the browser, which the data files never are.
+MAX_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells that are already text. The first ``labels`` columns are words, the rest figures."""
+
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    footer: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is drawn only when it is needed; ``draw`` gets matplotlib axes."""
+
+    caption: str
+    draw: Callable[[Any], object]
+    height: float = 3.6
+
+
+Block: TypeAlias = str | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    blocks: Sequence[Block]
+
+
+@dataclass
+class Report:
+    """``summary`` goes to the terminal too; ``details`` and ``files`` are made only for --out."""
+
+    title: str
+    summary: list[str | Table]
+    json: dict[str, Any]
+    source: str = ""
+    warnings: list[str] = field(default_factory=list)
+    details: Callable[[], Iterable[Section]] = tuple
+    files: Callable[[], dict[str, str | bytes]] = dict

@@ -1,0 +1,79 @@
+"""The report of `relmoo solve`: what all kinds of model share."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from relmoo._fronts import igd_plus
+from relmoo.models._model import Model
+from relmoo.reports import cost
+from relmoo.reports.document import Report, Section, Table
+from relmoo.reports.sheets import csv_file, records_file
+from relmoo.reports.text import cell, figure, heading, table_of
+from relmoo.solving import Solution
+
+_DETAILS: dict[str, Callable[[Any, Solution], Iterator[Section]]] = {
+    "cost-reliability": cost.sections,
+}
+
+
+def solution_report(model: Model, solution: Solution, title: str, algorithm: str | None) -> Report:
+    problem = solution.problem
+    design = problem.describe(solution.recommended)
+    distance = None
+    if algorithm and problem.n_obj > 1:
+        distance = igd_plus(solution.F, problem.pareto_front(_reference_size(problem)))
+    table = table_of("Recommended design", design.subsystems, total=design.system, required=True)
+    summary: list[str | Table] = [_verdict(solution, algorithm, distance), *problem.notes, table]
+    rest = {key: value for key, value in design.system.items() if key not in design.subsystems[0]}
+    if rest:
+        parts = (f"{heading(key)}: {cell(key, value)}." for key, value in rest.items())
+        summary.append(" ".join(parts))
+
+    def files() -> dict[str, str | bytes]:
+        rows = (f + x for f, x in zip(solution.F.tolist(), solution.X.tolist(), strict=True))
+        return {
+            "front.csv": csv_file(problem.objective_names + problem.variable_names, rows),
+            "design.csv": records_file(design.subsystems),
+        }
+
+    json = {
+        "title": title,
+        "status": solution.status,
+        "gap": solution.gap,
+        "algorithm": algorithm,
+        "igd_plus": distance,
+        "objectives": problem.objective_names,
+        "front": solution.F.tolist(),
+        "system": design.system,
+        "subsystems": design.subsystems,
+        "notes": list(problem.notes),
+    }
+    return Report(
+        title,
+        summary,
+        json,
+        model.source,
+        details=lambda: _DETAILS[model.KIND](model, solution),
+        files=files,
+    )
+
+
+def _reference_size(problem: Any) -> int:
+    return 1000 if problem.n_var <= 500 else 100
+
+
+def _verdict(solution: Solution, algorithm: str | None, distance: float | None) -> str:
+    size = len(solution.F)
+    what = f"a front of {size:,} designs" if size > 1 else "one design"
+    if solution.status == "optimal":
+        return f"Status: optimal. The exact solver gave {what}."
+    by = "the solver"
+    if algorithm:
+        by = f"{algorithm} in {solution.algorithm.evaluator.n_eval:,} evaluations"
+    text = f"Status: best-found. This is {what}, found by {by}."
+    if distance is not None:
+        kind = "exact" if solution.problem._optimum().proven else "best known"
+        return f"{text} Gap to the {kind} front: IGD+ {figure(distance, 3)} of the front's range."
+    if solution.gap is not None:
+        return f"{text} Gap to the optimum: at most {figure(100 * solution.gap, 3)}%."
+    return f"{text} Nothing proves that no better one exists."

@@ -1,0 +1,5 @@
+"""Numbers that experts know only roughly."""
+
+from relmoo.uncertainty._interval import Interval
+
+__all__ = ["Interval"]
