@@ -76,7 +76,14 @@ def count(name: str, value: object, least: int = 1, most: float = math.inf) -> i
     return int(value) if isinstance(value, numbers.Integral) else int(checked)
 
 
-def floats(name: str, values: ArrayLike) -> Array:
+def is_blank(value: object) -> bool:
+    """Tell whether a value is how people or data frames write "none"."""
+    if isinstance(value, str):
+        return value.strip() in ("", "-", "–", "—", "?")
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def floats(name: str, values: Any) -> Array:
     """Return a new float array, which the caller's later changes cannot reach."""
     try:
         return np.array(values, dtype=float)

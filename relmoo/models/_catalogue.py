@@ -9,12 +9,18 @@ import numpy as np
 
 from relmoo._checks import at, choice, keywords, unknown
 from relmoo.errors import InputError
+from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._cost import CostReliabilityModel
+from relmoo.models._effort import MinimumEffortModel
+from relmoo.models._fma import FuzzyFMAModel
 from relmoo.models._model import Model
 from relmoo.models._toml import read_toml
 
 _CASES = Path(__file__).parent / "cases"
-_KINDS: dict[str, type[Model]] = {model.KIND: model for model in (CostReliabilityModel,)}
+_KINDS: dict[str, type[Model]] = {
+    model.KIND: model
+    for model in (CostReliabilityModel, MinimumEffortModel, FuzzyFMAModel, LowCarbonModel)
+}
 
 
 def list_problems() -> list[str]:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from relmoo._checks import FRACTION, Array, at, choice, number, unique
 from relmoo.errors import InputError
-from relmoo.models._model import Model
+from relmoo.models._model import SubsystemsModel
 from relmoo.models._schema import Name, Names, Rows, Schema, Score, gathered
 from relmoo.problems import CostReliability
 from relmoo.weighting import SIX_FACTORS, PetriNet, Reasoning, Rule, six_factor_weights
@@ -80,7 +80,7 @@ class _FaultTree(Schema):
         )
 
 
-class CostReliabilityModel(Model):
+class CostReliabilityModel(SubsystemsModel):
     KIND = "cost-reliability"
 
     target: float
@@ -91,10 +91,6 @@ class CostReliabilityModel(Model):
     subsystems: Rows[_Subsystem]
     petri_net: _PetriNet | None = None
     fault_tree: _FaultTree | None = None
-
-    @cached_property
-    def names(self) -> tuple[str, ...]:
-        return unique((row.name for row in self.subsystems), "subsystem")
 
     @cached_property
     def scores(self) -> list[dict[str, Any]] | None:

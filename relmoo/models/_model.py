@@ -1,8 +1,12 @@
 """What every model file has."""
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
-from relmoo.models._schema import Schema
+from relmoo._checks import at, choice, unique
+from relmoo.errors import InputError
+from relmoo.models._schema import Schema, T
 
 
 class Model(Schema):
@@ -16,3 +20,24 @@ class Model(Schema):
     def problem(self) -> Any:
         """Return the pymoo problem. Use ``cached_property`` for the steps on the way."""
         raise NotImplementedError
+
+
+class SubsystemsModel(Model):
+    """A model with a list of named subsystems."""
+
+    subsystems: Sequence[Any]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return unique((row.name for row in self.subsystems), "subsystem")
+
+    def by_subsystem(self, rows: Sequence[T], noun: str) -> list[list[T]]:
+        """Group rows by the subsystem that they name. Every subsystem needs at least one."""
+        groups: dict[str, list[T]] = {name: [] for name in self.names}
+        for position, row in enumerate(rows, 1):
+            with at(f"{noun} {getattr(row, 'name', '') or position!r}"):
+                groups[choice("subsystem", vars(row)["subsystem"], groups)].append(row)
+        for name, group in groups.items():
+            if not group:
+                raise InputError(f"subsystem {name!r} has no {noun}; give it at least one")
+        return list(groups.values())

@@ -5,6 +5,7 @@ files and Python callers get the same answer.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
@@ -17,9 +18,9 @@ from pydantic import (
     model_validator,
 )
 
-from relmoo._checks import shown, unknown
+from relmoo._checks import choice, shown, unknown
 from relmoo.errors import InputError
-from relmoo.uncertainty import Interval
+from relmoo.uncertainty import Interval, Triangular
 
 T = TypeVar("T")
 
@@ -28,9 +29,44 @@ def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else list(value) if isinstance(value, tuple) else value
 
 
+def _opinions(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+@dataclass(frozen=True)
+class Judgements:
+    """Rows of pairwise judgements; a table's headers also name them."""
+
+    rows: list[list[Any]]
+    names: Sequence[str] | None = None
+
+    @classmethod
+    def of(cls, value: object) -> "Judgements":
+        if isinstance(value, Judgements):
+            return value
+        if not isinstance(value, list) or not all(isinstance(row, list) for row in value):
+            raise InputError(f"must be a list of rows, not {shown(value)}")
+        return cls(value)
+
+    def ordered(self, names: Sequence[str]) -> list[list[Any]]:
+        """Return the rows and columns in the order of the names."""
+        if self.names is None:
+            return self.rows
+        known = {name.casefold(): name for name in names}
+        own = [known.get(name.casefold()) or choice("name", name, names) for name in self.names]
+        for name in names:
+            if own.count(name) != 1:
+                raise InputError(f"the table needs exactly one row and column for {name!r}")
+        order = [own.index(name) for name in names]
+        return [[self.rows[i][j] for j in order] for i in order]
+
+
 Name = Annotated[str, Field(min_length=1)]
 Names = Annotated[list[Name], BeforeValidator(_listed)]
 Score = Annotated[Interval, PlainValidator(Interval.of)]
+Fuzzy = Annotated[Triangular, PlainValidator(Triangular.of)]
+Opinions = Annotated[list[Any], BeforeValidator(_opinions), Field(min_length=1)]
+Matrix = Annotated[Judgements, PlainValidator(Judgements.of)]
 Rows = Annotated[list[T], Field(min_length=1)]
 
 _EXPECTED = {
@@ -111,3 +147,11 @@ def gathered(rows: Sequence[Any], key: str, noun: str = "subsystem") -> list[Any
                 f"{noun} {row.name!r}: the key {key!r} is missing; give it for every {noun} or none"
             )
     return values
+
+
+def one_of(**alternatives: Any) -> tuple[str, Any]:
+    """Return the one key that is given, and its value."""
+    given = [(key, value) for key, value in alternatives.items() if value is not None]
+    if len(given) != 1:
+        raise InputError(f"give {' or '.join(alternatives)}{', but only one' if given else ''}")
+    return given[0]

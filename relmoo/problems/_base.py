@@ -72,8 +72,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
     def _describe(self, x: Array) -> Design:
         raise NotImplementedError
 
-    def _recommend(self, X: Array, F: Array, exact: bool) -> Array:
-        """Pick one design, given a front that is exact or that a search found."""
+    def _recommend(self, X: Array, F: Array) -> Array:
         return np.array(X[best_compromise(F)])
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
@@ -85,7 +84,9 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
 
     def _evaluate(self, X: Array, out: dict[str, Array], *args: Any, **kwargs: Any) -> None:
         # One memory layout gives one order of summation, so a design's values never vary.
-        out["F"], out["G"] = self._values(np.ascontiguousarray(X, dtype=float))
+        out["F"], G = self._values(np.ascontiguousarray(X, dtype=float))
+        if self.n_ieq_constr:
+            out["G"] = G
 
     def _optimum(self, n_points: int = 100) -> Optimum:
         n_points = count("n_points", n_points)
@@ -128,7 +129,7 @@ def checked_objectives(objectives: str | Iterable[str], valid: Collection[str]) 
     return tuple(choice("objective", name, valid) for name in names)
 
 
-def records(names: Sequence[str], **columns: ArrayLike) -> list[dict[str, Any]]:
+def records(names: Sequence[str], **columns: Any) -> list[dict[str, Any]]:
     """Turn columns into one dictionary of plain Python values for each name."""
     lists = {key: np.asarray(values).tolist() for key, values in columns.items()}
     return [

@@ -6,6 +6,7 @@ import numpy as np
 
 from relmoo._checks import count
 from relmoo.problems._cost_reliability import CostReliability
+from relmoo.problems._minimum_effort import MinimumEffort
 
 
 def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
@@ -29,3 +30,15 @@ def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliabil
         "target": 0.85,
     }
     return CostReliability(**data | overrides)
+
+
+def random_effort(size: int = 20, seed: int = 0, **overrides: Any) -> MinimumEffort:
+    """Make an effort model whose target is 1.5 times its MTBF; keywords go to the constructor."""
+    size, random = _start(size, seed)
+    rates, weights = random.uniform(1e-4, 1e-3, size), random.uniform(0.2, 1, size)
+    data: dict[str, Any] = {
+        "failure_rate": rates,
+        "cost_weight": weights / weights.sum(),
+        "target_mtbf": 1.5 / rates.sum(),
+    }
+    return MinimumEffort(**data | overrides)

@@ -74,7 +74,7 @@ def solve(
     if optimum is not None and problem.n_obj == 1:
         bound = problem._values(optimum.X)[0][0, 0] if optimum.proven else optimum.bound
         gap = None if bound is None else relative_gap(F[0, 0], bound)
-    chosen = problem._recommend(X, F, algorithm is None) if own else X[best_compromise(F)].copy()
+    chosen = problem._recommend(X, F) if own else X[best_compromise(F)].copy()
     return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
 
 

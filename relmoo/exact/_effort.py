@@ -1,0 +1,71 @@
+"""The least effort for an MTBF target (Wang et al. 2013, Eq. 15).
+
+Effort is convex and the constraint linear, so the optimality conditions prove the answer:
+each new rate is the lesser of the present one and k times the cost weight.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmoo._checks import Array, Range, array, column, labels, number
+
+#: Wide enough for any unit, and narrow enough that no ratio leaves float64.
+MAGNITUDE = Range(1e-100, 1e100)
+
+
+def filled(caps: Array, weights: Array, total: float) -> Array:
+    """Return min(caps, k × weights), with the largest k that keeps the sum within the total."""
+    if caps.sum() <= total:
+        return caps.copy()
+    order = (caps / weights).argsort()
+    capped = np.r_[0, caps[order].cumsum()[:-1]]
+    level = ((total - capped) / weights[order][::-1].cumsum()[::-1]).max()
+    values: Array = np.minimum(caps, level * weights)
+    return values
+
+
+def within(rates: Array, limit: float, movable: Array | bool = True) -> Array:
+    """Lower the movable rates by the few last digits that rounding put above the limit."""
+    for power in range(-53, 0):
+        if max(rates.sum(), math.fsum(rates), rates.cumsum()[-1]) <= limit:
+            break
+        rates = np.where(movable, rates * (1 - 2.0**power), rates)
+    return rates
+
+
+def rate_limit(mtbf: float) -> float:
+    """Return the largest rate that meets the MTBF, whichever way that is checked."""
+    limit = 1 / mtbf
+    while limit * mtbf > 1 or 1 / limit < mtbf:
+        limit = math.nextafter(limit, 0)
+    return limit
+
+
+def least_effort(failure_rate: ArrayLike, cost_weight: ArrayLike, target_mtbf: float) -> Array:
+    """Return the failure rates that meet the target with the least sum of weight × ln(old / new).
+
+    Time is n log n in the number of subsystems.
+
+    Examples
+    --------
+    >>> least_effort([0.001, 0.009], [1, 1], target_mtbf=200).round(6).tolist()
+    [0.001, 0.004]
+    """
+    present = array("failure_rate", failure_rate, MAGNITUDE, ndim=1)
+    weights = column("cost_weight", cost_weight, MAGNITUDE, labels(None, len(present)))
+    limit = rate_limit(number("target_mtbf", target_mtbf, MAGNITUDE))
+    if present.sum() <= limit:
+        return present
+    rates = filled(present, weights, limit)
+    lowered = rates < present
+    return within(rates, limit, lowered if lowered.any() else True)
+
+
+def effort_curve(failure_rate: ArrayLike, cost_weight: ArrayLike, targets: ArrayLike) -> Array:
+    """Return the least effort for each MTBF target."""
+    present = array("failure_rate", failure_rate, MAGNITUDE, ndim=1)
+    goals = array("targets", targets, MAGNITUDE, ndim=1)
+    ratios = (present / least_effort(present, cost_weight, goal) for goal in goals)
+    return np.array([(np.log(ratio) * np.asarray(cost_weight)).sum() for ratio in ratios])

@@ -1,0 +1,167 @@
+"""Fuzzy function-motion-action allocation (Ren and Chen 2019, Eqs. 33 and 34)."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from relmoo._checks import FRACTION, OPEN_UNIT, POSITIVE, Array, Range, at, labels, number
+from relmoo.errors import InputError, RelmooWarning
+from relmoo.exact._effort import within
+from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.uncertainty._triangular import Triangular, TriangularLike
+from relmoo.weighting import cost_rating, effort_range, fma_shares, potential_risk
+from relmoo.weighting._fma import RISK_COEFFICIENT
+from relmoo.weighting._fmea import Modes
+
+_COEFFICIENTS = {
+    "risk_weight": (0.01, 0.99),
+    "risk_coefficient": (1.01, 5),
+    "effort_coefficient": (0.01, 0.9999),
+}
+_NEAR_CEILING = 0.999
+
+
+class FuzzyFMA(ReliabilityProblem):
+    """Share out a failure rate by each unit's potential risk and cost rating.
+
+    Ratings are numbers or (low, mode, high): one a unit for the first three, and a list a unit,
+    one for each failure mode, for ``severity`` and ``occurrence``. ``risk_weight``,
+    ``risk_coefficient`` and ``effort_coefficient`` are the paper's epsilon, a and b.
+
+    ``X`` holds those three and then every rating, within its support. The model is degenerate: on
+    the front all but epsilon are at their lower bounds, so the front is a line. The recommended
+    design is ``stated`` instead: the given coefficients and each rating's centroid.
+
+    References
+    ----------
+    Ren and Chen (2019), "Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
+    Computer Numerical Control Machine Using the Swarm Bat Algorithm".
+    """
+
+    def __init__(
+        self,
+        *,
+        state_of_the_art: Sequence[TriangularLike],
+        environment: Sequence[TriangularLike],
+        intricacy: Sequence[TriangularLike],
+        severity: Sequence[Sequence[TriangularLike]],
+        occurrence: Sequence[Sequence[TriangularLike]],
+        target_failure_rate: float,
+        risk_weight: float = 0.5,
+        risk_coefficient: float = 1.5,
+        effort_coefficient: float = 0.996,
+        cost_ceiling: float = 1000,
+        names: Iterable[str] | None = None,
+    ) -> None:
+        self.names = labels(names, len(state_of_the_art))
+        self.target_failure_rate = number("target_failure_rate", target_failure_rate, POSITIVE)
+        self.cost_ceiling = number("cost_ceiling", cost_ceiling, POSITIVE)
+        given = [
+            number("risk_weight", risk_weight, FRACTION),
+            number("risk_coefficient", risk_coefficient, RISK_COEFFICIENT),
+            number("effort_coefficient", effort_coefficient, OPEN_UNIT),
+        ]
+        groups = {
+            "state_of_the_art": [[rating] for rating in state_of_the_art],
+            "environment": [[rating] for rating in environment],
+            "intricacy": [[rating] for rating in intricacy],
+            "severity": [list(row) for row in severity],
+            "occurrence": [list(row) for row in occurrence],
+        }
+        ratings = self._ratings(groups)
+        self._modes = Modes(
+            *([np.ones(len(row)) for row in rows] for rows in (severity, occurrence))
+        )
+        self.stated = np.r_[given, [rating.centroid for rating in ratings.values()]]
+        box = np.array([*_COEFFICIENTS.values(), *((r.low, r.high) for r in ratings.values())])
+        super().__init__(
+            objective_names=["risk", "cost"],
+            variable_names=[*_COEFFICIENTS, *ratings],
+            constraint_names=[],
+            lower=np.minimum(box[:, 0], self.stated),
+            upper=np.maximum(box[:, 1], self.stated),
+            notes=["The recommended design is the method's allocation, not a point of the front."],
+        )
+        self._check_coefficients()
+
+    def _ratings(self, groups: dict[str, list[list[TriangularLike]]]) -> dict[str, Triangular]:
+        ratings = {}
+        for key, rows in groups.items():
+            if len(rows) != len(self.names):
+                raise InputError(f"{key} must have an entry for each of {len(self.names)} units")
+            for name, row in zip(self.names, rows, strict=True):
+                for k, value in enumerate(row, 1):
+                    with at(f"subsystem {name!r}, {key}"):
+                        rating = Triangular.of(value)
+                        for end in (rating.low, rating.high):
+                            number("the rating", end, Range(0, 100))
+                    mode = f" {k}" if key in ("severity", "occurrence") else ""
+                    ratings[f"{name}: {key}{mode}"] = rating
+        return ratings
+
+    def _check_coefficients(self) -> None:
+        score, severity, occurrence = self._crisp(self.stated)
+        for k in np.flatnonzero(score > _NEAR_CEILING * self.cost_ceiling):
+            raise InputError(
+                f"subsystem {self.names[k]!r}: its cost score {score[k]:.6g} reaches "
+                f"cost_ceiling ({self.cost_ceiling:g}); raise cost_ceiling"
+            )
+        _, a, b = self.stated[:3]
+        risk = potential_risk(severity, occurrence, a)
+        #: The valid range of b, if there is one.
+        self.effort_range = valid = effort_range(risk, score, self.cost_ceiling)
+        if valid is None or not valid[0] <= b <= valid[1]:
+            advice = "no value does" if valid is None else "{:.5f} to {:.5f} does".format(*valid)
+            text = (
+                f"effort_coefficient {b:g} does not keep every unit's risk and cost rating within "
+                f"a factor of 10 of each other, so one of them hardly counts; {advice}"
+            )
+            warnings.warn(text, RelmooWarning, stacklevel=3)
+
+    def _split(self, X: Array) -> tuple[Array, Array, Array]:
+        """Return the cost scores, severities and occurrences."""
+        n, m = len(self.names), len(self._modes.severity)
+        score = X[..., 3 : 3 + 3 * n].reshape(*X.shape[:-1], 3, n).prod(axis=-2)
+        return score, X[..., -2 * m : -m], X[..., -m:]
+
+    def _crisp(self, x: Array) -> tuple[Array, list[Array], list[Array]]:
+        score, severity, occurrence = self._split(x)
+        cuts = self._modes.starts[1:]
+        return score, np.split(severity, cuts), np.split(occurrence, cuts)
+
+    def _values(self, X: Array) -> tuple[Array, Array]:
+        score, severity, occurrence = self._split(X)
+        risk = (len(self.names) - 1) * (occurrence * X[:, 1:2] ** severity).sum(axis=1)
+        strain = np.log1p(-np.minimum(score / self.cost_ceiling, _NEAR_CEILING)).sum(axis=1)
+        F = np.column_stack([X[:, 0] * risk, (1 - X[:, 0]) * strain / np.log(X[:, 2])])
+        return F, np.empty((len(X), 0))
+
+    def _solve(self, n_points: int) -> Optimum:
+        X = np.tile(self.xl, (max(n_points, 2), 1))
+        X[:, 0] = np.linspace(self.xl[0], self.xu[0], len(X))
+        risk, cost = self._values(X[[-1, 0]])[0].diagonal()
+        return Optimum(X[:n_points] if risk and cost else X[-1:] if cost else X[:1])
+
+    def _recommend(self, X: Array, F: Array) -> Array:
+        return np.array(self.stated)
+
+    def _describe(self, x: Array) -> Design:
+        score, severity, occurrence = self._crisp(x)
+        score = np.minimum(score, _NEAR_CEILING * self.cost_ceiling)
+        risk = potential_risk(severity, occurrence, x[1])
+        cost = cost_rating(score, x[2], self.cost_ceiling)
+        shares = fma_shares(risk, cost, x[0])
+        rates = within(shares * self.target_failure_rate, self.target_failure_rate)
+        subsystems = records(
+            self.names,
+            failure_rate=rates,
+            mtbf=[1 / rate if rate else None for rate in rates.tolist()],
+            share=shares,
+            potential_risk=risk,
+            cost_score=score,
+            cost_rating=cost,
+        )
+        return Design(
+            {"failure_rate": float(rates.sum()), "mtbf": float(1 / rates.sum())}, subsystems
+        )

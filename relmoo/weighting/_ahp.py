@@ -1,0 +1,139 @@
+"""The analytic hierarchy process (Wang et al. 2013, Eqs. 2 to 5)."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relmoo._checks import POSITIVE, Array, at, is_blank, labels, number, shown
+from relmoo.errors import InputError, RelmooWarning
+
+MAX_ITEMS = 1000
+_RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49)
+
+
+@dataclass(frozen=True, eq=False)
+class Priorities:
+    """The weights that a judgement matrix implies, and how consistent it is."""
+
+    names: tuple[str, ...]
+    weights: Array
+    eigenvalue: float
+    consistency_ratio: float
+
+
+def ahp(
+    judgements: Iterable[Iterable[Any]],
+    *,
+    names: Iterable[str] | None = None,
+    accept_inconsistent: bool = False,
+) -> Priorities:
+    """Return the principal eigenvector of pairwise judgements on Saaty's scale of 1/9 to 9.
+
+    Entry (i, j) says how many times i outweighs j, as a number or a fraction such as ``"1/3"``.
+    The upper triangle is enough: as short rows, with or without the diagonal, or with blanks.
+
+    Raises
+    ------
+    InputError
+        If a cell is wrong, or the consistency ratio is 0.1 or more and that is not accepted.
+
+    Examples
+    --------
+    >>> ahp([[1, 2, "4/1"], [1, 2], [1]]).weights.round(3).tolist()
+    [0.571, 0.286, 0.143]
+    """
+    try:
+        rows = [list(row) for row in getattr(judgements, "values", judgements)]
+    except TypeError:
+        raise InputError("the judgements must be a list of rows") from None
+    given = None if names is None else tuple(names)
+    rows = _square(rows, None if given is None else len(given))
+    items = labels(given, len(rows), "item")
+    matrix, n = _reciprocal(rows, items), len(items)
+    values, vectors = np.linalg.eig(matrix)
+    top = values.real.argmax()
+    weights = vectors[:, top].real / vectors[:, top].real.sum()
+    eigenvalue = max(float(values[top].real), n)
+    # Past Saaty's table, the fit of Alonso and Lamata (2006) continues it.
+    index = _RANDOM_INDEX[max(n - 3, 0)] if n <= 10 else (1.7699 * n - 4.3513) / (n - 1)
+    ratio = (eigenvalue - n) / (n - 1) / index if n > 2 else 0.0
+    if ratio >= 0.1:
+        i, j = divmod(int((matrix * weights / weights[:, None]).argmax()), n)
+        i, j = min(i, j), max(i, j)
+        others = np.delete(matrix[i] * matrix[:, j], [i, j])
+        text = (
+            f"the judgements are inconsistent: their consistency ratio is {ratio:.3f}, and should "
+            f"be below 0.1. Most at odds is {items[i]!r} against {items[j]!r}, judged "
+            f"{_fraction(matrix[i, j])} where the rest suggest "
+            f"{_fraction(np.exp(np.log(others).mean()))}"
+        )
+        if not accept_inconsistent:
+            raise InputError(f"{text}. Revise it, or set accept_inconsistent = true")
+        warnings.warn(text, RelmooWarning, stacklevel=2)
+    return Priorities(items, weights, eigenvalue, ratio)
+
+
+def _fraction(value: float) -> str:
+    return f"{value:.3g}" if value >= 1 else f"1/{1 / value:.3g}"
+
+
+def _square(rows: list[list[Any]], size: int | None) -> list[list[Any]]:
+    """Pad a triangle of short rows with blanks."""
+    rows = rows[:-1] if rows and not rows[-1] else rows
+    lengths = [len(row) for row in rows]
+    if len(rows) > MAX_ITEMS:
+        raise InputError(f"a judgement matrix may have at most {MAX_ITEMS} rows")
+    if lengths == list(range(len(rows), 0, -1)):
+        if size is None:
+            size = len(rows) + any(row[0] not in (1, "1") for row in rows)
+        if size - len(rows) in (0, 1):
+            return [[None] * (size - len(row)) + row for row in [*rows, []][:size]]
+    size = size or len(rows)
+    if lengths != [size] * size:
+        raise InputError(
+            f"the judgements need {size} rows of {size}, or their upper triangle, "
+            f"but the rows have the lengths {shown(lengths)}"
+        )
+    return rows
+
+
+def _judgement(cell: Any) -> float:
+    if isinstance(cell, str):
+        top, slash, bottom = cell.partition("/")
+        try:
+            cell = float(top) / (float(bottom) if slash else 1)
+        except (ValueError, ZeroDivisionError):
+            raise InputError(f"{shown(cell)} is neither a number nor a fraction") from None
+    value = number("the judgement", cell, POSITIVE)
+    if not 0.11 <= value <= 9 + 1e-9:
+        raise InputError(f"the judgement {value:g} is off the scale of 1/9 to 9")
+    return value
+
+
+def _reciprocal(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> Array:
+    matrix = np.full((len(rows), len(rows)), np.nan)
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            with at(f"row {names[i]!r}, column {names[j]!r}"):
+                if not is_blank(cell):
+                    matrix[i, j] = _judgement(cell)
+                if i == j and not is_blank(cell) and matrix[i, j] != 1:
+                    raise InputError(f"the diagonal must be 1, not {shown(cell)}")
+                if j <= i:
+                    matrix[i, j], matrix[j, i] = _pair(matrix[i, j], 1 if i == j else matrix[j, i])
+    return matrix
+
+
+def _pair(here: float, mirror: float) -> tuple[float, float]:
+    if np.isnan(here) and np.isnan(mirror):
+        raise InputError("this judgement and its mirror image are both missing")
+    # People write 0.33 for 1/3, so two decimals of the smaller one must do.
+    if abs(min(here, mirror) - 1 / max(here, mirror)) > 0.0075 and not np.isnan(here + mirror):
+        raise InputError(
+            f"the matrix is not reciprocal: this is {_fraction(here)}, but its mirror image is "
+            f"{_fraction(mirror)}, so it must be {_fraction(1 / mirror)}"
+        )
+    return (here, 1 / here) if np.isnan(mirror) or here > mirror else (1 / mirror, mirror)
