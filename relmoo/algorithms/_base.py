@@ -12,7 +12,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from relmoo._checks import Array, array, count, floats, keywords
+from relmoo._checks import FINITE, Array, array, column, count, floats, keywords
 from relmoo._fronts import downloads_front
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points
@@ -61,7 +61,9 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **given)
         self._latest, self.is_initialized = None, False
         self._views.clear()
-        self._search = self._new_search(Box(lower, upper, self.random_state))
+        whole = getattr(problem, "integer_variables", problem.vtype is int)
+        integer = np.broadcast_to(np.asarray(whole, dtype=bool), len(lower))
+        self._search = self._new_search(Box(lower, upper, integer, self.random_state))
         return self
 
     def next(self) -> None:
@@ -159,8 +161,9 @@ def checked_box(lower: Any, upper: Any, n_var: int) -> tuple[Array, Array]:
             "this algorithm needs real variables with lower and upper bounds; for other "
             "variables use pymoo's MixedVariableGA"
         )
-    low = np.broadcast_to(array("the lower bound", lower), n_var).copy()
-    high = np.broadcast_to(array("the upper bound", upper), n_var).copy()
+    names = [str(k) for k in range(n_var)]
+    low = column("the lower bound", lower, FINITE, names, "variable")
+    high = column("the upper bound", upper, FINITE, names, "variable")
     for k in np.flatnonzero(low > high):
         raise InputError(f"variable {k}: the lower bound {low[k]:g} is above the upper {high[k]:g}")
     return low, high

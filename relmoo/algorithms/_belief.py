@@ -24,7 +24,7 @@ class BeliefSpace:
         self._walls = Record((0.1, 0.1), power=2)
         self._slopes = Slopes(box, elites.points.F.shape[1])
         self._mean = elites.points.X.mean(axis=0)
-        self._drift = np.zeros(box.n_var)
+        self._drift, self._turn = np.zeros(box.n_var), False
 
     def accept(self, points: Points, stayed: Array) -> None:
         """Learn from a generation, of which those that ``stayed`` became elites."""
@@ -41,10 +41,15 @@ class BeliefSpace:
         """Redirect particles to points around their leaders; also tell which ones flew on."""
         box, random, size = self.box, self.box.random, len(X)
         self._move = self._moves.draw(random, size)
+        # Each kind of move has a fixed cost, so two of them take turns with a double share.
+        self._turn = not self._turn
+        idle, busy = (_SAMPLE, _DESCEND) if self._turn else (_DESCEND, _SAMPLE)
+        self._move[self._move == idle] = busy
         rows = [(self._move == move).nonzero()[0] for move in range(6)]
         origin = self.elites.points.X[leaders]
         for move, step in ((_SHIFT, self._shift), (_BORROW, self._borrow), (_SAMPLE, self._sample)):
-            X[rows[move]] = step(leaders[rows[move]])
+            if len(rows[move]):
+                X[rows[move]] = step(leaders[rows[move]])
         mutants = rows[_MUTATE]
         X[mutants] = origin[mutants]
         box.mutate(X, mutants, 8 * np.exp(random.random(len(mutants))))

@@ -9,14 +9,24 @@ from relmoo._checks import Array
 class Box:
     """The bounds, and the run's one source of random numbers."""
 
-    def __init__(self, lower: Array, upper: Array, random: np.random.Generator) -> None:
-        self.lower, self.upper, self.span = lower, upper, upper - lower
+    def __init__(
+        self, lower: Array, upper: Array, integer: Array, random: np.random.Generator
+    ) -> None:
+        self.integer = integer & (np.ceil(lower) <= upper)
+        self.lower = np.where(self.integer, np.ceil(lower), lower)
+        self.upper = np.where(self.integer, np.floor(upper), upper)
+        self.span = self.upper - self.lower
+        self.discrete = bool(self.integer.any())
         self.n_var = len(lower)
         self.random = random
 
     def clip(self, X: Array) -> Array:
         inside: Array = np.minimum(np.maximum(X, self.lower), self.upper)
         return inside
+
+    def snap(self, X: Array) -> Array:
+        """Round the integer variables."""
+        return np.where(self.integer, np.rint(X), X) if self.discrete else X
 
     def approach(self, X: Array, origin: Array, reach: Array | float) -> Array:
         """Let X go at most the share ``reach`` of the way from the origin to a bound.
@@ -28,7 +38,9 @@ class Box:
         return np.maximum(near, held + reach * self.lower, out=near)
 
     def anywhere(self, size: int) -> Array:
-        X: Array = self.lower + self.span * self.random.random((size, self.n_var))
+        """Draw designs evenly; the end values of an integer variable get their full share."""
+        draw = self.random.random((size, self.n_var))
+        X: Array = self.lower + (self.span + self.integer) * draw - 0.5 * self.integer
         return X
 
     def pick(self, among: int | Array, size: int | tuple[int, ...]) -> Array:
@@ -43,12 +55,39 @@ class Box:
         mask[np.arange(size), self.pick(self.n_var, size)] = True
         return mask
 
+    def run(self, size: int) -> Array:
+        """Draw masks of neighbouring variables, which often belong together."""
+        middle, length = self.random.random((2, size, 1)) * self.n_var
+        return np.asarray(np.abs(np.arange(self.n_var) + 0.5 - middle) <= 0.5 + 0.25 * length)
+
     def mutate(self, X: Array, rows: Array, index: float | Array) -> None:
         """Apply polynomial mutation, in place, to one variable of each of the rows."""
         columns = self.pick(self.n_var, len(rows))
         draw = 2 * self.random.random(len(rows)) - 1
         step = np.copysign(1 - np.abs(draw) ** (1 / (index + 1)), draw)
-        X[rows, columns] += step * self.span[columns]
+        X[rows, columns] += self._at_least_one(step * self.span[columns], columns)
+
+    def _at_least_one(self, step: Array, columns: Array) -> Array:
+        if not self.discrete:
+            return step
+        return np.copysign(np.maximum(np.abs(step), self.integer[columns]), step)
+
+    def exchange(self, X: Array, reach: Array) -> Array:
+        """Lower one variable of each row and raise another, or do only one of the two, in place.
+
+        That keeps a design near the limit of a resource, where single changes mostly fail.
+        """
+        rows = np.arange(len(X))
+        kind, length, near = self.random.random((3, len(X)))
+        give = (self.random.random(X.shape) + (self.lower < X)).argmax(axis=1)
+        # Neighbouring variables are often alternatives for the same thing.
+        width = np.where(near < 0.4, min(6, self.n_var - 1), self.n_var - 1)
+        offset = self.pick(width, len(X)) - width // 2
+        take = (give + offset + (offset >= 0)) % self.n_var
+        size = reach * np.exp(-6 * length)
+        X[rows, give] -= self._at_least_one(size * self.span[give], give) * (kind < 0.8)
+        X[rows, take] += self._at_least_one(size * self.span[take], take) * (kind > 0.15)
+        return X
 
 
 class Record:

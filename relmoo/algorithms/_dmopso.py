@@ -135,7 +135,7 @@ class CulturalDMOPSO(ArrayAlgorithm):
     def _check_objectives(self, n_obj: int) -> None:
         if n_obj < 2:
             raise InputError(
-                "CulturalDMOPSO needs two or more objectives; for one, use pymoo's GA or DE"
+                "CulturalDMOPSO needs two or more objectives; for one, use PenaltySA or BAVP"
             )
 
     def _new_search(self, box: Box) -> Search:

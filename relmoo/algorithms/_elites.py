@@ -30,17 +30,20 @@ def _thin_by_crowding(F: Array, size: int) -> Array:
     return kept
 
 
-def _thin_curve(F: Array, size: int) -> Array:
+def _thin_curve(F: Array, size: int, spare: int) -> Array:
     """Drop the points of a sorted two-objective front that add the least hypervolume."""
     kept = np.arange(len(F))
-    x, y = normalised(F, F).T
-    while (surplus := len(kept) - size) > 0:
-        loss = np.full(len(kept), np.inf)
+    x, y = F[:, 0] / (F[-1, 0] - F[0, 0]), F[:, 1] / (F[0, 1] - F[-1, 1])
+    while (surplus := len(kept) - size) > spare:
+        loss = np.empty(len(kept))
+        loss[0] = loss[-1] = np.inf
         loss[1:-1] = (x[2:] - x[1:-1]) * (y[:-2] - y[1:-1])
         # Points that are not neighbours can go together without changing each other's loss.
         inner = loss[1:-1]
-        dips = np.flatnonzero((inner < loss[:-2]) & (inner <= loss[2:])) + 1
-        dips = dips[loss[dips] <= np.partition(loss, surplus - 1)[surplus - 1]][:surplus]
+        dips = ((inner < loss[:-2]) & (inner <= loss[2:])).nonzero()[0] + 1
+        cut = loss.copy()
+        cut.partition(surplus - 1)
+        dips = dips[loss[dips] <= cut[surplus - 1]][:surplus]
         stays = np.ones(len(kept), dtype=bool)
         stays[dips if len(dips) else loss.argmin()] = False
         kept, x, y = kept[stays], x[stays], y[stays]
@@ -71,7 +74,8 @@ class Elites:
     """The ``size`` best designs by feasibility, then dominance rank, then spread.
 
     The first ``n_front`` are feasible, non-dominated and in order of the first objective. The
-    runners-up give the search its variety while that front is still small or empty.
+    runners-up give the search its variety while that front is still small or empty. A curve may
+    run a little over ``size`` between generations, which saves most of the thinning.
     """
 
     def __init__(self, points: Points, size: int, by_crowding: bool = False) -> None:
@@ -80,7 +84,8 @@ class Elites:
 
     @property
     def front(self) -> Points:
-        return self.points[: max(self.n_front, 1)]
+        front = self.points[: max(self.n_front, 1)]
+        return front[self._thin(front.F, 0)] if len(front) > self.size else front
 
     def leaders(self, box: Box, size: int) -> Array:
         """Draw indices of elites by tournament, which those in sparse regions of the front win."""
@@ -89,7 +94,12 @@ class Elites:
         if self.n_front < 3:
             return np.asarray(np.minimum(a, b))
         room = np.zeros(among)
-        room[: self.n_front] = crowding(self.front.F)
+        F = self.points.F[: self.n_front]
+        if F.shape[1] == 2:
+            room[1 : len(F) - 1] = (F[2:] - F[:-2]) @ (1 / (F[-1] - F[0]))
+            room[0] = room[len(F) - 1] = np.inf
+        else:
+            room[: len(F)] = crowding(F)
         return np.asarray(np.where(room[a] >= room[b], a, b))
 
     def admit(self, points: Points) -> Array:
@@ -101,36 +111,46 @@ class Elites:
         return stayed
 
     def _select(self, pool: Points) -> Array:
-        feasible = np.flatnonzero(pool.cv == 0)
+        feasible = (pool.cv == 0).nonzero()[0]
         kept, self.n_front = feasible, 0
         if len(feasible):
             kept = feasible[np.lexsort(pool.F[feasible].T[::-1])]
             F = pool.F[kept]
+            if F.shape[1] == 2:
+                first = np.ones(len(F), dtype=bool)
+                first[1:] = F[1:, 1] < np.minimum.accumulate(F[:-1, 1])
+                if np.count_nonzero(first) >= self.size:
+                    return self._keep_front(pool, kept[first])
             distinct = np.concatenate([[True], (F[1:] != F[:-1]).any(axis=1)])
             kept, F = kept[distinct], F[distinct]
             rank = np.asarray(moocore.pareto_rank(F)) if F.shape[1] > 1 else np.arange(len(F))
             first = np.flatnonzero(rank == rank.min())
-            self.n_front = min(len(first), self.size)
             if len(first) > self.size:
-                kept = kept[first[self._thin(F[first])]]
-            else:
-                order = rank.argsort(kind="stable")
-                if len(order) > self.size:
-                    # Of the rank that fits only in part, keep an even share along its length.
-                    last = rank[order[self.size - 1]]
-                    whole, part = order[rank[order] < last], order[rank[order] == last]
-                    share = np.linspace(0, len(part) - 1, self.size - len(whole))
-                    order = np.concatenate([whole, part[share.round().astype(int)]])
-                kept = kept[order]
+                return self._keep_front(pool, kept[first])
+            self.n_front, order = len(first), rank.argsort(kind="stable")
+            if len(order) > self.size:
+                # Of the rank that fits only in part, keep an even share along its length.
+                last = rank[order[self.size - 1]]
+                whole, part = order[rank[order] < last], order[rank[order] == last]
+                share = np.linspace(0, len(part) - 1, self.size - len(whole))
+                order = np.concatenate([whole, part[share.round().astype(int)]])
+            kept = kept[order]
         if len(kept) < self.size:
             infeasible = np.flatnonzero(pool.cv > 0)
             # Among equal violations the newest come first, so that a plateau can be crossed.
             nearest = infeasible[::-1][pool.cv[infeasible[::-1]].argsort(kind="stable")]
             kept = np.concatenate([kept, nearest[: self.size - len(kept)]])
         self.points = pool[kept]
+        return np.asarray(kept)
+
+    def _keep_front(self, pool: Points, front: Array) -> Array:
+        kept: Array = front[self._thin(pool.F[front], self.size // 2)]
+        self.points, self.n_front = pool[kept], len(kept)
         return kept
 
-    def _thin(self, F: Array) -> Array:
+    def _thin(self, F: Array, spare: int) -> Array:
         if self.by_crowding:
             return _thin_by_crowding(F, self.size)
-        return (_thin_curve if F.shape[1] == 2 else _thin_surface)(F, self.size)
+        if F.shape[1] == 2:
+            return _thin_curve(F, self.size, spare)
+        return _thin_surface(F, self.size)

@@ -67,9 +67,28 @@ class Points:
 
     def replace(self, where: Array, other: "Points") -> None:
         """Take over the other's rows where the mask, as long as the other, is true."""
-        self.data[: len(other)][where] = other.data[where]
+        np.copyto(self.data[: len(other)], other.data, where=where[:, None])
 
     def beats(self, other: "Points") -> Array:
         """Compare row by row: less violation wins, and among the feasible, dominance."""
-        dominates = (self.F <= other.F).all(axis=1) & (self.F < other.F).any(axis=1)
-        return np.asarray((self.cv < other.cv) | ((self.cv == 0) & dominates))
+        a, b, first = self.data, other.data, self._cuts[0]
+        no_worse, better = a[:, -1] == 0, a[:, first] < b[:, first]
+        # A loop over the few objectives is faster than reducing along them.
+        for k in range(first + 1, self._cuts[1]):
+            better |= a[:, k] < b[:, k]
+        for k in range(first, self._cuts[1]):
+            no_worse &= a[:, k] <= b[:, k]
+        return np.asarray((a[:, -1] < b[:, -1]) | (no_worse & better))
+
+    def ranking(self) -> Array:
+        """Return the rows' indices by violation, and then by the first objective."""
+        return np.lexsort((self.data[:, self._cuts[0]], self.cv))
+
+    def champion(self, than: "Points | None" = None) -> "Points":
+        """Return a copy of the row that ranks first; no row if it is no better than the other."""
+        first, f = self.ranking()[:1], self._cuts[0]
+        if than is not None:
+            own, other = self.data[first[0]], than.data[0]
+            if not (own[-1] < other[-1] or (own[-1] == 0 and own[f] < other[f])):
+                first = first[:0]
+        return self[first]

@@ -20,7 +20,8 @@ class Search(ABC):
         self.generation = 0
 
     def ask(self) -> Array:
-        return self.box.clip(self._propose() if self.generation else self.box.anywhere(self.size))
+        X = self._propose() if self.generation else self.box.anywhere(self.size)
+        return self.box.snap(self.box.clip(X))
 
     def tell(self, points: Points) -> None:
         if self.generation:

@@ -21,6 +21,8 @@ class Slopes:
         """Put pairs of the rows downhill from their origin, a random offset to either side."""
         box, random, size = self.box, self.box.random, len(rows) // 2
         self._first, self._second = first, second = rows[:size], rows[size : 2 * size]
+        if not size:
+            return
         start = origin[second] = origin[first]
         slope = self._slope[:-1] if feasible else self._slope[-1:]
         slope = slope / (np.sqrt((slope * slope).sum(axis=1, keepdims=True) / box.n_var) + 1e-300)

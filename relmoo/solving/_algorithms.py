@@ -11,6 +11,8 @@ _SINGLE, _MULTI = "one objective", "two or more objectives"
 #: Each name's class, and the objectives that it is limited to, if any.
 ALGORITHMS: dict[str, tuple[str, str | None]] = {
     "cultural-dmopso": ("relmoo.algorithms:CulturalDMOPSO", _MULTI),
+    "bavp": ("relmoo.algorithms:BAVP", None),
+    "penalty-sa": ("relmoo.algorithms:PenaltySA", _SINGLE),
     "nsga2": ("pymoo.algorithms.moo.nsga2:NSGA2", None),
     "sms-emoa": ("pymoo.algorithms.moo.sms:SMSEMOA", _MULTI),
     "ga": ("pymoo.algorithms.soo.nonconvex.ga:GA", _SINGLE),

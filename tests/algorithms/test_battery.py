@@ -16,7 +16,7 @@ from pymoo.termination.collection import TerminationCollection
 from pymoo.util.archive import MultiObjectiveArchive
 
 from relmoo import InputError
-from relmoo.algorithms import CulturalDMOPSO
+from relmoo.algorithms import BAVP, CulturalDMOPSO, PenaltySA
 from tests.helpers import Bowl, feasible
 
 ALGORITHMS = {
@@ -24,6 +24,11 @@ ALGORITHMS = {
     "swarm-3": (CulturalDMOPSO, 3),
     "swarm-published": (CulturalDMOPSO.published, 2),
     "swarm-plain": (partial(CulturalDMOPSO, culture=False), 2),
+    "annealing": (PenaltySA, 1),
+    "bats": (BAVP, 1),
+    "bats-2": (BAVP, 2),
+    "bats-published-3": (BAVP.published, 3),
+    "bats-constant": (partial(BAVP, variable_population=False), 1),
 }
 BUDGET = ("n_eval", 400)
 pytestmark = pytest.mark.parametrize(("make", "n_obj"), ALGORITHMS.values(), ids=ALGORITHMS)
