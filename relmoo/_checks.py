@@ -128,6 +128,25 @@ def column(
     return result
 
 
+def whole_column(
+    name: str, values: ArrayLike, least: int, most: int, owners: Sequence[str]
+) -> Array:
+    """Return one checked whole number for each subsystem."""
+    result = column(name, values, Range(least, most), owners)
+    for k in np.flatnonzero(result % 1).tolist():
+        raise InputError(f"subsystem {owners[k]!r}: {name} is {result[k]:g}, not a whole number")
+    return result.astype(int)
+
+
+def ordered(owners: Sequence[str], **ends: Array) -> None:
+    """Refuse a subsystem whose value in the first column is above that in the second."""
+    (first, low), (second, high) = ends.items()
+    for k in np.flatnonzero(low > high).tolist():
+        raise InputError(
+            f"subsystem {owners[k]!r}: {first} ({low[k]:.12g}) is above {second} ({high[k]:.12g})"
+        )
+
+
 def unique(names: Iterable[str], noun: str) -> tuple[str, ...]:
     """Return the names, none of which may appear twice."""
     seen: dict[str, int] = {}

@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from pymoo.core.problem import Problem
 
+from relmoo.systems import Structure
+
 ROOT = Path(__file__).parent.parent
+BRIDGE = [[0, 3], [1, 4], [0, 2, 4], [1, 2, 3]]
+
+
+def bridges(count):
+    one = np.array([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)])
+    return Structure.from_network(np.vstack([one + 3 * k for k in range(count)]), 0, 3 * count)
 
 
 def shared(name):

@@ -13,6 +13,11 @@ def log_reliability(R: Array) -> Array:
     return total
 
 
+def hazard(R: Array, Q: Array) -> Array:
+    """Return -ln R, from whichever of R and Q = 1 - R holds more digits."""
+    return np.where(Q < 0.5, -np.log1p(-np.minimum(Q, 0.5)), -np.log(np.maximum(R, 1e-300)))
+
+
 def shortfall(log_r: Array, target: float) -> Array:
     """Return (target - R) / target from ln R, without cancellation."""
     missing: Array = -np.expm1(np.minimum(log_r - np.log(target), 700))

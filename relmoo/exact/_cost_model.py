@@ -5,8 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, RELIABILITY, Array, Range, column, common_size, labels
-from relmoo.errors import InputError
+from relmoo._checks import FRACTION, RELIABILITY, Array, Range, column, common_size, labels, ordered
 
 # Together these keep every cost, and every sum and slope of costs, inside float64.
 MAX_EXPONENT = 600.0
@@ -53,11 +52,7 @@ class CostModel:
         )
         self.development_weight = column("development_weight", development_weight, _AMOUNT, names)
         self.failure_weight = column("failure_weight", failure_weight, _AMOUNT, names)
-        for k in np.flatnonzero(self.r_min > self.r_max):
-            raise InputError(
-                f"subsystem {names[k]!r}: r_min ({self.r_min[k]:.12g}) is above "
-                f"r_max ({self.r_max[k]:.12g})"
-            )
+        ordered(names, r_min=self.r_min, r_max=self.r_max)
         self._steepness = self.development_weight * (1 - self.feasibility)
         self._steepness[self.r_min == self.r_max] = 0
         self._upkeep = self.purchase_cost * self.failure_weight
@@ -82,8 +77,11 @@ class CostModel:
 
     def cost(self, R: ArrayLike) -> Array:
         """Return the total cost of each design: (..., subsystems) to (...)."""
-        total: Array = (self.development_cost(R) + self.maintenance_cost(R)).sum(axis=-1)
+        total: Array = self._each(R).sum(axis=-1)
         return total
+
+    def _each(self, R: ArrayLike) -> Array:
+        return np.asarray(self.development_cost(R) + self.maintenance_cost(R))
 
     def _reliability_at(self, exponent: Array | float) -> Array:
         """Return the reliabilities at which development costs exp(exponent)."""
@@ -94,12 +92,12 @@ class CostModel:
     def _upper_bounds(self, budget: float) -> Array:
         """Return the most that each subsystem can have while all others are at their cheapest."""
         cheapest = self._priced(np.zeros(1))[0]
-        least = self.development_cost(cheapest) + self.maintenance_cost(cheapest)
+        least = self._each(cheapest)
         allowance = least + max(budget - least.sum(), 0)
         low, high = cheapest, self._ceiling
         for _ in range(60):
             middle = (low + high) / 2
-            fits = self.development_cost(middle) + self.maintenance_cost(middle) <= allowance
+            fits = self._each(middle) <= allowance
             low, high = np.where(fits, middle, low), np.where(fits, high, middle)
         return high
 

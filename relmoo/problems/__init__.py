@@ -2,18 +2,29 @@
 
 from relmoo.problems._base import Design, ReliabilityProblem
 from relmoo.problems._cost_reliability import CostReliability
+from relmoo.problems._feasible import FeasibleRepair, FeasibleSampling
 from relmoo.problems._fuzzy_fma import FuzzyFMA
-from relmoo.problems._generators import random_cost, random_effort
+from relmoo.problems._generators import random_cost, random_effort, random_redundancy
+from relmoo.problems._laws import Law
 from relmoo.problems._low_carbon import LowCarbon
 from relmoo.problems._minimum_effort import MinimumEffort
+from relmoo.problems._redundancy import RedundancyAllocation
+from relmoo.problems._reliability_redundancy import ContinuousAllocation, ReliabilityRedundancy
 
 __all__ = [
+    "ContinuousAllocation",
     "CostReliability",
     "Design",
+    "FeasibleRepair",
+    "FeasibleSampling",
     "FuzzyFMA",
+    "Law",
     "LowCarbon",
     "MinimumEffort",
+    "RedundancyAllocation",
     "ReliabilityProblem",
+    "ReliabilityRedundancy",
     "random_cost",
     "random_effort",
+    "random_redundancy",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,8 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
     """A pymoo problem with named columns and a solver of its own.
 
     A subclass gives ``_values``, ``_solve`` and ``_describe``. ``notes`` holds what a user should
-    know about choices that the problem made for them.
+    know about choices that the problem made for them. ``integer_variables`` marks the columns
+    that are rounded before use.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         constraint_names: Sequence[str],
         lower: Array,
         upper: Array,
+        integer: Array | bool = False,
         notes: Iterable[str] = (),
     ) -> None:
         super().__init__(
@@ -58,6 +61,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         self.objective_names = list(objective_names)
         self.variable_names = list(variable_names)
         self.constraint_names = list(constraint_names)
+        self.integer_variables = np.zeros(self.n_var, dtype=bool) | integer
         self.notes = tuple(notes)
         self._optima: dict[int, Optimum] = {}
 
@@ -74,6 +78,25 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
 
     def _recommend(self, X: Array, F: Array) -> Array:
         return np.array(X[best_compromise(F)])
+
+    def _rounded(self, X: Array) -> Array:
+        return np.where(self.integer_variables, np.rint(X), X)
+
+    def _feasible(self, X: Array) -> Array:
+        return np.asarray((self._values(X)[1] <= 0).all(axis=1))
+
+    def _plain_designs(self) -> Iterable[Array]:
+        """Yield rows of designs that take no optimising and may be feasible."""
+        yield self._rounded(np.linspace(self.xl, self.xu, 257)[1:-1])
+        yield np.stack([self.xl, self.xu])
+
+    @cached_property
+    def _anchor(self) -> Array:
+        """A feasible design, which comes from the solver only if no plain one will do."""
+        for X in self._plain_designs():
+            if len(X := X[self._feasible(X)]):
+                return np.array(X[len(X) // 2])
+        return np.array(self.pareto_set()[0])
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
         """Evaluate one design or rows of designs, given as any array-like."""

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 from relmoo._checks import OPEN_UNIT, POSITIVE, Array, number
 from relmoo.errors import InfeasibleError
 from relmoo.exact import CostModel, cost_front, least_cost
-from relmoo.exact._common import log_reliability, shortfall
+from relmoo.exact._common import hazard, log_reliability, shortfall
+from relmoo.exact._structured_cost import StructuredCost
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, checked_objectives, records
+from relmoo.systems._structure import Structure, checked_structure
 
 _BUDGET_FACTOR = 3
 
@@ -22,6 +24,7 @@ class CostReliability(ReliabilityProblem):
     pole at ``r_max``, so the budget ends the front and bounds each variable; without one, it is
     three times the least feasible cost. ``relmoo.exact.CostModel`` gives the cost formula. The
     weights are used as given, and a subsystem whose ``r_min`` equals its ``r_max`` is fixed.
+    The optimum is proven in series, which is the default ``structure``.
 
     References
     ----------
@@ -42,6 +45,7 @@ class CostReliability(ReliabilityProblem):
         failure_weight: ArrayLike,
         target: float,
         budget: float | None = None,
+        structure: Structure | None = None,
         objectives: str | Iterable[str] = ("cost", "unreliability"),
         names: Iterable[str] | None = None,
     ) -> None:
@@ -56,6 +60,8 @@ class CostReliability(ReliabilityProblem):
             names=names,
         )
         self.target = number("target", target, OPEN_UNIT)
+        self.structure = checked_structure(structure, len(model.names))
+        self._search = None if self.structure.is_series else StructuredCost(model, self.structure)
         notes = []
         if budget is None:
             budget = _BUDGET_FACTOR * self._least_feasible_cost()
@@ -75,13 +81,20 @@ class CostReliability(ReliabilityProblem):
     def _least_feasible_cost(self) -> float:
         model = self.cost_model
         try:
+            if self._search:
+                return float(model.cost(self._search.least_cost(self.target)))
             return float(model.cost(least_cost(model, self.target)))
         except InfeasibleError:
             # The problem still needs a box; solving it reports the unreachable target.
             return float(model.cost(model.r_min))
 
+    def _log_reliability(self, X: Array) -> Array:
+        if self._search:
+            return -hazard(*self.structure._circuit.run(X, 1 - X)[:2])
+        return log_reliability(X)
+
     def _values(self, X: Array) -> tuple[Array, Array]:
-        cost, log_r = self.cost_model.cost(X), log_reliability(X)
+        cost, log_r = self.cost_model.cost(X), self._log_reliability(X)
         objectives = {"cost": cost, "unreliability": 0.0 - np.expm1(log_r)}
         F = np.column_stack([objectives[name] for name in self.objective_names])
         G = np.column_stack([shortfall(log_r, self.target), (cost - self.budget) / self.budget])
@@ -90,14 +103,17 @@ class CostReliability(ReliabilityProblem):
     def _solve(self, n_points: int) -> Optimum:
         if self.n_obj == 1:
             n_points = 1 if self.objective_names == ["cost"] else 2
-        X = cost_front(self.cost_model, self.target, self.budget, n_points=n_points)
-        return Optimum(np.minimum(X[-1:] if self.n_obj == 1 else X, self.xu))
+        if self._search:
+            X = self._search.front(self.target, self.budget, n_points)
+        else:
+            X = cost_front(self.cost_model, self.target, self.budget, n_points=n_points)
+        return Optimum(np.minimum(X[-1:] if self.n_obj == 1 else X, self.xu), not self._search)
 
     def _describe(self, x: Array) -> Design:
         model = self.cost_model
         development, maintenance = model.development_cost(x), model.maintenance_cost(x)
         system = {
-            "reliability": float(np.exp(log_reliability(x))),
+            "reliability": float(np.exp(self._log_reliability(x[None])[0])),
             "cost": float(model.cost(x)),
             "development_cost": float(development.sum()),
             "maintenance_cost": float(maintenance.sum()),

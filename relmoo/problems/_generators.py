@@ -7,6 +7,7 @@ import numpy as np
 from relmoo._checks import count
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._minimum_effort import MinimumEffort
+from relmoo.problems._redundancy import RedundancyAllocation
 
 
 def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
@@ -42,3 +43,29 @@ def random_effort(size: int = 20, seed: int = 0, **overrides: Any) -> MinimumEff
         "target_mtbf": 1.5 / rates.sum(),
     }
     return MinimumEffort(**data | overrides)
+
+
+def random_redundancy(
+    size: int = 20, seed: int = 0, *, types: int = 3, whole_costs: bool = True, **overrides: Any
+) -> RedundancyAllocation:
+    """Make a redundancy model with cost and weight limits that allow about three units a subsystem.
+
+    Other keywords go to the constructor.
+    """
+    size, random = _start(size, seed)
+    shape = (size, count("types", types, most=100))
+    quality = random.random(shape)
+    reliability = 1 - 0.3 * 0.15**quality * min(1, (20 / size) ** (1 / 3))
+    cost, weight = 1 + 4 * quality + random.uniform(0, 3, shape), random.uniform(2, 10, shape)
+    if whole_costs:
+        cost, weight = cost.round(), weight.round()
+    table = np.dstack([reliability, cost, weight]).tolist()
+    keys = ("reliability", "cost", "weight")
+    data: dict[str, Any] = {
+        "options": [[dict(zip(keys, part, strict=True)) for part in parts] for parts in table],
+        "limits": {
+            "cost": round(2.7 * size * cost.mean()),
+            "weight": round(2.6 * size * weight.mean()),
+        },
+    }
+    return RedundancyAllocation(**data | overrides)

@@ -47,5 +47,7 @@ class Solution:
             problem, "objective_names", [f"f{k + 1}" for k in range(problem.n_obj)]
         )
         variables = getattr(problem, "variable_names", [f"x{k + 1}" for k in range(problem.n_var)])
+        whole = np.broadcast_to(getattr(problem, "integer_variables", False), problem.n_var)
         designs = pd.DataFrame(np.asarray(self.X), columns=variables)
+        designs = designs.astype({variables[k]: int for k in np.flatnonzero(whole)})
         return pd.concat([pd.DataFrame(self.F, columns=objectives), designs], axis=1)

@@ -73,7 +73,9 @@ def solve(
     gap = None
     if optimum is not None and problem.n_obj == 1:
         bound = problem._values(optimum.X)[0][0, 0] if optimum.proven else optimum.bound
-        gap = None if bound is None else relative_gap(F[0, 0], bound)
+        # A bound of 0 that is not the optimum limits no ratio.
+        if bound is not None and (bound > 0 or optimum.proven):
+            gap = relative_gap(F[0, 0], bound)
     chosen = problem._recommend(X, F) if own else X[best_compromise(F)].copy()
     return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
 
@@ -92,6 +94,8 @@ def checked_front(problem: Any, X: Array) -> tuple[Array, Array]:
         X = X[((problem.xl <= X) & (problem.xu >= X)).all(axis=1)]
     if not len(X):
         return X, np.empty((0, problem.n_obj))
+    if isinstance(problem, ReliabilityProblem):
+        X = problem._rounded(X)
     points = Points.of(X, *problem.evaluate(X, return_values_of=["F", "G", "H"]))
     points = points[points.cv == 0]
     points = points[np.lexsort(points.F.T[::-1])]

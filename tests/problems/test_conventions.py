@@ -9,14 +9,17 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
 import relmoo
-from relmoo.problems import random_cost, random_effort
-from tests.helpers import feasible
+from relmoo.problems import random_cost, random_effort, random_redundancy
+from tests.helpers import bridges, feasible
 
 PROBLEMS = {name: lambda name=name: relmoo.get_problem(name) for name in relmoo.list_problems()}
 PROBLEMS |= {
     "random-cost": lambda: random_cost(8),
     "random-effort": lambda: random_effort(8),
     "effort-met": lambda: random_effort(3, target_mtbf=1),
+    "random-redundancy": lambda: random_redundancy(4, objectives=["cost", "unreliability"]),
+    "cost-on-a-bridge": lambda: random_cost(5, structure=bridges(1), target=0.995),
+    "counts-front": lambda: relmoo.get_problem("rrap-series", objectives=["cost", "unreliability"]),
     "least-cost": lambda: random_cost(3, objectives=["cost"]),
     "most-reliability": lambda: random_cost(3, objectives=["unreliability"]),
     "reversed": lambda: random_cost(3, objectives=["unreliability", "cost"]),

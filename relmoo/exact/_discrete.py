@@ -1,0 +1,154 @@
+"""The best choice of one option for each part of any structure.
+
+An option is a row of hazard, -ln R, and then its use of each resource; all of them add up in
+series. Each module is reduced to its efficient options, and the modules in series at the top
+are then a knapsack. Only where a module is too large is the result not proven.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from relmoo._checks import Array
+from relmoo.exact._branching import Branching
+from relmoo.exact._common import hazard
+from relmoo.exact._knapsack import Choice, Knapsack, efficient, pairs, remaining, traced
+from relmoo.systems import Structure
+from relmoo.systems._circuit import Circuit
+from relmoo.systems._gates import Gate
+
+MAX_FRONT = 100_000
+_MAX_COMBINATIONS = 4_000_000
+_MAX_PAIRS = 30_000_000
+
+
+class _TooLarge(Exception):
+    pass
+
+
+class _Options:
+    """A module's options: its parts, the pick of each part in each option, and the sums."""
+
+    def __init__(self, parts: list[int], picks: Array, sums: Array) -> None:
+        kept = efficient(sums)
+        self.parts, self.picks, self.sums = parts, picks[kept], sums[kept]
+
+
+def _combined(gate: Gate, inputs: Sequence[_Options], spare: Array, deadline: float) -> _Options:
+    """Try every combination of the inputs' options that leaves the rest of the system enough."""
+    if len(inputs) > 2 and (gate.in_series or gate.k == 1):
+        merged = inputs[0]
+        for other in inputs[1:]:
+            merged = _combined(Gate((0, 1), min(gate.k, 2)), [merged, other], spare, deadline)
+        return merged
+    extra, history = np.zeros((1, len(spare))), []
+    for options in inputs:
+        more = options.sums[:, 1:] - options.sums[:, 1:].min(axis=0)
+        if len(extra) * len(more) > _MAX_PAIRS or time.monotonic() > deadline:
+            raise _TooLarge
+        flat, extra = _fitting(extra, more, spare)
+        history.append(flat)
+        if len(flat) * len(inputs) > 5 * _MAX_COMBINATIONS or len(flat) > _MAX_COMBINATIONS:
+            raise _TooLarge
+    rows = traced(history, [len(options.sums) for options in inputs], np.arange(len(extra)))
+    chosen = list(zip(inputs, rows.T, strict=True))
+    H = np.stack([options.sums[row, 0] for options, row in chosen], axis=1)
+    circuit = Circuit([gate._replace(inputs=tuple(range(len(inputs))))], -1, len(inputs))
+    use = sum(options.sums[row, 1:] for options, row in chosen)
+    sums = np.c_[hazard(*circuit.run(np.exp(-H), -np.expm1(-H))[:2]), use]
+    kept = efficient(sums)
+    picks = np.hstack([options.picks[row[kept]] for options, row in chosen])
+    return _Options([part for options in inputs for part in options.parts], picks, sums[kept])
+
+
+def _fitting(sums: Array, more: Array, room: Array) -> tuple[Array, Array]:
+    flat = pairs(len(sums), len(more), lambda rows: (sums[rows, None] + more <= room).all(axis=2))
+    return flat, sums[flat // len(more)] + more[flat % len(more)]
+
+
+def _modules(
+    structure: Structure, tables: Sequence[Array], limits: Array, deadline: float
+) -> list[_Options]:
+    """Return the options of the modules in series, or none if nothing fits."""
+    spare = limits[1:] + 1e-13 * np.abs(limits[1:]) - sum(t[:, 1:].min(axis=0) for t in tables)
+    if (spare < 0).any():
+        return []
+    built = {
+        k: _Options([k], np.arange(len(table))[:, None], table) for k, table in enumerate(tables)
+    }
+    gates, needed = structure._tree[0], [ref for ref in structure._factors if ref < 0]
+    for ref in needed:
+        needed += [child for child in gates[~ref].inputs if child < 0]
+    for ref in sorted(needed, reverse=True):
+        built[ref] = _combined(
+            gates[~ref], [built.pop(k) for k in gates[~ref].inputs], spare, deadline
+        )
+        if not len(built[ref].sums):
+            return []
+    # What is left beside the modules are parts that the system does not depend on.
+    for ref in built.keys() - set(structure._factors):
+        built[ref].sums[:, 0] = 0
+    return list(built.values())
+
+
+def _by_part(modules: Sequence[_Options], picks: Array) -> Array:
+    flat = np.hstack([module.picks[row] for module, row in zip(modules, picks.T, strict=True)])
+    return flat[:, np.argsort([part for module in modules for part in module.parts])]
+
+
+def _front(
+    tables: Sequence[Array], limits: Array, objectives: list[int], deadline: float
+) -> Choice:
+    room = limits + 1e-13 * np.abs(limits) - remaining(np.array([t.min(axis=0) for t in tables]))
+    sums, proven = np.zeros((1, len(limits))), True
+    history: list[Array] = []
+    for table, left in zip(tables, room, strict=True):
+        most = min(MAX_FRONT, _MAX_PAIRS // len(table)) if time.monotonic() < deadline else 300
+        if len(sums) > most:
+            spread = np.lexsort(sums.T)[np.linspace(0, len(sums) - 1, most).astype(int)]
+            kept = np.unique(np.r_[spread, sums.argmin(axis=0)])
+            sums, history[-1], proven = sums[kept], history[-1][kept], False
+        found = []
+        step = max(2**20 // len(table), 1)
+        for start in range(0, len(sums), step):
+            flat, grown = _fitting(sums[start : start + step], table, left)
+            kept = efficient(grown)
+            found.append((flat[kept] + start * len(table), grown[kept]))
+        flat, sums = map(np.concatenate, zip(*found, strict=True))
+        kept = efficient(sums)
+        history.append(flat[kept])
+        sums = sums[kept]
+        if not len(sums):
+            return Choice(np.empty((0, len(tables)), dtype=int), proven)
+    rows = efficient(sums[:, objectives])
+    return Choice(traced(history, [len(table) for table in tables], rows), proven)
+
+
+def best_options(
+    structure: Structure,
+    tables: Sequence[Array],
+    limits: Array,
+    objectives: Sequence[int],
+    seconds: float,
+    accepts: Callable[[Array], object] = lambda picks: True,
+) -> Choice:
+    """Minimise the given columns within the limits, of which an absent one is infinite."""
+    start = time.monotonic()
+    used = [k for k in range(len(limits)) if k == 0 or k in objectives or limits[k] < np.inf]
+    tables, limits = [table[:, used] for table in tables], limits[used]
+    goals = [used.index(k) for k in objectives]
+    try:
+        modules = _modules(structure, tables, limits, start + seconds / 2)
+    except _TooLarge:
+        return Branching(structure, tables, limits, start + seconds, accepts).solve(goals)
+    if not modules:
+        return Choice(np.empty((0, len(tables)), dtype=int), True)
+    if len(goals) > 1:
+        found = _front([module.sums for module in modules], limits, goals, start + seconds)
+    else:
+        bounded = np.flatnonzero(limits < np.inf)
+        columns = [module.sums[:, [*goals, *bounded]] for module in modules]
+        knapsack = Knapsack(columns, limits[bounded], start + seconds)
+        found = knapsack.best(lambda row: accepts(_by_part(modules, row[None])[0]))
+    return Choice(_by_part(modules, found.picks), found.proven, found.bound)

@@ -1,0 +1,100 @@
+"""How a redundancy design lies in X, and its subsystems' figures for a whole population."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relmoo._checks import Array
+from relmoo.problems._stock import Stock
+
+
+class Layout:
+    """A design is decoded to a count for every type of every subsystem, and standby flags."""
+
+    def __init__(self, stocks: Sequence[Stock], names: Sequence[str]) -> None:
+        self.stocks = stocks
+        sizes = np.array([len(stock.names) for stock in stocks])
+        self._starts, self._owner = sizes.cumsum() - sizes, np.arange(len(stocks)).repeat(sizes)
+        self.standby = any(stock.rules.strategy != "active" for stock in stocks)
+        self._cold = np.array([stock.rules.strategy == "cold" for stock in stocks], dtype=int)
+        variables: list[tuple[str, int, int]] = []
+        counted: list[int] = []
+        chosen: list[tuple[int, int, int]] = []
+        flags: list[tuple[int, int]] = []
+        for k, (name, stock) in enumerate(zip(names, stocks, strict=True)):
+            rules = stock.rules
+            if stock.mixes:
+                counted += range(len(variables), len(variables) + sizes[k])
+                variables += [(f"{name}: {part}", 0, rules.most) for part in stock.names]
+                continue
+            if sizes[k] > 1:
+                chosen += [(len(counted) + j, len(variables), j + 1) for j in range(sizes[k])]
+                variables.append((f"{name}: type", 1, sizes[k]))
+            counted += [len(variables)] * sizes[k]
+            variables.append((f"{name}: units", rules.least, rules.most))
+            if rules.strategy == "choose":
+                flags.append((k, len(variables)))
+                variables.append((f"{name}: cold standby", 0, 1))
+        self.variable_names = [variable[0] for variable in variables]
+        self.lower, self.upper = np.array([variable[1:] for variable in variables], float).T.copy()
+        self._counted = np.array(counted)
+        self._chosen = np.array(chosen, dtype=int).reshape(-1, 3).T
+        self._flags = np.array(flags, dtype=int).reshape(-1, 2).T
+
+        self._mixed = [k for k, stock in enumerate(stocks) if stock.mixes]
+        self._least = np.array([stocks[k].rules.least for k in self._mixed])
+        self._most = np.array([stocks[k].rules.most for k in self._mixed])
+        ends = ("min_units", "max_units")
+        self.constraint_names = [f"{names[k]}: {end}" for end in ends for k in self._mixed]
+        self._voting = [k for k in self._mixed if stocks[k].rules.required > 1]
+        # One flat table for all types makes a population one look-up.
+        rows = np.array([stock.rules.most + 1 for stock in stocks]).repeat(sizes)
+        self._offsets = rows.cumsum() - rows
+        self._fails = np.concatenate([stock.fails.reshape(-1, 2) for stock in stocks])
+        self._use = np.concatenate([np.concatenate(stock.use) for stock in stocks])
+
+    def split(self, counts: Array) -> list[Array]:
+        return np.split(counts, self._starts[1:], axis=-1)
+
+    def decoded(self, X: Array) -> tuple[Array, Array]:
+        whole = np.fmin(np.fmax(np.rint(X), self.lower), self.upper).astype(np.intp)
+        counts, cold = whole[:, self._counted], self._cold + np.zeros((len(X), 1), dtype=np.intp)
+        kind, variable, value = self._chosen
+        if len(kind):
+            counts[:, kind] *= whole[:, variable] == value
+        if self._flags.size:
+            cold[:, self._flags[0]] = whole[:, self._flags[1]]
+        return counts, cold
+
+    def encoded(self, rows: Sequence[Array]) -> Array:
+        """Turn each subsystem's rows of counts and a standby flag into designs."""
+        columns = []
+        for stock, row in zip(self.stocks, rows, strict=True):
+            counts = row[:, :-1]
+            if stock.mixes:
+                columns += list(counts.T)
+                continue
+            columns += [counts.argmax(axis=1) + 1] if len(stock.names) > 1 else []
+            columns.append(counts.sum(axis=1))
+            columns += [row[:, -1]] if stock.rules.strategy == "choose" else []
+        return np.stack(columns, axis=1).astype(float)
+
+    def fails(self, counts: Array, cold: Array) -> Array:
+        """Return each subsystem's unreliability. A type with no units fails for certain."""
+        each = self._fails[counts + self._offsets, cold[:, self._owner] if self.standby else 0]
+        Q: Array = np.multiply.reduceat(each, self._starts, axis=1)
+        for k in self._voting:
+            Q[:, k] = self.stocks[k].mixed_fails(counts[:, self._owner == k])
+        return Q
+
+    def use(self, counts: Array) -> Array:
+        """Return the use by design, subsystem and resource."""
+        each = self._use.take(counts + self._offsets, axis=0)
+        return np.asarray(np.add.reduceat(each, self._starts, axis=1))
+
+    def count_excess(self, counts: Array) -> Array:
+        if not self._mixed:
+            return np.empty((len(counts), 0))
+        units = np.add.reduceat(counts, self._starts, axis=1)[:, self._mixed]
+        few = (self._least - units) / np.maximum(self._least, 1)
+        return np.concatenate([few, (units - self._most) / self._most], axis=1)

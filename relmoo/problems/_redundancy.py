@@ -1,0 +1,226 @@
+"""The redundancy allocation problem."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from relmoo._checks import FRACTION, POSITIVE, Array, at, choice, labels, number, whole_column
+from relmoo.errors import InputError
+from relmoo.exact._discrete import best_options
+from relmoo.exact._knapsack import Choice
+from relmoo.problems._base import Design, Optimum, ReliabilityProblem
+from relmoo.problems._laws import LawLike, by_count
+from relmoo.problems._layout import Layout
+from relmoo.problems._limited import Goals
+from relmoo.problems._stock import PART_KEYS, STRATEGIES, Rules, Stock
+from relmoo.systems._structure import Structure, checked_structure
+
+MAX_UNITS = 200
+
+
+class RedundancyAllocation(ReliabilityProblem):
+    """Choose which part types each subsystem has, and how many of each.
+
+    Parameters
+    ----------
+    options
+        For each subsystem a list of part types, such as ``{"reliability": 0.9, "cost": 1}``. A type
+        may have a ``name``, and a ``failure_rate`` (with an Erlang ``shape``) for its reliability.
+        Every other key is a resource: an amount a unit, or a list of totals for 1, 2, ... units.
+    limits, target, objectives
+        The most of each resource, the least reliability, and what to minimise: ``"unreliability"``
+        and resources by name.
+    required, min_units, max_units, strategy
+        One value, or one a subsystem. It works if ``required`` units do. Spares are ``"active"``,
+        in ``"cold"`` standby behind a switch, or the design may ``"choose"``.
+    mixing
+        Whether a subsystem may hold several types. ``X`` then has a count for each type. Otherwise
+        each subsystem has its type (from 1, if it has several), its count, and with ``"choose"``
+        1 for cold standby or 0.
+    laws, multiplied
+        By resource, a ``Law`` or a function of a type's count that multiplies its amount; and the
+        resources whose subsystems' amounts are multiplied, not summed.
+    time_limit
+        Seconds after which the solver returns its best design with a bound.
+
+    Examples
+    --------
+    >>> options = [[{"reliability": 0.9, "cost": 1}], [{"reliability": 0.8, "cost": 1}]]
+    >>> RedundancyAllocation(options=options, limits={"cost": 3}).pareto_set().tolist()
+    [[1.0, 2.0]]
+    """
+
+    def __init__(
+        self,
+        *,
+        options: Sequence[Sequence[Mapping[str, Any]]],
+        limits: Mapping[str, float] | None = None,
+        structure: Structure | None = None,
+        min_units: ArrayLike = 1,
+        max_units: ArrayLike = 8,
+        mixing: bool = True,
+        objectives: str | Iterable[str] = ("unreliability",),
+        target: float | None = None,
+        required: ArrayLike = 1,
+        strategy: str | Sequence[str] = "active",
+        switch_reliability: float = 1.0,
+        mission_time: float | None = None,
+        laws: Mapping[str, LawLike] | None = None,
+        multiplied: Iterable[str] = (),
+        names: Iterable[str] | None = None,
+        time_limit: float = 60.0,
+    ) -> None:
+        self.names = labels(names, len(options))
+        self.structure = checked_structure(structure, len(options))
+        self.time_limit = number("time_limit", time_limit, POSITIVE)
+        self._goals = goals = Goals(_resources(options, self.names), limits, objectives, target)
+        self.limits, self.target = goals.limits, goals.target
+        needed = whole_column("required", required, 1, MAX_UNITS, self.names)
+        least = whole_column("min_units", min_units, 0, MAX_UNITS, self.names)
+        most = whole_column("max_units", max_units, 1, MAX_UNITS, self.names)
+        ways = [strategy] * len(options) if isinstance(strategy, str) else list(strategy)
+        if len(ways) != len(options):
+            raise InputError(
+                f"strategy must be one word, or one for each of {len(options)} subsystems"
+            )
+        shared = (
+            number("switch_reliability", switch_reliability, FRACTION),
+            None if mission_time is None else number("mission_time", mission_time, POSITIVE),
+        )
+        tables = self._law_tables(laws or {}, int(most.max()))
+        self._stocks = []
+        for k, name in enumerate(self.names):
+            with at(f"subsystem {name!r}"):
+                for key, value in (("required (k)", needed[k]), ("min_units", least[k])):
+                    if value > most[k]:
+                        raise InputError(f"{key} is {value}, above max_units (n), {most[k]}")
+                fewest = int(least[k] and max(least[k], needed[k]))
+                way = choice("strategy", ways[k], STRATEGIES)
+                rules = Rules(int(needed[k]), fewest, int(most[k]), bool(mixing), way, *shared)
+                own = {resource: table[k] for resource, table in tables.items()}
+                self._stocks.append(Stock(options[k], own, rules))
+        products = [choice("resource", name, goals.resources) for name in multiplied]
+        self._products = [k for k, name in enumerate(goals.resources) if name in products]
+        self._layout = layout = Layout(self._stocks, self.names)
+        super().__init__(
+            objective_names=goals.objectives,
+            variable_names=layout.variable_names,
+            constraint_names=[*goals.constraints, *layout.constraint_names],
+            lower=layout.lower,
+            upper=layout.upper,
+            integer=True,
+        )
+
+    def _law_tables(self, laws: Mapping[str, LawLike], most: int) -> dict[str, Array]:
+        tables = {}
+        for name in [*self._goals.resources, *laws]:
+            with at(f"laws, {name}"):
+                choice("resource", name, self._goals.resources)
+                tables[name] = by_count(laws.get(name, "linear"), len(self.names), most)
+        return tables
+
+    def _system(self, counts: Array, cold: Array) -> tuple[Array, Array]:
+        Q = self._layout.fails(counts, cold)
+        use = self._layout.use(counts)
+        totals = use.sum(axis=1)
+        if self._products:
+            totals[:, self._products] = np.exp(
+                np.minimum(_logarithm(use[:, :, self._products]).sum(axis=1), 600)
+            )
+        return self.structure._circuit.run(1 - Q, Q)[1], totals
+
+    def _values(self, X: Array) -> tuple[Array, Array]:
+        counts, cold = self._layout.decoded(X)
+        F, G = self._goals.values(*self._system(counts, cold))
+        return F, np.concatenate([G, self._layout.count_excess(counts)], axis=1)
+
+    def _choose(
+        self, columns: Sequence[int], ceilings: Array, checked: bool = True
+    ) -> tuple[Array, Choice]:
+        rows, tables, complete = zip(*(stock.choices() for stock in self._stocks), strict=True)
+        logs = [1 + k for k in self._products]
+        for table in tables:
+            table[:, logs] = _logarithm(table[:, logs])
+        ceilings[logs] = np.log(ceilings[logs])
+        least = np.sum([table.min(axis=0) for table in tables], axis=0)
+        least[logs] = np.exp(np.minimum(least[logs], 600))
+        if all(complete):
+            self._goals.refuse_shortage(least[1:])
+
+        def designs(picks: Array) -> Array:
+            return self._layout.encoded([own[k] for own, k in zip(rows, picks.T, strict=True)])
+
+        def accepts(picks: Array) -> bool:
+            return not checked or bool(self._feasible(designs(picks[None]))[0])
+
+        found = best_options(self.structure, tables, ceilings, columns, self.time_limit, accepts)
+        return designs(found.picks), found if all(complete) else Choice(found.picks, False)
+
+    def _most_reliable(self) -> tuple[Array, Choice]:
+        return self._choose([0], np.r_[np.inf, self._goals.ceilings()[1:]], checked=False)
+
+    def _solve(self, n_points: int) -> Optimum:
+        goals = self._goals
+        X, found = self._choose(goals.columns, goals.ceilings())
+        X = X[self._feasible(X)]
+        if not len(X):
+            best, other = self._most_reliable() if self.target else (X, found)
+            reachable = 1 - self._system(*self._layout.decoded(best))[0][0] if len(best) else None
+            raise goals.failure(found.proven and other.proven, reachable)
+        bound = found.bound
+        if bound is not None and (goals.columns[0] == 0 or goals.columns[0] - 1 in self._products):
+            bound = float(np.exp(bound) if goals.columns[0] else -np.expm1(-bound))
+        return Optimum(X, found.proven, bound)
+
+    def _optimum(self, n_points: int = 100) -> Optimum:
+        """A discrete front is returned whole, whatever the number of points."""
+        return super()._optimum(min(n_points, 1))
+
+    def _plain_designs(self) -> Iterable[Array]:
+        limits = np.array([self.limits.get(name, np.inf) for name in self._goals.resources])
+        choices = [stock.choices()[:2] for stock in self._stocks]
+        yield self._layout.encoded(
+            [rows[[(sums[:, 1:] / limits).sum(axis=1).argmin()]] for rows, sums in choices]
+        )
+        yield self._most_reliable()[0]
+
+    def _describe(self, x: Array) -> Design:
+        counts, cold = self._layout.decoded(x[None])
+        Q, use = self._layout.fails(counts, cold)[0], self._layout.use(counts)[0]
+        fails, totals = self._system(counts, cold)
+        subsystems = []
+        for k, (stock, own) in enumerate(
+            zip(self._stocks, self._layout.split(counts[0]), strict=True)
+        ):
+            row: dict[str, Any] = {"name": self.names[k]}
+            row["parts"] = {name: n for name, n in zip(stock.names, own.tolist(), strict=True) if n}
+            if self._layout.standby:
+                row["strategy"] = "cold" if cold[0, k] else "active"
+            row |= {"units": int(own.sum()), "reliability": 1 - float(Q[k])}
+            subsystems.append(row | dict(zip(self._goals.resources, use[k].tolist(), strict=True)))
+        system = {"units": int(counts.sum()), "reliability": 1 - float(fails[0])}
+        system |= dict(zip(self._goals.resources, totals[0].tolist(), strict=True))
+        return Design(system | {"unreliability": float(fails[0])}, subsystems)
+
+
+def _logarithm(amounts: Array) -> Array:
+    return np.asarray(np.log(np.maximum(amounts, 1e-300)))
+
+
+def _resources(options: Sequence[Sequence[Mapping[str, Any]]], names: Sequence[str]) -> list[str]:
+    """Return the keys that most part types have; a rarer one is a misspelling."""
+    for name, types in zip(names, options, strict=True):
+        if (
+            isinstance(types, Mapping)
+            or not len(types)
+            or not all(isinstance(t, Mapping) for t in types)
+        ):
+            raise InputError(
+                f"subsystem {name!r} needs a list of at least one part type, each a dict"
+            )
+    parts = [part for types in options for part in types]
+    uses = Counter(key for part in parts for key in part if key not in PART_KEYS)
+    return [key for key, times in uses.items() if 2 * times + (key in parts[0]) > len(parts)]

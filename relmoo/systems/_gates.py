@@ -1,0 +1,100 @@
+"""A structure's logic as a flat list of gates, each after those that feed it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from relmoo.errors import InputError
+
+MAX_NODES = 500_000
+TOO_LARGE = (
+    f"the structure is too large: its decision diagram passes the limit of {MAX_NODES:,} nodes. "
+    "Split it into independent modules, or merge parts"
+)
+
+#: Nodes as (input, if it works, if it fails); 0 is failure, 1 success, and k + 2 the k-th node.
+Diagram: TypeAlias = tuple[tuple[int, int, int], ...]
+
+
+class Gate(NamedTuple):
+    """Works if ``k`` inputs work, or else as its diagram's last node says.
+
+    An input is a part's index, or ~g for gate g.
+    """
+
+    inputs: tuple[int, ...]
+    k: int = 0
+    diagram: Diagram = ()
+
+    @property
+    def in_series(self) -> bool:
+        return self.k == len(self.inputs)
+
+    def as_diagram(self) -> Diagram:
+        if self.diagram:
+            return self.diagram
+        n, k = len(self.inputs), self.k
+        if k * (n - k + 1) > MAX_NODES:
+            raise InputError(TOO_LARGE)
+        nodes: list[tuple[int, int, int]] = []
+        later = {0: 1}
+        for position in reversed(range(n)):
+            here = {0: 1}
+            for needed in range(max(k - position, 1), min(k, n - position) + 1):
+                nodes.append((position, later.get(needed - 1, 0), later.get(needed, 0)))
+                here[needed] = len(nodes) + 1
+            later = here
+        return tuple(nodes)
+
+
+class Gates:
+    """Builds a list of gates in which none appears twice."""
+
+    def __init__(self) -> None:
+        self.list: list[Gate] = []
+        self._known: dict[Gate, int] = {}
+
+    def add(self, gate: Gate) -> int:
+        if len(gate.inputs) == 1 and gate.k:
+            return gate.inputs[0]
+        if gate not in self._known:
+            self._known[gate] = ~len(self.list)
+            self.list.append(gate)
+        return self._known[gate]
+
+    def series(self, inputs: Iterable[int]) -> int:
+        distinct = tuple(dict.fromkeys(inputs))
+        return self.add(Gate(distinct, len(distinct)))
+
+    def parallel(self, inputs: Iterable[int]) -> int:
+        return self.add(Gate(tuple(dict.fromkeys(inputs)), 1))
+
+    def adopt(self, gates: Sequence[Gate], top: int) -> int:
+        """Copy another list's gates, and return the new name of its top."""
+        renamed: list[int] = []
+        for gate in gates:
+            inputs = tuple(ref if ref >= 0 else renamed[~ref] for ref in gate.inputs)
+            renamed.append(self.add(gate._replace(inputs=inputs)))
+        return top if top >= 0 else renamed[~top]
+
+
+class Groups:
+    """Disjoint sets of whole numbers."""
+
+    def __init__(self, size: int) -> None:
+        self._parent = list(range(size))
+
+    def find(self, item: int) -> int:
+        parent = self._parent
+        while parent[item] != item:
+            parent[item] = parent[parent[item]]
+            item = parent[item]
+        return item
+
+    def join(self, a: int, b: int) -> None:
+        self._parent[self.find(a)] = self.find(b)
+
+    def members(self) -> list[list[int]]:
+        sets: dict[int, list[int]] = {}
+        for item in range(len(self._parent)):
+            sets.setdefault(self.find(item), []).append(item)
+        return list(sets.values())

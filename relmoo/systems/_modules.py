@@ -1,0 +1,138 @@
+"""Rewrites any gates so that the inputs of each share no part.
+
+Modules are found by the visiting times of Dutuit and Rauzy (1996). Where parts are shared, the
+smallest piece that holds them becomes one decision diagram.
+"""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from relmoo.errors import InputError
+from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Diagram, Gate, Gates, Groups
+
+
+def _modules(gates: Sequence[Gate], top: int) -> set[int]:
+    """Return the gates whose descendants can be reached only through them."""
+    first: dict[int, int] = {}
+    last: dict[int, int] = {}
+    span: dict[int, tuple[int, int]] = {}
+    stack, clock, closed = [(top, False)], 0, {}
+    while stack:
+        (ref, leaving), clock = stack.pop(), clock + 1
+        last[ref] = clock
+        if leaving:
+            closed[ref] = clock
+        elif first.setdefault(ref, clock) == clock and ref < 0:
+            stack += [(ref, True), *((child, False) for child in reversed(gates[~ref].inputs))]
+    found = set()
+    for ref, end in closed.items():
+        spans = [span.get(child) or (first[child], last[child]) for child in gates[~ref].inputs]
+        low, high = min(s[0] for s in spans), max(s[1] for s in spans)
+        span[ref] = (min(low, first[ref]), max(high, last[ref]))
+        if first[ref] < low and high < end:
+            found.add(ref)
+    return found
+
+
+class _Rewriter:
+    def __init__(self, gates: Sequence[Gate], top: int) -> None:
+        self.gates, self.modules, self.out = gates, _modules(gates, top), Gates()
+        self.renamed: dict[int, int] = {}
+        self._manager: Any = None
+        for ref in sorted(self.modules, reverse=True):
+            self.renamed[ref] = self._rewrite(gates[~ref])
+
+    def _is_leaf(self, ref: int) -> bool:
+        return ref >= 0 or ref in self.modules
+
+    def _below(self, start: int, seen: dict[int, int], owner: int) -> Iterator[int]:
+        """Walk down to parts and modules, and yield the earlier owners of what is met again."""
+        stack = [start]
+        while stack:
+            ref = stack.pop()
+            if ref in seen:
+                yield seen[ref]
+                continue
+            seen[ref] = owner
+            if not self._is_leaf(ref):
+                # A gate's own parts go above its gates' in the diagram, which keeps chains linear.
+                stack += sorted(self.gates[~ref].inputs, key=self._is_leaf, reverse=True)[::-1]
+
+    def _rewrite(self, gate: Gate) -> int:
+        groups = Groups(len(gate.inputs))
+        seen: dict[int, int] = {}
+        for position, ref in enumerate(gate.inputs):
+            for other in self._below(ref, seen, position):
+                groups.join(position, other)
+        pieces = [tuple(gate.inputs[k] for k in members) for members in groups.members()]
+        if len(pieces) == len(gate.inputs):
+            inputs = tuple(self.renamed.get(ref, ref) for ref in gate.inputs)
+            return self.out.add(gate._replace(inputs=inputs))
+        if not gate.in_series and gate.k != 1:
+            return self._diagram(gate)
+        parts = [
+            self._diagram(Gate(piece, len(piece) if gate.in_series else 1))
+            if len(piece) > 1
+            else self.renamed.get(piece[0], piece[0])
+            for piece in pieces
+        ]
+        return self.out.series(parts) if gate.in_series else self.out.parallel(parts)
+
+    def _diagram(self, gate: Gate) -> int:
+        seen: dict[int, int] = {}
+        for ref in gate.inputs:
+            list(self._below(ref, seen, 0))
+        leaves = [ref for ref in seen if self._is_leaf(ref)]
+        if self._manager is None:
+            from oxidd.bdd import BDDManager
+
+            self._manager = BDDManager(4 * MAX_NODES, 2**18, 1)
+        manager = self._manager
+        manager.add_vars(max(len(leaves) - manager.num_vars(), 0))
+        try:
+            known = {ref: manager.var(k) for k, ref in enumerate(leaves)}
+            for ref in sorted(set(seen) - set(leaves), reverse=True):
+                known[ref] = self._function(self.gates[~ref], known)
+            diagram = self._nodes(self._function(gate, known))
+        except MemoryError:
+            raise InputError(TOO_LARGE) from None
+        inputs = tuple(self.renamed.get(ref, ref) for ref in leaves)
+        return self.out.add(Gate(inputs, diagram=diagram))
+
+    def _function(self, gate: Gate, known: dict[int, Any]) -> Any:
+        if gate.in_series or gate.k == 1:
+            # Merging by pairs keeps the diagrams on the way small.
+            waiting = deque(known[ref] for ref in gate.inputs)
+            while len(waiting) > 1:
+                a, b = waiting.popleft(), waiting.popleft()
+                waiting.append(a & b if gate.in_series else a | b)
+            return waiting[0]
+        nodes = [self._manager.false(), self._manager.true()]
+        for position, works, fails in gate.as_diagram():
+            nodes.append(known[gate.inputs[position]].ite(nodes[works], nodes[fails]))
+        return nodes[-1]
+
+    def _nodes(self, root: Any) -> Diagram:
+        if root.node_count() > MAX_NODES:
+            raise InputError(TOO_LARGE)
+        index = {self._manager.false(): 0, self._manager.true(): 1}
+        nodes, stack = [], [root]
+        while stack:
+            node = stack[-1]
+            if node in index:
+                stack.pop()
+                continue
+            works, fails = node.cofactors()
+            if waiting := [child for child in (works, fails) if child not in index]:
+                stack += waiting
+            else:
+                index[node] = len(index)
+                nodes.append((node.node_var(), index[works], index[fails]))
+        return tuple(nodes)
+
+
+def independent(gates: Sequence[Gate], top: int) -> tuple[list[Gate], int]:
+    """Return gates of the same logic that form a tree, and its top."""
+    rewriter = _Rewriter(gates, top)
+    return rewriter.out.list, rewriter.renamed.get(top, top)
