@@ -33,7 +33,17 @@ _HOMES = {
     "load_problem": "models",
     "solve": "solving",
 }
-_PACKAGES = ("algorithms", "decision", "exact", "problems", "uncertainty", "weighting")
+_PACKAGES = (
+    "algorithms",
+    "decision",
+    "exact",
+    "experiments",
+    "prediction",
+    "problems",
+    "systems",
+    "uncertainty",
+    "weighting",
+)
 
 
 def __getattr__(name: str) -> Any:

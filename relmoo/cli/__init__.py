@@ -9,6 +9,8 @@ from relmoo import __version__
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
 from relmoo.cli._output import guarded
+from relmoo.cli._predict import predict
+from relmoo.cli._reproduce import reproduce
 from relmoo.cli._solve import solve
 
 __all__ = ["main"]
@@ -40,6 +42,8 @@ def _options(
 app.command("list")(guarded(list_cases))
 app.command("init")(guarded(init))
 app.command("solve")(guarded(solve))
+app.command("predict")(guarded(predict))
+app.command("reproduce")(guarded(reproduce))
 
 
 def main() -> None:

@@ -19,6 +19,9 @@ from relmoo.reports.text import printable
 
 P = ParamSpec("P")
 
+Case = Annotated[
+    str, typer.Argument(metavar="NAME|FILE", help="A name from 'relmoo list', or a model file.")
+]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write report.html and the data files here.")
 ]

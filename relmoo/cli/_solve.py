@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from relmoo.cli._output import (
+    Case,
     Json,
     Out,
     Seed,
@@ -18,9 +19,7 @@ from relmoo.errors import InfeasibleError
 
 
 def solve(
-    case: Annotated[
-        str, typer.Argument(metavar="NAME|FILE", help="A name from 'relmoo list', or a model file.")
-    ],
+    case: Case,
     algorithm: Annotated[
         str | None,
         typer.Option(metavar="A", help="Search with this, such as cultural-dmopso or nsga2."),

@@ -3,23 +3,36 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from relmoo._checks import at, choice, keywords, unknown
+from relmoo._checks import at, choice, unknown
 from relmoo.errors import InputError
+from relmoo.models._assessment import AssessmentModel
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._cost import CostReliabilityModel
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fma import FuzzyFMAModel
 from relmoo.models._model import Model
+from relmoo.models._redundancy import ContinuousModel, RedundancyModel, ReliabilityRedundancyModel
 from relmoo.models._toml import read_toml
+
+M = TypeVar("M", bound=Model)
 
 _CASES = Path(__file__).parent / "cases"
 _KINDS: dict[str, type[Model]] = {
     model.KIND: model
-    for model in (CostReliabilityModel, MinimumEffortModel, FuzzyFMAModel, LowCarbonModel)
+    for model in (
+        CostReliabilityModel,
+        MinimumEffortModel,
+        FuzzyFMAModel,
+        LowCarbonModel,
+        RedundancyModel,
+        ReliabilityRedundancyModel,
+        ContinuousModel,
+        AssessmentModel,
+    )
 }
 
 
@@ -53,15 +66,21 @@ def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
         return read_model(Path(path), overrides).problem()
 
 
+def all_cases() -> dict[str, Path]:
+    """Return the problems, and also the cases for prediction."""
+    return {path.stem: path for path in sorted(_CASES.rglob("*.toml"))}
+
+
 def case_path(name: str) -> Path:
-    return _CASES / f"{choice('problem', name, list_problems())}.toml"
+    cases = all_cases()
+    return cases[choice("problem", name, cases)]
 
 
 def locate(name: str, folder: Path = Path()) -> Path:
     """Return the file that a catalogue name, or a path from the folder, stands for."""
-    cases = list_problems()
+    cases = all_cases()
     if name in cases:
-        return case_path(name)
+        return cases[name]
     path = folder / name
     if os.path.exists(path) or path.suffix or Path(name).name != name:
         return path
@@ -77,8 +96,13 @@ def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
                 raise InputError(message)
         raise InputError(f"the key 'kind' is missing; choose from {', '.join(_KINDS)}")
     schema = _KINDS[choice("kind", content.pop("kind"), _KINDS)]
-    keywords(overrides, schema.known_keys())
-    return schema.parse(content | {key: _plain(value) for key, value in overrides.items()})
+    plain = {key: _plain(value) for key, value in overrides.items()}
+    return schema.parse(schema.overridden(content, plain))
+
+
+def read_case(name: str, kind: type[M], **overrides: Any) -> M:
+    """Return a built-in case whose kind the caller knows."""
+    return cast(M, read_model(case_path(name), overrides))
 
 
 def _plain(value: Any) -> Any:

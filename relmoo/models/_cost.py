@@ -10,6 +10,7 @@ from relmoo._checks import FRACTION, Array, at, choice, number, unique
 from relmoo.errors import InputError
 from relmoo.models._model import SubsystemsModel
 from relmoo.models._schema import Name, Names, Rows, Schema, Score, gathered
+from relmoo.models._structures import read_structure
 from relmoo.problems import CostReliability
 from relmoo.weighting import SIX_FACTORS, PetriNet, Reasoning, Rule, six_factor_weights
 
@@ -89,6 +90,7 @@ class CostReliabilityModel(SubsystemsModel):
     cost_unit: str = ""
     objectives: Names = Field(default_factory=lambda: ["cost", "unreliability"])
     subsystems: Rows[_Subsystem]
+    structure: dict[str, Any] | None = None
     petri_net: _PetriNet | None = None
     fault_tree: _FaultTree | None = None
 
@@ -158,6 +160,7 @@ class CostReliabilityModel(SubsystemsModel):
             failure_weight=self._failure_weights(),
             target=self.target,
             budget=self.budget,
+            structure=read_structure(self.structure, self.names),
             objectives=self.objectives,
             names=self.names,
         )

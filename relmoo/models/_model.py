@@ -1,12 +1,21 @@
 """What every model file has."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
-from relmoo._checks import at, choice, unique
+from relmoo._checks import at, choice, keywords, unique
 from relmoo.errors import InputError
 from relmoo.models._schema import Schema, T
+
+
+class Reference(Schema):
+    """A case's known optimum: a reliability, a resource, or the number of points on its front."""
+
+    optimum: float | None = None
+    points: int | None = None
+    proven: bool
+    provenance: str = ""
 
 
 class Model(Schema):
@@ -16,6 +25,13 @@ class Model(Schema):
 
     title: str = ""
     source: str = ""
+    reference: Reference | None = None
+
+    @classmethod
+    def overridden(cls, content: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+        """Replace top-level keys. The known optimum is then no longer this model's."""
+        keywords(overrides, cls.known_keys())
+        return {**content, **overrides, **({"reference": None} if overrides else {})}
 
     def problem(self) -> Any:
         """Return the pymoo problem. Use ``cached_property`` for the steps on the way."""

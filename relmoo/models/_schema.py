@@ -93,7 +93,7 @@ class Schema(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, content: Any) -> Any:
-        if isinstance(content, dict):
+        if isinstance(content, dict) and cls.model_config.get("extra") != "allow":
             known = cls.known_keys()
             for key in content:
                 if key not in known:

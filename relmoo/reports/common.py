@@ -1,10 +1,14 @@
 """Sections that the reports of several kinds of model use."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from relmoo._checks import Array
-from relmoo.reports.document import Section
+from relmoo.algorithms import BAVP
+from relmoo.decision import beta2, beta2_ranking
+from relmoo.reports.document import Block, Chart, Section
 from relmoo.reports.front import front_charts
+from relmoo.reports.text import table_of
 from relmoo.solving import Solution
 
 COMPROMISE = (
@@ -19,6 +23,7 @@ def front_section(
     text: str = COMPROMISE,
     units: Mapping[str, str] | None = None,
     others: Mapping[str, Array] | None = None,
+    star: bool = True,
 ) -> Iterator[Section]:
     """Yield the front, with a search's result drawn over it, if there are several objectives."""
     problem = solution.problem
@@ -30,9 +35,36 @@ def front_section(
         problem.objective_names,
         problem.pareto_front() if searched else solution.F,
         solution.F if searched else None,
-        problem.evaluate(solution.recommended, return_values_of=["F"]),
+        problem.evaluate(solution.recommended, return_values_of=["F"]) if star else None,
         reference_name="Exact front" if proven else "Best known front",
         units=units,
         others=others,
     )
     yield Section("The front", [text, *charts])
+
+
+def bats_section(solution: Solution) -> Iterator[Section]:
+    """Yield the trend of a BAVP run, and the designs that its index picks."""
+    if not isinstance(solution.algorithm, BAVP):
+        return
+    trace, names = solution.algorithm.trace, solution.problem.objective_names
+
+    def sizes(axes: Any) -> None:
+        axes.plot(range(1, len(trace.population) + 1), trace.population)
+        axes.set(xlabel="Generation", ylabel="Bats", ylim=(0, None))
+
+    fitness = "the index β2" if len(names) > 1 else names[0]
+    blocks: list[Block] = [
+        Chart(f"Running means of each generation's mean and deviation of {fitness}.", trace.plot),
+        Chart("The size of the population.", sizes, 2.4),
+    ]
+    if len(names) > 1:
+        order, index = beta2_ranking(solution.F), beta2(solution.F)
+        picks = {"Lowest: the most balanced": order[0], "Highest: the paper's pick": order[-1]}
+        rows = [
+            {"name": name, "index": float(index[k])}
+            | dict(zip(names, solution.F[k].tolist(), strict=True))
+            for name, k in picks.items()
+        ]
+        blocks.append(table_of("Designs by the index β2", rows, first="β2"))
+    yield Section("The search", blocks)

@@ -19,7 +19,7 @@ def sections(model: CostReliabilityModel, solution: Solution) -> Iterator[Sectio
     yield from front_section(solution, units={"cost": model.cost_unit})
     yield _allocation(model, solution)
     yield _weights(model, solution)
-    yield _sweep(model)
+    yield sweep_section(model)
 
 
 def _allocation(model: CostReliabilityModel, solution: Solution) -> Section:
@@ -74,7 +74,7 @@ def _weights(model: CostReliabilityModel, solution: Solution) -> Section:
     return Section("Weights and where they came from", blocks)
 
 
-def _sweep(model: CostReliabilityModel) -> Section:
+def sweep_section(model: CostReliabilityModel) -> Section:
     if model.scores is None:
         text = "The development weights are given directly, so the caution degree has no effect."
         return Section("Caution sweep", [text])

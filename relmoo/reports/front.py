@@ -25,7 +25,7 @@ def front_charts(
     names: Sequence[str],
     reference: Array,
     found: Array | None,
-    chosen: Array,
+    chosen: Array | None,
     *,
     reference_name: str = "Exact front",
     units: Mapping[str, str] | None = None,
@@ -49,12 +49,13 @@ def front_charts(
                 axes.plot(*points(found), "o", mfc="none", color=COLOURS[2], label="Found front")
             for name, F in (others or {}).items():
                 axes.plot(*points(F), "D", ms=5, color=COLOURS[3], label=name)
-            mark(axes, *points(chosen), "Recommended")
+            if chosen is not None:
+                mark(axes, *points(chosen), "Recommended")
             axes.set(xlabel=titles[0], ylabel=titles[1])
             if names[j] == "unreliability":
                 _spread_nines(axes, reference[:, j])
 
-        titles = [axis(names[k], chosen, units.get(names[k], ""))[0] for k in (i, j)]
+        titles = [axis(names[k], reference, units.get(names[k], ""))[0] for k in (i, j)]
         words = [heading(names[k]).replace("Unreliability", "Reliability") for k in (j, i)]
         return Chart(f"{words[0]} against {words[1].lower()}.", draw)
 

@@ -1,18 +1,26 @@
 """The report of `relmoo solve`: what all kinds of model share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from relmoo._fronts import igd_plus
 from relmoo.models._model import Model
-from relmoo.reports import cost
+from relmoo.reports import carbon, cost, effort, fma, redundancy
+from relmoo.reports.common import bats_section
 from relmoo.reports.document import Report, Section, Table
 from relmoo.reports.sheets import csv_file, records_file
 from relmoo.reports.text import cell, figure, heading, table_of
 from relmoo.solving import Solution
 
-_DETAILS: dict[str, Callable[[Any, Solution], Iterator[Section]]] = {
-    "cost-reliability": cost.sections,
+# Each module gives `sections`, and may add a `summary` and `extras`: records for JSON and CSV.
+_KINDS: dict[str, Any] = {
+    "cost-reliability": cost,
+    "minimum-effort": effort,
+    "fuzzy-fma": fma,
+    "low-carbon": carbon,
+    "redundancy": redundancy,
+    "reliability-redundancy": redundancy,
+    "continuous": redundancy,
 }
 
 
@@ -22,18 +30,33 @@ def solution_report(model: Model, solution: Solution, title: str, algorithm: str
     distance = None
     if algorithm and problem.n_obj > 1:
         distance = igd_plus(solution.F, problem.pareto_front(_reference_size(problem)))
-    table = table_of("Recommended design", design.subsystems, total=design.system, required=True)
+    rows = [
+        row | {"parts": _mix(row["parts"])} if "parts" in row else row for row in design.subsystems
+    ]
+    # The reliability of chosen parts is a fact, not a requirement to round up.
+    required = "parts" not in rows[0]
+    table = table_of("Recommended design", rows, total=design.system, required=required)
     summary: list[str | Table] = [_verdict(solution, algorithm, distance), *problem.notes, table]
     rest = {key: value for key, value in design.system.items() if key not in design.subsystems[0]}
     if rest:
         parts = (f"{heading(key)}: {cell(key, value)}." for key, value in rest.items())
         summary.append(" ".join(parts))
+    kind = _KINDS[model.KIND]
+    summary += kind.summary(model, solution) if hasattr(kind, "summary") else []
+    extras = kind.extras(model, solution) if hasattr(kind, "extras") else {}
+
+    def details() -> Iterator[Section]:
+        yield from kind.sections(model, solution)
+        yield from bats_section(solution)
 
     def files() -> dict[str, str | bytes]:
-        rows = (f + x for f, x in zip(solution.F.tolist(), solution.X.tolist(), strict=True))
+        cells = solution.X.astype(object)
+        cells[:, problem.integer_variables] = solution.X[:, problem.integer_variables].astype(int)
+        front = (f + x for f, x in zip(solution.F.tolist(), cells.tolist(), strict=True))
         return {
-            "front.csv": csv_file(problem.objective_names + problem.variable_names, rows),
-            "design.csv": records_file(design.subsystems),
+            "front.csv": csv_file(problem.objective_names + problem.variable_names, front),
+            "design.csv": records_file(rows),
+            **{f"{name}.csv": records_file(table) for name, table in extras.items()},
         }
 
     json = {
@@ -47,15 +70,20 @@ def solution_report(model: Model, solution: Solution, title: str, algorithm: str
         "system": design.system,
         "subsystems": design.subsystems,
         "notes": list(problem.notes),
+        **extras,
     }
     return Report(
         title,
         summary,
         json,
         model.source,
-        details=lambda: _DETAILS[model.KIND](model, solution),
+        details=details,
         files=files,
     )
+
+
+def _mix(parts: dict[str, int]) -> str:
+    return ", ".join(f"{units} × {name}" for name, units in parts.items()) or "none"
 
 
 def _reference_size(problem: Any) -> int:

@@ -1,0 +1,33 @@
+"""relmoo predict"""
+
+from relmoo.cli._output import (
+    Case,
+    Json,
+    Out,
+    Seed,
+    Settings,
+    collected_warnings,
+    deliver,
+    parsed_settings,
+    progress_bar,
+)
+from relmoo.errors import InputError
+
+
+def predict(
+    case: Case, seed: Seed = 0, settings: Settings = None, out: Out = None, as_json: Json = False
+) -> None:
+    """Predict new products' reliability from experts' scores and earlier products."""
+    from relmoo._checks import at
+    from relmoo.models._assessment import AssessmentModel
+    from relmoo.models._catalogue import locate, read_model
+    from relmoo.reports.prediction import prediction_report
+
+    with collected_warnings() as warnings, at(case), progress_bar("Validating") as progress:
+        path = locate(case)
+        model = read_model(path, parsed_settings(settings))
+        if not isinstance(model, AssessmentModel):
+            raise InputError("this model allocates reliability; run it with: relmoo solve")
+        report = prediction_report(model, model.title or path.stem, seed, progress)
+    report.warnings += warnings
+    deliver(report, out, as_json, [path])

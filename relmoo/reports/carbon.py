@@ -1,0 +1,88 @@
+"""Report sections for a low-carbon model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from relmoo.models._carbon import LowCarbonModel
+from relmoo.problems._base import records
+from relmoo.reports.charts import by_name
+from relmoo.reports.common import front_section
+from relmoo.reports.document import Chart, Section, Table
+from relmoo.reports.text import cell, figure, heading, table_of
+from relmoo.solving import Solution
+
+_FRONT = (
+    "The paper has no optimisation model; this one is relmoo's extension. With h = -ln R, carbon "
+    "sums h / carbon weight, lost function sums h × grey weight, and effort sums ln(1 / h). The "
+    "schemes need not lie on its front."
+)
+_DIRECTION = {
+    False: "As published, the weights let strongly correlated subsystems fail more, which is the "
+    "opposite of the paper's stated aim. Set inverse_correlation = true to follow the aim.",
+    True: "The correlation is inverted: strongly correlated subsystems must fail less.",
+}
+
+
+def extras(model: LowCarbonModel, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+    schemes = [
+        {"caution": caution, **row}
+        for caution, problem in model.schemes.items()
+        for row in records(model.names, reliability=problem.scheme)
+    ]
+    scores = [
+        {"caution": caution, **{way: float(values[k]) for way, values in model.scores.items()}}
+        for k, caution in enumerate(model.rated)
+    ]
+    return {"schemes": schemes} | ({"scores": scores} if scores else {})
+
+
+def summary(model: LowCarbonModel, solution: Solution) -> Iterator[str | Table]:
+    rows = [
+        [name, *(cell("reliability", float(p.scheme[k]), True) for p in model.schemes.values())]
+        for k, name in enumerate(model.names)
+    ]
+    yield Table("Reliability in each scheme", ["Subsystem", *map(_named, model.schemes)], rows)
+    if model.scores:
+        rows = [
+            [
+                heading(way),
+                *map(figure, scores.tolist()),
+                _named(list(model.rated)[scores.argmax()]),
+            ]
+            for way, scores in model.scores.items()
+        ]
+        yield Table("The schemes' scores", ["Operator", *map(_named, model.rated), "Best"], rows)
+    yield _DIRECTION[model.inverse_correlation]
+
+
+def _named(caution: float) -> str:
+    return f"Caution {caution:g}"
+
+
+def schemes_chart(model: LowCarbonModel) -> Chart:
+    designs = {_named(caution): problem.scheme for caution, problem in model.schemes.items()}
+    return by_name("The scheme at each caution.", model.names, designs, "Reliability", dots=True)
+
+
+def sections(model: LowCarbonModel, solution: Solution) -> Iterator[Section]:
+    problem, caution = solution.problem, model.choice[0]
+    yield Section("The schemes", [schemes_chart(model)])
+    rows = records(
+        model.names,
+        carbon_score=[str(score) for score in model.carbon_scores],
+        carbon_weight=problem.carbon_weight,
+        correlation_degree=model.grey(caution).degrees,
+        grey_weight=problem.grey_weight,
+        weight=problem.weights,
+    )
+    text = (
+        "The carbon score sums severity × occurrence over the failure modes, times the processing "
+        "score. Each reliability is the target to the power of the last column."
+    )
+    table = table_of(f"Weights at caution {caution:g}", rows)
+    yield Section("Weights and where they came from", [text, table])
+    designs = np.array([other.scheme for other in model.schemes.values()])
+    others = {"Schemes": problem.evaluate(designs, return_values_of=["F"])}
+    yield from front_section(solution, _FRONT, others=others)
