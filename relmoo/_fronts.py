@@ -21,6 +21,11 @@ def downloads_front(problem: Any) -> bool:
     return inner is not None and inner is not problem and downloads_front(inner)
 
 
+def reference_size(problem: Any) -> int:
+    """Return how many points of an exact front a result is measured against."""
+    return 1000 if problem.n_var <= 500 else 100
+
+
 def normalised(F: Array, reference: Array) -> Array:
     """Scale objectives so that the reference front spans 0 to 1 in each."""
     low, high = reference.min(axis=0), reference.max(axis=0)

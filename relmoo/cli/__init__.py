@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from relmoo import __version__
+from relmoo.cli import _study
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
 from relmoo.cli._output import guarded
@@ -20,7 +21,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    epilog="Exit status: 0 done, 2 bad input, 3 no feasible design.",
+    epilog="Exit status: 0 done, 1 some runs of a study failed, 2 bad input, 3 no feasible design.",
 )
 
 
@@ -44,6 +45,10 @@ app.command("init")(guarded(init))
 app.command("solve")(guarded(solve))
 app.command("predict")(guarded(predict))
 app.command("reproduce")(guarded(reproduce))
+study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+study.command("run")(guarded(_study.run))
+study.command("report")(guarded(_study.report))
+app.add_typer(study, name="study", help="Compare algorithms over problems and seeds.")
 
 
 def main() -> None:

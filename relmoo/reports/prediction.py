@@ -118,8 +118,10 @@ def _extrapolations(
         if not beyond and distances(score)[0] > 1.5 * loneliest:
             beyond = ["none of them has a similar mix of scores"]
         if beyond:
-            yield (f"{name!r} lies outside the earlier products ({'; '.join(beyond)}), "
-"so its prediction is an extrapolation")
+            yield (
+                f"{name!r} lies outside the earlier products ({'; '.join(beyond)}), "
+                "so its prediction is an extrapolation"
+            )
 
 
 def _no_better(checked: Validation) -> Iterator[str]:

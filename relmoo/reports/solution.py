@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from relmoo._fronts import igd_plus
+from relmoo._fronts import igd_plus, reference_size
 from relmoo.models._model import Model
 from relmoo.reports import carbon, cost, effort, fma, redundancy
 from relmoo.reports.common import bats_section
@@ -29,7 +29,7 @@ def solution_report(model: Model, solution: Solution, title: str, algorithm: str
     design = problem.describe(solution.recommended)
     distance = None
     if algorithm and problem.n_obj > 1:
-        distance = igd_plus(solution.F, problem.pareto_front(_reference_size(problem)))
+        distance = igd_plus(solution.F, problem.pareto_front(reference_size(problem)))
     rows = [
         row | {"parts": _mix(row["parts"])} if "parts" in row else row for row in design.subsystems
     ]
@@ -84,10 +84,6 @@ def solution_report(model: Model, solution: Solution, title: str, algorithm: str
 
 def _mix(parts: dict[str, int]) -> str:
     return ", ".join(f"{units} × {name}" for name, units in parts.items()) or "none"
-
-
-def _reference_size(problem: Any) -> int:
-    return 1000 if problem.n_var <= 500 else 100
 
 
 def _verdict(solution: Solution, algorithm: str | None, distance: float | None) -> str:

@@ -1,39 +1,137 @@
-"""Algorithms by name."""
+"""Algorithms by name, and which problems each can take."""
 
+import inspect
 from importlib import import_module
-from typing import Any
+from math import comb
+from typing import Any, NamedTuple
 
-from relmoo._checks import choice
+from relmoo._checks import choice, count, keywords
 from relmoo.errors import InputError
+from relmoo.problems import FeasibleRepair, FeasibleSampling
 
 _SINGLE, _MULTI = "one objective", "two or more objectives"
+_MOO, _SOO = "pymoo.algorithms.moo.", "pymoo.algorithms.soo.nonconvex."
 
-#: Each name's class, and the objectives that it is limited to, if any.
-ALGORITHMS: dict[str, tuple[str, str | None]] = {
-    "cultural-dmopso": ("relmoo.algorithms:CulturalDMOPSO", _MULTI),
-    "bavp": ("relmoo.algorithms:BAVP", None),
-    "penalty-sa": ("relmoo.algorithms:PenaltySA", _SINGLE),
-    "nsga2": ("pymoo.algorithms.moo.nsga2:NSGA2", None),
-    "sms-emoa": ("pymoo.algorithms.moo.sms:SMSEMOA", _MULTI),
-    "ga": ("pymoo.algorithms.soo.nonconvex.ga:GA", _SINGLE),
-    "de": ("pymoo.algorithms.soo.nonconvex.de:DE", _SINGLE),
-    "pso": ("pymoo.algorithms.soo.nonconvex.pso:PSO", _SINGLE),
+
+class _Entry(NamedTuple):
+    path: str
+    objectives: str | None = None
+    constraints: bool = True
+
+
+ALGORITHMS = {
+    "cultural-dmopso": _Entry("relmoo.algorithms:CulturalDMOPSO", _MULTI),
+    "bavp": _Entry("relmoo.algorithms:BAVP"),
+    "penalty-sa": _Entry("relmoo.algorithms:PenaltySA", _SINGLE),
+    "random-search": _Entry("relmoo.algorithms._baselines:RandomSearch"),
+    "deap-nsga2": _Entry("relmoo.algorithms._baselines:DeapNSGA2", _MULTI),
+    "nsga2": _Entry(_MOO + "nsga2:NSGA2"),
+    "nsga3": _Entry(_MOO + "nsga3:NSGA3", _MULTI),
+    "sms-emoa": _Entry(_MOO + "sms:SMSEMOA", _MULTI),
+    "spea2": _Entry(_MOO + "spea2:SPEA2", _MULTI),
+    "moead": _Entry(_MOO + "moead:MOEAD", _MULTI, constraints=False),
+    "ga": _Entry(_SOO + "ga:GA", _SINGLE),
+    "de": _Entry(_SOO + "de:DE", _SINGLE),
+    "pso": _Entry(_SOO + "pso:PSO", _SINGLE),
+    "cma-es": _Entry(_SOO + "cmaes:CMAES", _SINGLE),
+    "es": _Entry(_SOO + "es:ES", _SINGLE),
+    "isres": _Entry(_SOO + "isres:ISRES", _SINGLE),
 }
+_FEASIBLE = {"sampling": FeasibleSampling, "repair": FeasibleRepair}
 
 
-def misfit(name: str, n_obj: int) -> str | None:
-    """Say why the named algorithm cannot take this many objectives, if it cannot."""
-    given = _SINGLE if n_obj == 1 else _MULTI
-    needed = ALGORITHMS[choice("algorithm", name, ALGORITHMS)][1]
-    if needed in (None, given):
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
+
+
+def known_name(name: str) -> str:
+    """Return the listed name, however its case and punctuation are written."""
+    spellings = {_plain(known): known for known in ALGORITHMS}
+    return spellings.get(_plain(name)) or choice("algorithm", name, ALGORITHMS)
+
+
+def listed_as(cls: type) -> str | None:
+    """Return the name under which a class, or its nearest base, is listed."""
+    paths = {(e.path.split(".")[0], e.path.split(":")[1]): name for name, e in ALGORITHMS.items()}
+    own = ((base.__module__.split(".")[0], base.__name__) for base in cls.__mro__)
+    return next((paths[path] for path in own if path in paths), None)
+
+
+def misfit(name: str, problem: Any) -> str | None:
+    """Say why the named algorithm cannot take the problem, if it cannot."""
+    given, constrained = _SINGLE if problem.n_obj == 1 else _MULTI, problem.has_constraints()
+    fitting = [
+        other
+        for other, entry in ALGORITHMS.items()
+        if entry.objectives in (None, given) and (entry.constraints or not constrained)
+    ]
+    if name in fitting:
         return None
-    others = [other for other, (_, limit) in ALGORITHMS.items() if limit in (None, given)]
-    return f"{name} is for {needed}, but this problem has {n_obj}; use one of {', '.join(others)}"
+    needed = ALGORITHMS[name].objectives
+    reason = "takes no constraints"
+    if needed != given:
+        reason = f"is for {needed}, but this problem has {problem.n_obj}"
+    return f"{name} {reason}; use one of {', '.join(fitting)}"
 
 
-def named_algorithm(name: str, n_obj: int) -> Any:
+def accepted_keywords(maker: Any) -> list[str] | None:
+    """Return the keywords that a class takes, its bases' included; None if that cannot be told."""
+    found: list[str] = []
+    classes = maker.__mro__[:-1] if isinstance(maker, type) else ()
+    for function in [vars(cls)["__init__"] for cls in classes if "__init__" in vars(cls)] or [
+        maker
+    ]:
+        parameters = inspect.signature(function).parameters.values()
+        found += [p.name for p in parameters if p.kind != p.VAR_KEYWORD and p.name != "self"]
+        if all(p.kind != p.VAR_KEYWORD for p in parameters):
+            return found
+    return found if classes else None
+
+
+def built(maker: Any, problem: Any, parameters: dict[str, Any]) -> Any:
+    """Call a class or function with checked keywords: pymoo would swallow a misspelt one."""
+    given: dict[str, Any] = {
+        key: _FEASIBLE[key]() if key in _FEASIBLE and value == "feasible" else value
+        for key, value in parameters.items()
+    }
+    valid, name = accepted_keywords(maker), listed_as(maker) if isinstance(maker, type) else None
+    if valid is not None:
+        keywords(given, [*valid, "pop_size"] if name == "moead" else [*valid, "published"])
+    if "pop_size" in given:
+        given["pop_size"] = count("pop_size", given["pop_size"])
+    if name in ("moead", "nsga3") and "ref_dirs" not in given:
+        given["ref_dirs"] = _directions(problem.n_obj, given.pop("pop_size", 100))
+    if name == "cma-es":
+        # Without restarts it would stop early, and leave its budget unspent.
+        given.setdefault("restarts", 20)
+    if given.pop("published", False):
+        if not hasattr(maker, "published"):
+            raise InputError("only relmoo's algorithms have published parameters")
+        maker = maker.published
+    try:
+        return maker(**given)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"cannot be set up: {type(error).__name__}: {error}") from None
+
+
+def _directions(n_obj: int, most: int) -> Any:
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    n_obj = max(n_obj, 2)
+    steps = max([1, *(k for k in range(1, most) if comb(k + n_obj - 1, k) <= most)])
+    return get_reference_directions("das-dennis", n_obj, n_partitions=steps)
+
+
+def algorithm_class(name: str) -> Any:
+    module, _, attribute = ALGORITHMS[name].path.partition(":")
+    return getattr(import_module(module), attribute)
+
+
+def named_algorithm(name: str, problem: Any) -> Any:
     """Return a new algorithm with its default parameters."""
-    if reason := misfit(name, n_obj):
+    name = known_name(name)
+    if reason := misfit(name, problem):
         raise InputError(reason)
-    module, _, attribute = ALGORITHMS[name][0].partition(":")
-    return getattr(import_module(module), attribute)()
+    return built(algorithm_class(name), problem, {})

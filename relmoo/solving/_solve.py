@@ -1,7 +1,9 @@
 """Solve a problem exactly or by a search, and return only designs that were checked."""
 
 import copy
-from collections.abc import Callable
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -62,7 +64,8 @@ def solve(
         algorithm = _prepared(problem, algorithm, seed, termination)
         # This also proves an impossible problem so, before any search.
         optimum = problem._optimum(n_points) if own else None
-        X, F = checked_front(problem, _search(algorithm, progress))
+        with own_random_state(seed):
+            X, F = checked_front(problem, _search(algorithm, progress))
     if not len(X):
         raise InfeasibleError(
             "no feasible design was found, which does not prove that there is none. "
@@ -78,6 +81,19 @@ def solve(
             gap = relative_gap(F[0, 0], bound)
     chosen = problem._recommend(X, F) if own else X[best_compromise(F)].copy()
     return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
+
+
+@contextmanager
+def own_random_state(seed: int) -> Iterator[None]:
+    """Seed the global generators, which some rival algorithms draw from, and restore them."""
+    before = random.getstate(), np.random.get_state()  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(before[0])
+        np.random.set_state(before[1])  # noqa: NPY002
 
 
 def relative_gap(value: float, optimum: float) -> float:
@@ -112,7 +128,7 @@ def _prepared(problem: Any, algorithm: Any, seed: int, termination: Any) -> Any:
     from pymoo.core.algorithm import Algorithm
 
     if isinstance(algorithm, str):
-        algorithm = named_algorithm(algorithm, problem.n_obj)
+        algorithm = named_algorithm(algorithm, problem)
     if not isinstance(algorithm, Algorithm):
         raise InputError(f"algorithm must be a name or a pymoo algorithm, not {shown(algorithm)}")
     algorithm = copy.deepcopy(algorithm)

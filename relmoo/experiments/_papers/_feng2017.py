@@ -9,7 +9,7 @@ from relmoo.decision import aggregate_ratings
 from relmoo.decision._schemes import accuracy
 from relmoo.experiments._papers._ledger import Ledger
 from relmoo.models._carbon import LowCarbonModel
-from relmoo.models._catalogue import read_case, case_path, read_model
+from relmoo.models._catalogue import read_case
 from relmoo.reports.carbon import schemes_chart
 from relmoo.reports.charts import by_name
 from relmoo.weighting import low_carbon_weights

@@ -9,7 +9,7 @@ from pymoo.optimize import minimize
 from relmoo._checks import Array
 from relmoo.algorithms import CulturalDMOPSO
 from relmoo.experiments._papers._ledger import RAW, Ledger
-from relmoo.models._catalogue import read_case, case_path, get_problem, read_model
+from relmoo.models._catalogue import get_problem, read_case
 from relmoo.models._cost import CostReliabilityModel
 from relmoo.reports.charts import mark
 from relmoo.reports.cost import sweep_section

@@ -6,7 +6,7 @@ import numpy as np
 
 from relmoo.experiments._papers._ledger import Ledger
 from relmoo.models._assessment import AssessmentModel
-from relmoo.models._catalogue import read_case, case_path, read_model
+from relmoo.models._catalogue import read_case
 from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
 from relmoo.prediction._fuzzy import crisp
 from relmoo.reports.document import Chart

@@ -7,7 +7,7 @@ import numpy as np
 from relmoo._checks import Array
 from relmoo.algorithms import BAVP
 from relmoo.experiments._papers._ledger import RAW, Ledger
-from relmoo.models._catalogue import read_case, case_path, read_model
+from relmoo.models._catalogue import read_case
 from relmoo.models._fma import FuzzyFMAModel
 from relmoo.reports.document import Chart
 from relmoo.reports.fma import comparison_chart, rates_at, sweep_chart

@@ -1,0 +1,54 @@
+"""relmoo study"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from relmoo.cli._output import Json, collected_warnings, deliver, progress_bar, tell
+
+
+def run(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The study file.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for the runs and the report.")
+    ],
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler instead.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Do the runs that the folder is still missing, and write the report."""
+    from relmoo.experiments._running import run_missing
+
+    try:
+        with collected_warnings() as warnings, progress_bar("Running") as progress:
+            made = run_missing(file, out, jobs, scheduler, progress)
+    except KeyboardInterrupt:
+        tell(f"Interrupted. The finished runs are kept in {out}; the same command goes on.")
+        raise typer.Exit(130) from None
+    tell(f"Made {made:,} runs.")
+    if _deliver(out, as_json, warnings, [file]):
+        raise typer.Exit(1)
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
+    as_json: Json = False,
+) -> None:
+    """Write a study's report again, without running anything."""
+    _deliver(folder, as_json, [], [])
+
+
+def _deliver(folder: Path, as_json: bool, warnings: list[str], inputs: list[Path]) -> bool:
+    """Write and print the report, and tell whether any run failed."""
+    from relmoo.experiments import load_results
+    from relmoo.experiments._report import study_report
+
+    found = study_report(load_results(folder))
+    found.warnings += warnings
+    deliver(found, folder, as_json, inputs)
+    return bool(found.json["failed"])

@@ -1,0 +1,128 @@
+"""The figures of a study. An algorithm keeps its colour in all of them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from relmoo._checks import Array
+from relmoo.experiments._analysis import ProblemRuns
+from relmoo.reports.charts import COLOURS, label
+from relmoo.reports.document import Chart
+from relmoo.reports.front import axis
+
+INDICATORS = {"gap": "Gap", "igd_plus": "IGD+"}
+_FLOOR = 1e-9
+
+
+class Figures:
+    def __init__(self, algorithms: list[str], budget: int) -> None:
+        self.budget, dashes = budget, ("-", "--", ":", "-.")
+        self._styles = {
+            name: {
+                "color": COLOURS[k % 7],
+                "linestyle": dashes[k // 7 % 4],
+                "label": label(name, 34),
+            }
+            for k, name in enumerate(algorithms)
+        }
+
+    def of(self, problem: ProblemRuns, goal: float) -> Iterator[tuple[str, Chart]]:
+        name = INDICATORS[problem.indicator]
+        if not any(np.isfinite(scores).any() for scores in problem.scores.values()):
+            return
+        floor = f" Values below {_FLOOR:g} are drawn at it."
+        caption = f"{name} over the run: the median, within the quartiles.{floor}"
+        yield "convergence", Chart(caption, lambda axes: self._convergence(axes, problem), 3.2)
+        caption = f"The final {name}. A count in brackets gives the runs with no feasible design."
+        height = 1 + 0.32 * len(problem.scores)
+        yield "boxes", Chart(caption, lambda axes: self._boxes(axes, problem), height)
+        caption = f"The share of runs that have reached {goal:g}, by the evaluations spent."
+        yield "success", Chart(caption, lambda axes: self._success(axes, problem), 2.6)
+        if len(problem.objectives) == 2:
+            caption = "The median attainment surface: what half of an algorithm's runs reach."
+            yield "attainment", Chart(caption, lambda axes: self._attainment(axes, problem))
+
+    def _convergence(self, axes: Any, problem: ProblemRuns) -> None:
+        for name, band in problem.bands.items():
+            low, middle, high = np.where(band < np.inf, band.clip(_FLOOR, 1e100), np.nan)
+            style = self._styles[name]
+            axes.plot(problem.steps, middle, **style, marker="o", ms=3, markevery=[len(middle) - 1])
+            axes.fill_between(problem.steps, low, high, color=style["color"], alpha=0.15, lw=0)
+        axes.set(
+            xlabel="Evaluations", ylabel=INDICATORS[problem.indicator], xlim=(0, 1.02 * self.budget)
+        )
+        if any(np.isfinite(band[1]).any() for band in problem.bands.values()):
+            axes.set_yscale("log")
+
+    def _boxes(self, axes: Any, problem: ProblemRuns) -> None:
+        names = []
+        for k, (name, scores) in enumerate(problem.scores.items()):
+            kept, colour = scores[scores < np.inf].clip(_FLOOR, 1e100), self._styles[name]["color"]
+            names.append(
+                label(name) + (f" [{len(scores) - len(kept)}]" if len(kept) < len(scores) else "")
+            )
+            if len(kept):
+                least, low, middle, high, most = np.quantile(kept, [0, 0.25, 0.5, 0.75, 1])
+                axes.plot([least, most], [k, k], "|-", color=colour, lw=1)
+                axes.fill_betweenx([k - 0.3, k + 0.3], low, high, color=colour, alpha=0.5)
+                axes.plot([middle] * 2, [k - 0.3, k + 0.3], color="black")
+        axes.set_yticks(range(len(names)), names)
+        axes.set(xscale="log", xlabel=INDICATORS[problem.indicator], ylim=(len(names) - 0.5, -0.5))
+
+    def _success(self, axes: Any, problem: ProblemRuns) -> None:
+        for name, hits in problem.hits.items():
+            times = np.r_[0, np.unique(hits[hits < np.inf]), self.budget]
+            share = np.sort(hits).searchsorted(times, side="right") / len(hits)
+            axes.step(times, share, where="post", **self._styles[name])
+        axes.set(xlabel="Evaluations", ylabel="Share of runs", ylim=(-0.04, 1.04))
+
+    def _attainment(self, axes: Any, problem: ProblemRuns) -> None:
+        def drawn(F: Array) -> list[Array]:
+            F = F[F[:, 0].argsort(kind="stable")][:: 1 + len(F) // 1500]
+            return [axis(name, F[:, k])[1] for k, name in enumerate(problem.objectives)]
+
+        for name in problem.scores:
+            surface = median_surface(problem.fronts[name])
+            axes.step(*drawn(surface), where="post", lw=1.2, **self._styles[name])
+        known = "Exact front" if problem.exact else "Best known front"
+        axes.plot(*drawn(problem.front), ".", color="black", ms=1.5, label=known, zorder=1)
+        titles = [axis(name, problem.front)[0] for name in problem.objectives]
+        axes.set(xlabel=titles[0], ylabel=titles[1])
+
+
+def median_surface(fronts: list[Array]) -> Array:
+    """Return the points that at least half of the runs attain, empty runs included."""
+    import moocore
+
+    found, needed = [F for F in fronts if len(F)], -(-len(fronts) // 2)
+    if len(found) < needed:
+        return np.empty((0, 2))
+    sets = np.concatenate([np.full(len(F), k + 1) for k, F in enumerate(found)])
+    share = 100 * (needed - 0.5) / len(found)
+    return np.asarray(moocore.eaf(np.vstack(found), sets, percentiles=[share])[:, :2])
+
+
+def critical_difference(ranks: Mapping[str, float], critical: float) -> Chart:
+    """Place the algorithms by mean rank, and join those that the test does not tell apart."""
+    values = np.array(list(ranks.values()))
+    ends = values.searchsorted(values + critical) - 1
+    cliques = [(k, end) for k, end in enumerate(ends) if end > k and (not k or end > ends[k - 1])]
+
+    def draw(axes: Any) -> None:
+        rows = np.arange(len(values))
+        axes.vlines(values, rows, len(values) + 0.4 * len(cliques), color="#bbbbbb", lw=0.8)
+        axes.plot(values, rows, "o")
+        for level, (first, last) in enumerate(cliques):
+            height = len(values) + 0.4 * level
+            axes.plot(
+                [values[first] - 0.03, values[last] + 0.03], [height] * 2, color="black", lw=3
+            )
+        axes.set_yticks(rows, [label(name) for name in ranks])
+        axes.set(xlabel="Mean rank (1 is best)", xlim=(0.8, len(values) + 0.2))
+        axes.invert_yaxis()
+
+    caption = (
+        f"A black bar joins ranks that differ by less than the critical difference, {critical:.2f}."
+    )
+    return Chart(caption, draw, 1.3 + 0.3 * len(values) + 0.12 * len(cliques))

@@ -1,0 +1,58 @@
+"""Tables as a LaTeX document in which every name is only text."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from relmoo.reports.document import Table
+from relmoo.reports.text import printable
+
+_COMMANDS = {char: "\\" + char for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    "-": "-{}",
+    "∞": r"$\infty$",
+    "–": "--",
+    "×": r"$\times$",
+}
+_GREEK = "αβγδεζηθικλμνξπρστυφχψω"
+
+
+def _character(char: str) -> str:
+    if char in _COMMANDS:
+        return _COMMANDS[char]
+    if char in _GREEK:
+        return "$\\" + unicodedata.name(char).split()[-1].lower().replace("lamda", "lambda") + "$"
+    accented = char < "\u0180" and unicodedata.normalize("NFD", char)[0].isascii()
+    # pdfLaTeX stops at a character that it has no glyph for, so those are named by number.
+    return char if accented or char in "ßæÆøØłŁ" else f"[U+{ord(char):04X}]"
+
+
+def escaped(text: str) -> str:
+    return "{" + "".join(map(_character, printable(text))) + "}"
+
+
+def _table(table: Table) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return " & ".join(map(escaped, cells)) + r" \\"
+
+    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
+    head = [
+        rf"\begin{{longtable}}{{{columns}}}",
+        rf"\caption{escaped(table.caption)} \\",
+        r"\toprule",
+    ]
+    body = [line(table.header), r"\midrule", r"\endhead", *map(line, table.rows)]
+    return "\n".join([*head, *body, r"\bottomrule", r"\end{longtable}", ""])
+
+
+def latex_document(tables: Iterable[Table]) -> str:
+    packages = ["[T1]{fontenc}", "[landscape,margin=15mm]{geometry}", "{booktabs,longtable}"]
+    start = [r"\documentclass{article}", *(r"\usepackage" + name for name in packages)]
+    return "\n".join(
+        [*start, r"\begin{document}", r"\small", "", *map(_table, tables), r"\end{document}", ""]
+    )
