@@ -6,17 +6,21 @@ from typing import TYPE_CHECKING, Any
 from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
 
 if TYPE_CHECKING:
+    from relmoo.allocating import Allocation, Comparison, allocate
     from relmoo.models import get_problem, list_problems, load_problem
     from relmoo.solving import Solution, caution_sweep, solve
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Allocation",
+    "Comparison",
     "InfeasibleError",
     "InputError",
     "RelmooError",
     "RelmooWarning",
     "Solution",
+    "allocate",
     "caution_sweep",
     "get_problem",
     "list_problems",
@@ -26,6 +30,9 @@ __all__ = [
 
 # Loaded on first use, so that `relmoo --help` imports no numerical library.
 _HOMES = {
+    "Allocation": "allocating",
+    "Comparison": "allocating",
+    "allocate": "allocating",
     "Solution": "solving",
     "caution_sweep": "solving",
     "get_problem": "models",

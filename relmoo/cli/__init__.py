@@ -7,6 +7,7 @@ import typer
 
 from relmoo import __version__
 from relmoo.cli import _study
+from relmoo.cli._allocate import allocate
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
 from relmoo.cli._output import guarded
@@ -43,6 +44,7 @@ def _options(
 app.command("list")(guarded(list_cases))
 app.command("init")(guarded(init))
 app.command("solve")(guarded(solve))
+app.command("allocate")(guarded(allocate))
 app.command("predict")(guarded(predict))
 app.command("reproduce")(guarded(reproduce))
 study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)

@@ -11,18 +11,35 @@ from relmoo.reports.text import printable
 
 
 def init(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A name from 'relmoo list'.")],
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="A name from 'relmoo list', or a method.")
+    ],
     path: Annotated[
         Path, typer.Argument(metavar="[PATH]", help="The new file, or a folder for it.")
     ] = Path(),
 ) -> None:
-    """Write a built-in case as a commented model file to edit."""
+    """Write a built-in case as a model file, or a method's template table, to edit."""
+    from relmoo._checks import choice
     from relmoo._files import write_atomically
-    from relmoo.models._catalogue import case_path
+    from relmoo.allocating._methods import METHODS
+    from relmoo.allocating._templates import template
+    from relmoo.models._catalogue import all_cases
+    from relmoo.reports.sheets import csv_file, workbook
 
-    source = case_path(name)
-    target = path / source.name if os.path.isdir(path) else path
+    cases = all_cases()
+    choice("case or method", name, [*cases, *METHODS, "all"])
+    file = cases[name].name if name in cases else f"{name}.csv"
+    target = path / file if os.path.isdir(path) else path
     if os.path.lexists(target):
         raise InputError(f"{target}: this file exists already; give another path or remove it")
-    write_atomically(target, source.read_bytes())
-    print(printable(f"Wrote {target}. Edit it, then run: relmoo solve {target}"))
+    if name in cases:
+        content = cases[name].read_bytes()
+        command = f"{'predict' if cases[name].parent.name == 'prediction' else 'solve'} {target}"
+    else:
+        header, rows = template(name)
+        content = csv_file(header, rows)
+        if target.suffix.lower() == ".xlsx":
+            content = workbook({"Parts": [dict(zip(header, row, strict=True)) for row in rows]})
+        command = f"allocate {target} --method {name} --mtbf 5000 --time 100"
+    write_atomically(target, content)
+    print(printable(f"Wrote {target}. Edit it, then run: relmoo {command}"))

@@ -9,13 +9,16 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, ParamSpec
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
 import typer
 
 from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
 from relmoo.reports.document import Report
 from relmoo.reports.text import printable
+
+if TYPE_CHECKING:
+    from relmoo.models._model import Model
 
 P = ParamSpec("P")
 
@@ -63,17 +66,24 @@ def collected_warnings() -> Iterator[list[str]]:
     messages.extend(dict.fromkeys(ours))
 
 
+def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
+    values = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"{option} needs KEY=VALUE, not {text!r}")
+        values[key.strip()] = value
+    return values
+
+
 def parsed_settings(settings: Iterable[str] | None) -> dict[str, Any]:
     """Read KEY=VALUE options, with values as in TOML; a bare word is text."""
     values = {}
-    for setting in settings or ():
-        key, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set needs KEY=VALUE, not {setting!r}")
+    for key, text in pairs("--set", settings).items():
         try:
-            values[key.strip()] = tomllib.loads(f"value = {text}")["value"]
+            values[key] = tomllib.loads(f"value = {text}")["value"]
         except (ValueError, RecursionError):
-            values[key.strip()] = text
+            values[key] = text
     return values
 
 
@@ -121,3 +131,12 @@ def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Pa
     if written:
         more = ", ..." if len(written) > 6 else ""
         tell(f"Wrote {', '.join(written[:6])}{more} to {out}")
+
+
+def deliver_model(
+    report: Report, model: "Model", warnings: list[str], out: Path | None, as_json: bool
+) -> None:
+    """Deliver a model's report, with how its tables were read."""
+    report.warnings += warnings
+    report.summary += [line for lines in model._inputs.values() for line in lines]
+    deliver(report, out, as_json, model._inputs)

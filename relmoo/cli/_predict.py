@@ -7,7 +7,7 @@ from relmoo.cli._output import (
     Seed,
     Settings,
     collected_warnings,
-    deliver,
+    deliver_model,
     parsed_settings,
     progress_bar,
 )
@@ -29,5 +29,4 @@ def predict(
         if not isinstance(model, AssessmentModel):
             raise InputError("this model allocates reliability; run it with: relmoo solve")
         report = prediction_report(model, model.title or path.stem, seed, progress)
-    report.warnings += warnings
-    deliver(report, out, as_json, [path])
+    deliver_model(report, model, warnings, out, as_json)

@@ -11,7 +11,7 @@ from relmoo.cli._output import (
     Seed,
     Settings,
     collected_warnings,
-    deliver,
+    deliver_model,
     parsed_settings,
     progress_bar,
 )
@@ -56,5 +56,4 @@ def solve(
         except InfeasibleError as error:
             raise InfeasibleError(f"{case}: {error}", error.proven) from None
         report = solution_report(model, solution, model.title or path.stem, algorithm)
-    report.warnings += warnings
-    deliver(report, out, as_json, [path])
+    deliver_model(report, model, warnings, out, as_json)

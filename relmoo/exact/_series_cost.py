@@ -21,8 +21,8 @@ _BLOCK = 2**15
 class _Path:
     """The Pareto set, indexed by a position that grows like the logarithm of the price."""
 
-    def __init__(self, model: CostModel) -> None:
-        self.model = model
+    def __init__(self, model: CostModel, copies: Array | None = None) -> None:
+        self.model, self.copies = model, copies
         live = ~model._free
         first_step = model._steepness * model.r_min / np.where(live, model.r_max - model.r_min, 1)
         self._unit = max(float(first_step[live].min()), 1e-12) if live.any() else 1.0
@@ -61,15 +61,23 @@ class _Path:
 
         return float(brentq(value, grid[k - 1], grid[k], xtol=1e-15, rtol=1e-15, disp=False))
 
+    def _log_r(self, R: Array) -> Array:
+        return log_reliability(R) if self.copies is None else np.log(R) @ self.copies
+
     def at_target(self, target: float) -> tuple[float, Array]:
-        if shortfall(log_reliability(self.dearest), target) > 0:
+        def met(R: Array) -> bool:
+            return (
+                meets(R, target) if self.copies is None else bool(self._log_r(R) >= np.log(target))
+            )
+
+        if shortfall(self._log_r(self.dearest), target) > 0:
             raise InfeasibleError(
                 f"the target {target:.12g} cannot be reached: the reachable range is "
                 f"{self._range(self.dearest)}, and cost grows without limit toward its top. "
                 "Lower the target or raise r_max"
             )
-        position = self.crossing(lambda R: log_reliability(R) - np.log(target))
-        return position, nudge(self.design(position), self.dearest, lambda R: meets(R, target))
+        position = self.crossing(lambda R: self._log_r(R) - np.log(target))
+        return position, nudge(self.design(position), self.dearest, met)
 
     def at_budget(self, budget: float) -> tuple[float, Array]:
         cost = self.model.cost
@@ -98,7 +106,7 @@ class _Path:
         return (start, first, end, last) if meets(last, target) else (start, first, start, first)
 
     def _range(self, top: Array) -> str:
-        low, high = np.exp(log_reliability(np.stack([self.model.r_min, top])))
+        low, high = np.exp(self._log_r(np.stack([self.model.r_min, top])))
         digits = 6 + int(-np.log10(max(1 - high, 1e-10)))
         return f"{low:.{digits}g} to {high:.{digits}g}"
 
@@ -120,6 +128,11 @@ def least_cost(model: CostModel, target: float) -> Array:
     [0.979, 0.9553, 0.9623]
     """
     return _Path(model).at_target(number("target", target, OPEN_UNIT))[1]
+
+
+def least_cost_of_many(model: CostModel, target: float, copies: Array) -> Array:
+    """Copies of a subsystem multiply its cost and its ln R alike, so the path stays the same."""
+    return _Path(model, copies).at_target(target)[1]
 
 
 def most_reliability(model: CostModel, budget: float) -> Array:

@@ -126,7 +126,7 @@ def study_report(result: StudyResult) -> Report:
     summary: list[str | Table] = [
         f"{len(result.runs):,} runs of up to {plan['evaluations']:,} evaluations. A success has "
         f"a gap of at most {plan['success_gap']:g}, or an IGD+ of at most "
-f"{plan['success_igd_plus']:g}.",
+        f"{plan['success_igd_plus']:g}.",
         *([overview] if rows else []),
     ]
     if any(row["reference"] != "exact" for row in rows):

@@ -119,7 +119,7 @@ def run_on_cluster(jobs: Iterator[Job], address: str) -> Finished:
             except Exception as error:
                 raise InputError(
                     f"{address}: the cluster failed ({type(error).__name__}: {error}). "
-"Finished runs are kept; check that its workers have relmoo, and run again"
+                    "Finished runs are kept; check that its workers have relmoo, and run again"
                 ) from None
             yield running.pop(future), outcome
             top_up()

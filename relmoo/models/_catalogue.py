@@ -16,6 +16,7 @@ from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fma import FuzzyFMAModel
 from relmoo.models._model import Model
 from relmoo.models._redundancy import ContinuousModel, RedundancyModel, ReliabilityRedundancyModel
+from relmoo.models._tables.records import Tables
 from relmoo.models._toml import read_toml
 
 M = TypeVar("M", bound=Model)
@@ -97,7 +98,10 @@ def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
         raise InputError(f"the key 'kind' is missing; choose from {', '.join(_KINDS)}")
     schema = _KINDS[choice("kind", content.pop("kind"), _KINDS)]
     plain = {key: _plain(value) for key, value in overrides.items()}
-    return schema.parse(schema.overridden(content, plain))
+    tables = Tables(path.parent, schema.overridden(content, plain))
+    model = schema.parse(tables.resolved(schema))
+    model._inputs.update({path: [], **tables.read})
+    return model
 
 
 def read_case(name: str, kind: type[M], **overrides: Any) -> M:

@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar
+
+from pydantic import PrivateAttr
 
 from relmoo._checks import at, choice, keywords, unique
 from relmoo.errors import InputError
@@ -26,6 +29,8 @@ class Model(Schema):
     title: str = ""
     source: str = ""
     reference: Reference | None = None
+    #: The files that the model came from, each with how it was read.
+    _inputs: dict[Path, list[str]] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def overridden(cls, content: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

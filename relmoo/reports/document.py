@@ -17,6 +17,11 @@ class Table:
     rows: Sequence[Sequence[str]]
     labels: int = 1
     footer: Sequence[str] = ()
+    #: The whole number of rows, where only the first were made.
+    length: int = 0
+
+    def __len__(self) -> int:
+        return self.length or len(self.rows)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,6 @@ def print_table(table: Table, console: Console) -> None:
     usual, console.width = console.width, max(console.width, needed)
     console.print(grid)
     console.width = usual
-    if len(table.rows) > _MAX_ROWS:
-        console.print(f"{_MAX_ROWS} of {len(table.rows):,} rows; --out and --json give them all.")
+    if len(table) > _MAX_ROWS:
+        console.print(f"{_MAX_ROWS} of {len(table):,} rows; --out and --json give them all.")
     console.print()

@@ -70,6 +70,11 @@ def cell(key: str, value: Any, required: bool = False, decimals: int = 0) -> str
     return figure(value, 5, rounding)
 
 
+def safe_side(key: str, value: Any) -> Any:
+    """Round a requirement as it is displayed, and leave any other value alone."""
+    return float(cell(key, value, True).replace(",", "")) if key in _SAFE_SIDE else value
+
+
 def table_of(
     caption: str,
     rows: Sequence[Mapping[str, Any]],

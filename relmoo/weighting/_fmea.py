@@ -82,15 +82,23 @@ def yadav_rates(
     Severe units that are easy to improve take most of the required reduction. None gives up more
     than 99% of its present rate, unless the target forces all to; the others take the rest.
     """
-    top, count, _ = Modes(severity, severity).worst()
-    units = labels(names, len(top))
+    units = labels(names, len(severity))
     present = column("failure_rate", failure_rate, _RATE, units)
-    hardness = column("difficulty", difficulty, POSITIVE, units)
-    target = number("target", target, POSITIVE)
+    claim = yadav_claims(
+        severity, present, column("difficulty", difficulty, POSITIVE, units), alpha
+    )
+    return yadav_reduction(present, claim, number("target", target, POSITIVE))
+
+
+def yadav_claims(severity: Ratings, present: Array, difficulty: Array, alpha: float = 0.8) -> Array:
+    top, count, _ = Modes(severity, severity).worst()
+    exponent = np.maximum(number("alpha", alpha, NON_NEGATIVE) * (top - top.max()), -600)
+    return np.asarray(count * np.exp(exponent) / (difficulty * shares_of(-np.log(present))))
+
+
+def yadav_reduction(present: Array, claim: Array, target: float) -> Array:
     if present.sum() <= target:
         return present
-    exponent = np.maximum(number("alpha", alpha, NON_NEGATIVE) * (top - top.max()), -600)
-    claim = count * np.exp(exponent) / (hardness * shares_of(-np.log(present)))
     floor = present * min(0.01, target / present.sum())
     # Units reach their floor in this order, as the reduction for each unit of claim grows.
     order = ((present - floor) / claim).argsort()

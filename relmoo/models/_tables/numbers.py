@@ -1,0 +1,41 @@
+"""Numbers as they are written in different countries."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+_NUMBER = re.compile(
+    r"([+-]?[\d.,' ]{0,40}\d\.?)(?: ?(?:e|[x×*·] ?10\^)([+-]?\d{1,3}))? ?(\D.{0,30})?"
+)
+_FORMS = {
+    ".": re.compile(
+        r"[+-]?(?:\d*|[1-9]\d{0,2}([,' ])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?"
+    ),
+    ",": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}([.' ])\d{3}(?:\1\d{3})*)(?:,\d+)?"),
+}
+_PLAIN = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "−": "-", "’": "'"})
+
+
+class Written(NamedTuple):
+    """The value under each decimal mark that the text allows, and what follows the number."""
+
+    values: dict[str, float]
+    unit: str
+
+
+@lru_cache(maxsize=2**16)
+def written(text: str) -> Written | None:
+    match = _NUMBER.fullmatch(text.translate(_PLAIN).strip().lower().removeprefix("'"))
+    if match is None or not match[1].isascii():
+        return None
+    digits, power, unit = match.groups("")
+    if unit == "%":
+        power, unit = str(int(power or 0) - 2), "%"
+    values = {}
+    for mark, form in _FORMS.items():
+        # Nobody groups thousands in front of an exponent.
+        grouped = bool(power) and re.search(rf"[^\d+\-{mark}]", digits)
+        if form.fullmatch(digits) and not grouped:
+            plain = re.sub(rf"[^\d+\-{mark}]", "", digits).replace(mark, ".")
+            values[mark] = float(f"{plain}e{power or 0}")
+    return Written(values, unit.strip()) if values else None

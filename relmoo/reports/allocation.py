@@ -1,0 +1,169 @@
+"""The report of `relmoo allocate`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from relmoo.allocating import Allocation, Comparison
+from relmoo.allocating._methods import METHODS
+from relmoo.reports.charts import by_name
+from relmoo.reports.document import MAX_ROWS, Block, Report, Section, Table
+from relmoo.reports.sheets import records_file, workbook
+from relmoo.reports.text import cell, heading, table_of
+
+_AXES = {"failure_rate": "Failures per million hours", "reliability": "Reliability"}
+
+
+def _measure(one: Allocation) -> str:
+    known = all(row.get("failure_rate") is not None for row in one.subsystems)
+    return "failure_rate" if known else "reliability"
+
+
+def _names(rows: list[dict[str, Any]]) -> list[str]:
+    names = [row["name"] for row in rows]
+    if len(set(names)) == len(names):
+        return names
+    return [f"{row['parent']}: {row['name']}" for row in rows]
+
+
+def _shown(rows: list[dict[str, Any]], caption: str, first: str, total: Any, measure: str) -> Table:
+    """Keep the table narrow: the present state in the one measure that the reader expects."""
+    present = [
+        f"present_{key}" for key in (measure, "mtbf", "reliability") if f"present_{key}" in rows[0]
+    ]
+    hidden = {"present_failure_rate", "present_mtbf", "present_reliability", "share"} - set(
+        present[:1]
+    )
+
+    def worded(row: dict[str, Any]) -> dict[str, Any]:
+        kept = {key: value for key, value in row.items() if key not in hidden}
+        if kept.get("improvement") is not None:
+            kept["improvement"] = f"{np.ceil(1000 * kept['improvement'] - 1e-9) / 10 + 0:.1f}%"
+        return kept
+
+    table = table_of(
+        caption,
+        [worded(row) for row in rows[:MAX_ROWS]],
+        first=first,
+        total=total and worded(total),
+        required=True,
+    )
+    words = {
+        heading(key): "Required " + heading(f"x_{key}")[2:]
+        for key in ("failure_rate", "mtbf", "reliability")
+    }
+    words |= {"Improvement": "Cut in failures", "Quantity": "Qty"}
+    return replace(table, header=[words.get(name, name) for name in table.header], length=len(rows))
+
+
+def _tables(one: Allocation, measure: str) -> Iterator[Table]:
+    yield _shown(
+        one.subsystems,
+        f"Requirement for one unit of each part ({one.method})",
+        "Part",
+        one.system,
+        measure,
+    )
+    if one.assemblies:
+        yield _shown(
+            one.assemblies,
+            f"Requirement for each assembly ({one.method})",
+            "Assembly",
+            None,
+            measure,
+        )
+
+
+def _column(rows: list[dict[str, Any]], key: str) -> Any:
+    return np.array([row.get(key) for row in rows], dtype=float) * (1e6 if "rate" in key else 1)
+
+
+def _charts(allocations: list[Allocation]) -> Iterator[Block]:
+    first = allocations[0]
+    measure = max(map(_measure, allocations))
+    names, rows = _names(first.subsystems), first.subsystems
+    series = {
+        one.method if len(allocations) > 1 else "Required": _column(one.subsystems, measure)
+        for one in allocations
+    }
+    if f"present_{measure}" in rows[0]:
+        series["Present"] = _column(rows, f"present_{measure}")
+    dots = measure == "reliability" or len(series) > 3
+    yield by_name(
+        "What is required of one unit.", names, series, _AXES[measure], dots=dots, noun="Parts"
+    )
+    if len(allocations) == 1 and "share" in rows[0]:
+        top = np.argsort(-_column(rows, "share"), kind="stable")[:20].tolist()
+        caption = "The largest shares" if len(rows) > 20 else "Shares"
+        shares = {"Share": [100 * rows[k]["share"] for k in top]}
+        yield by_name(
+            f"{caption} of the system's failures, all units together.",
+            [names[k] for k in top],
+            shares,
+            "Share (%)",
+        )
+
+
+def _side_by_side(allocations: list[Allocation], wanted: str) -> Table:
+    first = allocations[0].subsystems
+    key = (
+        wanted
+        if all(wanted in one.subsystems[0] for one in allocations)
+        else max(map(_measure, allocations))
+    )
+    present = f"present_{key}" in first[0]
+    rows = [
+        [name, *[cell(key, first[k].get(f"present_{key}"))] * present]
+        + [cell(key, one.subsystems[k].get(key), True) for one in allocations]
+        for k, name in enumerate(_names(first)[:MAX_ROWS])
+    ]
+    header = ["Part", *["Present"] * present, *(one.method for one in allocations)]
+    return Table(f"{heading(key)} required of one unit, by method", header, rows, length=len(first))
+
+
+def allocation_report(
+    result: Allocation | Comparison, title: str, measure: str, target: str
+) -> Report:
+    """``measure`` is the key in which the target was given, and ``target`` that in words."""
+    summary: list[str | Table] = [target]
+    if isinstance(result, Allocation):
+        allocations = [result]
+        summary += [METHODS[result.method].rule, *_tables(result, measure)]
+        json = dict(vars(result))
+    else:
+        allocations = result.allocations
+        summary.append(_side_by_side(allocations, measure))
+        summary += [f"Without {method}: {why}." for method, why in result.left_out.items()]
+        json = {"method": "all", **vars(result), "allocations": list(map(vars, allocations))}
+    if allocations[0].system.get("improvement") == 0:
+        summary.append("The present design already meets the target.")
+    summary += ["Requirements are rounded to the safe side.", *result.notes]
+
+    def details() -> Iterator[Section]:
+        yield Section("Charts", list(_charts(allocations)))
+        for one in allocations if isinstance(result, Comparison) else ():
+            yield Section(one.method, [METHODS[one.method].rule, *_tables(one, measure)])
+
+    def files() -> dict[str, str | bytes]:
+        def labelled(key: str) -> list[dict[str, Any]]:
+            if isinstance(result, Allocation):
+                return list(getattr(result, key))
+            return [
+                {"method": one.method, **row} for one in allocations for row in getattr(one, key)
+            ]
+
+        sheets = {
+            "Parts" if len(allocations) == 1 else one.method: one.subsystems for one in allocations
+        }
+        sheets["Assemblies"] = assemblies = labelled("assemblies")
+        sheets["System"] = [{"method": one.method, **one.system} for one in allocations]
+        sheets["Notes"] = [{"note": note} for note in [target, *result.notes]]
+        found = {
+            "allocation.csv": records_file(labelled("subsystems")),
+            "allocation.xlsx": workbook(sheets),
+        }
+        return {**found, **({"assemblies.csv": records_file(assemblies)} if assemblies else {})}
+
+    return Report(title, summary, json, details=details, files=files)
