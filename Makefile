@@ -16,7 +16,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.has-relmoo
+bench: $(VENV)/.has-bench
 	$(BIN)/python experiments/benchmark.py
 
 $(VENV)/pyvenv.cfg:

@@ -8,6 +8,7 @@ import numpy as np
 from relmoo._checks import FRACTION, NON_NEGATIVE, POSITIVE, RELIABILITY, Array, Range, shown
 from relmoo.errors import InputError
 from relmoo.models._tables import Table
+from relmoo.models._tables.headers import words
 
 MAX_DEPTH = 50
 _MAGNITUDE = Range(0, 1e100, open_low=True)
@@ -67,12 +68,19 @@ class Parts:
     def _parents(self, names: list[str]) -> list[str]:
         if "parent" not in self.table:
             return [""] * len(names)
-        given = self.table.texts("parent")
+        # People type one assembly's name in several ways.
+        spelling, exact = {words(name): name for name in reversed(names)}, set(names)
+        given = [
+            name if name in exact or not words(name) else spelling.setdefault(words(name), name)
+            for name in self.table.texts("parent")
+        ]
         times = Counter(filter(None, given))
         # Where no assembly has a row and none is written twice, a blank repeats the one above.
-        if times and max(times.values()) == 1 and not all(given) and not times.keys() & set(names):
+        if times and max(times.values()) == 1 and not all(given) and not times.keys() & exact:
             self.notes["A blank parent is read as the one above it."] = None
             given = self.table.filled("parent")
+        if times.keys() & exact and (lone := [name for name in times if name not in exact]):
+            self.notes[f"These parents have no row of their own: {shown(lone)}."] = None
         return ["" if parent == name else parent for parent, name in zip(given, names, strict=True)]
 
     def _linked(self, parents: list[str]) -> Array:

@@ -53,7 +53,7 @@ def allocate(
 ) -> None:
     """Share a target among the parts of a spreadsheet."""
     from relmoo import allocating
-    from relmoo.reports.allocation import allocation_report
+    from relmoo.reports._allocation import allocation_report
 
     targets = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
     try:

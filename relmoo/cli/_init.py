@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from relmoo.errors import InputError
-from relmoo.reports.text import printable
+from relmoo.reports._text import printable
 
 
 def init(
@@ -24,7 +24,7 @@ def init(
     from relmoo.allocating._methods import METHODS
     from relmoo.allocating._templates import template
     from relmoo.models._catalogue import all_cases
-    from relmoo.reports.sheets import csv_file, workbook
+    from relmoo.reports._sheets import csv_file, workbook
 
     cases = all_cases()
     choice("case or method", name, [*cases, *METHODS, "all"])

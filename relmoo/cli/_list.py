@@ -5,6 +5,6 @@ from relmoo.cli._output import Json, deliver
 
 def list_cases(as_json: Json = False) -> None:
     """Show the built-in cases."""
-    from relmoo.reports.catalogue import catalogue_report
+    from relmoo.reports._catalogue import catalogue_report
 
     deliver(catalogue_report(), None, as_json)

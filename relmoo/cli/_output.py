@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 import typer
 
 from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
-from relmoo.reports.document import Report
-from relmoo.reports.text import printable
+from relmoo.reports._document import Report
+from relmoo.reports._text import printable
 
 if TYPE_CHECKING:
     from relmoo.models._model import Model
@@ -114,7 +114,7 @@ def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Pa
     """Write the report's files if asked, and print its summary or its JSON."""
     written = []
     if out is not None:
-        from relmoo.reports.page import write_report
+        from relmoo.reports._page import write_report
 
         with collected_warnings(), progress_bar("Writing the report"):
             written = write_report(report, out, inputs)
@@ -125,7 +125,7 @@ def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Pa
     else:
         from rich.console import Console
 
-        from relmoo.reports.terminal import print_report
+        from relmoo.reports._terminal import print_report
 
         print_report(report, Console(highlight=False))
     if written:

@@ -21,7 +21,7 @@ def predict(
     from relmoo._checks import at
     from relmoo.models._assessment import AssessmentModel
     from relmoo.models._catalogue import locate, read_model
-    from relmoo.reports.prediction import prediction_report
+    from relmoo.reports._prediction import prediction_report
 
     with collected_warnings() as warnings, at(case), progress_bar("Validating") as progress:
         path = locate(case)

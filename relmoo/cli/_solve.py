@@ -39,7 +39,7 @@ def solve(
     from relmoo import solving
     from relmoo._checks import at
     from relmoo.models._catalogue import locate, read_model
-    from relmoo.reports.solution import solution_report
+    from relmoo.reports._solution import solution_report
 
     with collected_warnings() as warnings, at(case), progress_bar("Solving") as progress:
         path = locate(case)

@@ -7,9 +7,9 @@ import numpy as np
 
 from relmoo._checks import Array
 from relmoo.experiments._analysis import ProblemRuns
-from relmoo.reports.charts import COLOURS, label
-from relmoo.reports.document import Chart
-from relmoo.reports.front import axis
+from relmoo.reports._charts import COLOURS, label
+from relmoo.reports._document import Chart
+from relmoo.reports._front import axis
 
 INDICATORS = {"gap": "Gap", "igd_plus": "IGD+"}
 _FLOOR = 1e-9

@@ -67,7 +67,9 @@ def _parts(thing: Any) -> list[Any]:
         cached = [
             k for k in vars(thing) if isinstance(getattr(cls, k, 0), functools.cached_property)
         ]
-        return [cls, {k: v for k, v in vars(thing).items() if k not in (*_CACHES, *cached)}]
+        # relmoo's values, such as intervals, keep their key if their class moves.
+        owner = cls.__name__ if cls.__module__.startswith("relmoo") else cls
+        return [owner, {k: v for k, v in vars(thing).items() if k not in (*_CACHES, *cached)}]
     try:
         return [pickle.dumps(thing, protocol=4)]
     except Exception:

@@ -10,11 +10,11 @@ import numpy as np
 
 from relmoo.experiments._analysis import StudyResult
 from relmoo.experiments._figures import INDICATORS, Figures, critical_difference
-from relmoo.reports.charts import render
-from relmoo.reports.document import Block, Chart, Report, Section, Table
-from relmoo.reports.latex import latex_document
-from relmoo.reports.sheets import csv_file
-from relmoo.reports.text import figure, reliability
+from relmoo.reports._charts import render
+from relmoo.reports._document import Block, Chart, Report, Section, Table
+from relmoo.reports._latex import latex_document
+from relmoo.reports._sheets import csv_file
+from relmoo.reports._text import figure, reliability
 
 _FRAMES = ("runs", "summary", "comparisons", "ranks", "skipped")
 _METHOD = (

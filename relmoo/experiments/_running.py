@@ -15,7 +15,7 @@ from relmoo.experiments._run import Job
 from relmoo.experiments._store import Store, library_versions, locked, opened
 from relmoo.experiments._study import Study
 from relmoo.experiments._workers import run_locally, run_on_cluster
-from relmoo.reports.page import write_report
+from relmoo.reports._page import write_report
 
 
 def _record(plan: Plan, store: Store) -> None:

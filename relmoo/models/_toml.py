@@ -42,7 +42,9 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError("the file is empty")
     _check_depth(content)
     version = content.pop("format_version", FORMAT_VERSION)
-    if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
+    if type(version) is not int or version < 1:
+        raise InputError(f"format_version must be a whole number such as 1, not {version!r}")
+    if version > FORMAT_VERSION:
         raise InputError(
             f"format_version is {version!r}, but this release of relmoo reads version "
             f"{FORMAT_VERSION}; a newer file needs a newer relmoo"

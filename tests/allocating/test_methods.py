@@ -201,3 +201,9 @@ def test_workbooks_as_their_authors_saved_them():
         relmoo.allocate(ventilator, "kim", mtbf=1000)
     with pytest.raises(InputError, match="column for severity, and for occurrence"):
         relmoo.allocate(shared("samples/fmea/cern_cooling_FMEA.xlsx"), "rpn", mtbf=1000)
+
+
+@pytest.mark.parametrize("spelling", ["p0", "P0", " p0.", "ｐ０"])
+def test_a_parent_is_found_however_it_is_typed(spelling):
+    result = relmoo.allocate(frame(parent=["", "p0", spelling]), "equal", mtbf=1)
+    assert [row["name"] for row in result.assemblies] == ["p0"]

@@ -1,3 +1,4 @@
+import copy
 import os
 import shutil
 import signal
@@ -73,7 +74,7 @@ def test_a_run_equals_plain_pymoo_and_nothing_past_the_budget_counts():
 def test_claimed_objectives_and_feasibility_are_not_trusted():
     class Liar(NSGA2):
         def _set_optimum(self):
-            self.opt = self.pop[:1].copy(deep=True)
+            self.opt = copy.deepcopy(self.pop[:1])
             self.opt[0].X = np.full(4, -1.0)
 
     run = in_process(Bowl(2), Liar(), 200)
@@ -147,7 +148,7 @@ def test_failures_are_recorded_while_the_others_go_on(cli):
         f"time_limit = 2"
     )
     cli("study", "run", "s.toml", "--out", "out", "--jobs", 2, status=1)
-    runs = pd.read_csv("out/runs.csv").fillna("")
+    runs = pd.read_csv("out/runs.csv")
     assert list(runs["status"]) == ["failed"] * 3 + ["done"]
     assert [text.split()[-1] for text in runs["error"][:3]] == ["zero", "limit", "died"]
 

@@ -53,7 +53,7 @@ def test_tree_sums_and_yadav(cli):
     units = read_model(case_path("spindle-system"), {}).model_dump()["subsystems"]
     for k, unit in enumerate(units):
         unit |= {"function": "Cut", "motion": f"M{k // 3}", "failure_rate": 5e-4, "difficulty": 1.0}
-    from relmoo.reports.fma import extras
+    from relmoo.reports._fma import extras
 
     model = read_model(case_path("spindle-system"), {"subsystems": units})
     found = extras(model, relmoo.solve(model.problem()))

@@ -1,6 +1,6 @@
 import numpy as np
 
-from relmoo.reports.text import cell, figure
+from relmoo.reports._text import cell, figure
 
 
 def test_requirements_are_rounded_to_the_safe_side():

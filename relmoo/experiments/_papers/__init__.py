@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from relmoo._checks import choice
 from relmoo.experiments._papers._ledger import VERDICTS, Ledger
-from relmoo.reports.document import Report, Section, Table
-from relmoo.reports.sheets import records_file
+from relmoo.reports._document import Report, Section, Table
+from relmoo.reports._sheets import records_file
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,8 +10,8 @@ from relmoo.decision._schemes import accuracy
 from relmoo.experiments._papers._ledger import Ledger
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._catalogue import read_case
-from relmoo.reports.carbon import schemes_chart
-from relmoo.reports.charts import by_name
+from relmoo.reports._carbon import schemes_chart
+from relmoo.reports._charts import by_name
 from relmoo.weighting import low_carbon_weights
 
 _SHOWN = 0.6

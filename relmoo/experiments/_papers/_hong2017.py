@@ -11,9 +11,9 @@ from relmoo.algorithms import CulturalDMOPSO
 from relmoo.experiments._papers._ledger import RAW, Ledger
 from relmoo.models._catalogue import get_problem, read_case
 from relmoo.models._cost import CostReliabilityModel
-from relmoo.reports.charts import mark
-from relmoo.reports.cost import sweep_section
-from relmoo.reports.document import Chart
+from relmoo.reports._charts import mark
+from relmoo.reports._cost import sweep_section
+from relmoo.reports._document import Chart
 from relmoo.solving import solve
 
 _PRINTED, _SWARM = "printed weights", "printed weights, by the swarm"

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from relmoo._checks import Array
 from relmoo.models._toml import read_toml
-from relmoo.reports.document import Chart
+from relmoo.reports._document import Chart
 
 VERDICTS = ("agrees", "differs", "improved on", "cannot be checked")
 RAW = "raw tables"

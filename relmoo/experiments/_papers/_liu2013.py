@@ -9,8 +9,8 @@ from relmoo.models._assessment import AssessmentModel
 from relmoo.models._catalogue import read_case
 from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
 from relmoo.prediction._fuzzy import crisp
-from relmoo.reports.document import Chart
-from relmoo.reports.prediction import membership_chart
+from relmoo.reports._document import Chart
+from relmoo.reports._prediction import membership_chart
 
 _PAPER, _OURS = "raw tables, by the paper's network", "raw tables, by the default ensemble"
 _REPEATS = 10

@@ -9,8 +9,8 @@ from relmoo.algorithms import BAVP
 from relmoo.experiments._papers._ledger import RAW, Ledger
 from relmoo.models._catalogue import read_case
 from relmoo.models._fma import FuzzyFMAModel
-from relmoo.reports.document import Chart
-from relmoo.reports.fma import comparison_chart, rates_at, sweep_chart
+from relmoo.reports._document import Chart
+from relmoo.reports._fma import comparison_chart, rates_at, sweep_chart
 from relmoo.solving import solve
 from relmoo.weighting import cost_rating, effort_range, rpn_shares, traditional_shares
 

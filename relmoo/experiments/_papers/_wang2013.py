@@ -5,7 +5,7 @@ import numpy as np
 from relmoo.algorithms import PenaltySA
 from relmoo.experiments._papers._ledger import RAW, Ledger
 from relmoo.models._catalogue import get_problem
-from relmoo.reports.effort import comparison_charts
+from relmoo.reports._effort import comparison_charts
 from relmoo.solving import solve
 
 _RATES = "printed new rates"

@@ -72,7 +72,7 @@ class Layout:
             and not any(re.fullmatch(r"[\d.,]+", t) for t in own.values())
         ):
             for k, text in own.items():
-                self.headers[k] += f" ({text})"
+                self.headers[k] += f" ({text})" * (split_header(self.headers[k])[1] != text.lower())
             self.first += 1
 
     def cell(self, row: int, column: int) -> Any:

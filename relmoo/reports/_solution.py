@@ -5,22 +5,22 @@ from typing import Any
 
 from relmoo._fronts import igd_plus, reference_size
 from relmoo.models._model import Model
-from relmoo.reports import carbon, cost, effort, fma, redundancy
-from relmoo.reports.common import bats_section
-from relmoo.reports.document import Report, Section, Table
-from relmoo.reports.sheets import csv_file, records_file
-from relmoo.reports.text import cell, figure, heading, table_of
+from relmoo.reports import _carbon, _cost, _effort, _fma, _redundancy
+from relmoo.reports._common import bats_section
+from relmoo.reports._document import Report, Section, Table
+from relmoo.reports._sheets import csv_file, records_file
+from relmoo.reports._text import cell, figure, heading, table_of
 from relmoo.solving import Solution
 
 # Each module gives `sections`, and may add a `summary` and `extras`: records for JSON and CSV.
 _KINDS: dict[str, Any] = {
-    "cost-reliability": cost,
-    "minimum-effort": effort,
-    "fuzzy-fma": fma,
-    "low-carbon": carbon,
-    "redundancy": redundancy,
-    "reliability-redundancy": redundancy,
-    "continuous": redundancy,
+    "cost-reliability": _cost,
+    "minimum-effort": _effort,
+    "fuzzy-fma": _fma,
+    "low-carbon": _carbon,
+    "redundancy": _redundancy,
+    "reliability-redundancy": _redundancy,
+    "continuous": _redundancy,
 }
 
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from relmoo.models._cost import CostReliabilityModel
 from relmoo.problems._base import records
-from relmoo.reports.charts import COLOURS, by_name, mark
-from relmoo.reports.common import front_section
-from relmoo.reports.document import Block, Chart, Section, Table
-from relmoo.reports.front import axis
-from relmoo.reports.text import figure, heading, reliability, table_of
+from relmoo.reports._charts import COLOURS, by_name, mark
+from relmoo.reports._common import front_section
+from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._front import axis
+from relmoo.reports._text import figure, heading, reliability, table_of
 from relmoo.solving import Solution, caution_sweep
 from relmoo.solving._sweep import CAUTIONS
 from relmoo.weighting import SIX_FACTORS, six_factor_score

@@ -8,10 +8,10 @@ import numpy as np
 
 from relmoo.allocating import Allocation, Comparison
 from relmoo.allocating._methods import METHODS
-from relmoo.reports.charts import by_name
-from relmoo.reports.document import MAX_ROWS, Block, Report, Section, Table
-from relmoo.reports.sheets import records_file, workbook
-from relmoo.reports.text import cell, heading, table_of
+from relmoo.reports._charts import by_name
+from relmoo.reports._document import MAX_ROWS, Block, Report, Section, Table
+from relmoo.reports._sheets import records_file, workbook
+from relmoo.reports._text import cell, heading, table_of
 
 _AXES = {"failure_rate": "Failures per million hours", "reliability": "Reliability"}
 

@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable
 
-from relmoo.reports.document import Table
-from relmoo.reports.text import printable
+from relmoo.reports._document import Table
+from relmoo.reports._text import printable
 
 _COMMANDS = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

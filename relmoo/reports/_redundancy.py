@@ -8,10 +8,10 @@ import numpy as np
 
 from relmoo.errors import InfeasibleError
 from relmoo.models._model import Model
-from relmoo.reports.charts import by_name, label, mark
-from relmoo.reports.common import front_section
-from relmoo.reports.document import Block, Chart, Section, Table
-from relmoo.reports.text import figure, heading
+from relmoo.reports._charts import by_name, label, mark
+from relmoo.reports._common import front_section
+from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._text import figure, heading
 from relmoo.solving import Solution
 
 _SHARES = (0.7, 0.8, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3)
@@ -34,7 +34,9 @@ def sections(model: Model, solution: Solution) -> Iterator[Section]:
     problem = solution.problem
     rows = problem.describe(solution.recommended).subsystems
     fails = {"Unreliability": [1 - row["reliability"] for row in rows]}
-    blocks: list[Block] = [by_name("Where the risk lies.", problem.names, fails, "Unreliability")]
+    blocks: list[Block] = [
+        by_name("Each subsystem's unreliability.", problem.names, fails, "Unreliability")
+    ]
     shares = {}
     for name in problem._goals.resources[:8]:
         use = np.array([row[name] for row in rows])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.reports.document import Chart
-from relmoo.reports.text import printable
+from relmoo.reports._document import Chart
+from relmoo.reports._text import printable
 
 # The Okabe-Ito colours, which readers with colour blindness can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#000000")
@@ -67,8 +67,16 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
 
 def _uncrowd(figure: Any, axes: Any) -> None:
     """Use fewer ticks where their labels are long, as those of high reliabilities are."""
-    from matplotlib.ticker import AutoLocator, MaxNLocator
+    from matplotlib.ticker import AutoLocator, LogLocator, MaxNLocator, NullFormatter
 
+    for own in (own for own in (axes.xaxis, axes.yaxis) if own.get_scale() == "log"):
+        decades = abs(np.diff(np.log10(own.get_view_interval()))[0])
+        steps = (1, 2, 5) if decades < 2 else (1,)
+        own.set_major_locator(
+            MaxNLocator(4) if decades < 0.8 else LogLocator(subs=steps, numticks=6)
+        )
+        own.set_major_formatter("{x:g}")
+        own.set_minor_formatter(NullFormatter())
     if isinstance(axes.xaxis.get_major_locator(), AutoLocator):
         widest = max((len(text.get_text()) for text in axes.get_xticklabels()), default=0)
         margin = max((len(text.get_text()) for text in axes.get_yticklabels()), default=0)

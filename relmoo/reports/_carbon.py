@@ -7,10 +7,10 @@ import numpy as np
 
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.problems._base import records
-from relmoo.reports.charts import by_name
-from relmoo.reports.common import front_section
-from relmoo.reports.document import Chart, Section, Table
-from relmoo.reports.text import cell, figure, heading, table_of
+from relmoo.reports._charts import by_name
+from relmoo.reports._common import front_section
+from relmoo.reports._document import Chart, Section, Table
+from relmoo.reports._text import cell, figure, heading, table_of
 from relmoo.solving import Solution
 
 _FRONT = (

@@ -10,9 +10,9 @@ from relmoo.exact import effort_curve
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.problems import MinimumEffort
 from relmoo.problems._base import records
-from relmoo.reports.charts import by_name, mark
-from relmoo.reports.document import Block, Chart, Section, Table
-from relmoo.reports.text import figure, table_of
+from relmoo.reports._charts import by_name, mark
+from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._text import figure, table_of
 from relmoo.solving import Solution
 
 

@@ -10,10 +10,10 @@ from relmoo.models._assessment import AssessmentModel
 from relmoo.prediction import Validation, leave_one_out
 from relmoo.prediction._validation import baselines
 from relmoo.problems._base import records
-from relmoo.reports.charts import by_name, label
-from relmoo.reports.document import Block, Chart, Report, Section, Table
-from relmoo.reports.sheets import records_file
-from relmoo.reports.text import figure, heading, reliability
+from relmoo.reports._charts import by_name, label
+from relmoo.reports._document import Block, Chart, Report, Section, Table
+from relmoo.reports._sheets import records_file
+from relmoo.reports._text import figure, heading, reliability
 
 _MODELS = {
     "network": "Neural network",
@@ -59,7 +59,7 @@ def prediction_report(
     ]
     summary: list[str | Table] = [
         Table("Predictions", header, rows) if rows else "No product lacks a reliability.",
-        f"Low and high span the error on nine in ten of the {len(X)} earlier products, each "
+        f"Low and high cover 90% or more of the errors on the {len(X)} earlier products, each "
         "predicted by a network that had not seen it.",
         Table(f"{way} errors", ["Model", "Membership error", "Mean miss in reliability"], errors),
     ]

@@ -3,8 +3,8 @@
 from typing import Any
 
 from relmoo.models._catalogue import all_cases, case_path, list_problems, read_model
-from relmoo.reports.document import Report, Table
-from relmoo.reports.text import cell, figure
+from relmoo.reports._document import Report, Table
+from relmoo.reports._text import cell, figure
 
 
 def _entry(name: str) -> dict[str, Any]:

@@ -9,10 +9,10 @@ import numpy as np
 from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel
 from relmoo.problems import FuzzyFMA
 from relmoo.problems._base import records
-from relmoo.reports.charts import by_name, label
-from relmoo.reports.common import front_section
-from relmoo.reports.document import Block, Chart, Section, Table
-from relmoo.reports.text import cell, figure, heading, table_of
+from relmoo.reports._charts import by_name, label
+from relmoo.reports._common import front_section
+from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._text import cell, figure, heading, table_of
 from relmoo.solving import Solution
 from relmoo.uncertainty import Triangular
 

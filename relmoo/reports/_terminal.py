@@ -6,8 +6,8 @@ from rich.measure import Measurement
 from rich.table import Table as Grid
 from rich.text import Text
 
-from relmoo.reports.document import Report, Table
-from relmoo.reports.text import printable
+from relmoo.reports._document import Report, Table
+from relmoo.reports._text import printable
 
 _MAX_ROWS = 60
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from relmoo import __version__
 from relmoo._files import write_folder
-from relmoo.reports.charts import render
-from relmoo.reports.document import MAX_ROWS, Chart, Report, Table
-from relmoo.reports.text import printable
+from relmoo.reports._charts import render
+from relmoo.reports._document import MAX_ROWS, Chart, Report, Table
+from relmoo.reports._text import printable
 
 
 def _inline_svg(chart: Chart) -> str:

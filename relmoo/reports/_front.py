@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from relmoo._checks import Array
-from relmoo.reports.charts import COLOURS, label, mark
-from relmoo.reports.document import Chart
-from relmoo.reports.text import heading
+from relmoo.reports._charts import COLOURS, label, mark
+from relmoo.reports._document import Chart
+from relmoo.reports._text import heading
 
 _MAX_DRAWN = 1500
 

@@ -6,9 +6,9 @@ from typing import Any
 from relmoo._checks import Array
 from relmoo.algorithms import BAVP
 from relmoo.decision import beta2, beta2_ranking
-from relmoo.reports.document import Block, Chart, Section
-from relmoo.reports.front import front_charts
-from relmoo.reports.text import table_of
+from relmoo.reports._document import Block, Chart, Section
+from relmoo.reports._front import front_charts
+from relmoo.reports._text import table_of
 from relmoo.solving import Solution
 
 COMPROMISE = (
