@@ -42,13 +42,19 @@ def _combined(gate: Gate, inputs: Sequence[_Options], spare: Array, deadline: fl
         for other in inputs[1:]:
             merged = _combined(Gate((0, 1), min(gate.k, 2)), [merged, other], spare, deadline)
         return merged
+    parts = [part for options in inputs for part in options.parts]
+    nothing = _Options(parts, np.empty((0, len(parts)), dtype=int), np.empty((0, 1 + len(spare))))
+    if not all(len(options.sums) for options in inputs):
+        return nothing
     extra, history = np.zeros((1, len(spare))), []
     for options in inputs:
         more = options.sums[:, 1:] - options.sums[:, 1:].min(axis=0)
-        if len(extra) * len(more) > _MAX_PAIRS or time.monotonic() > deadline:
+        if len(extra) * len(more) > 4 * _MAX_PAIRS or time.monotonic() > deadline:
             raise _TooLarge
         flat, extra = _fitting(extra, more, spare)
         history.append(flat)
+        if not len(flat):
+            return nothing
         if len(flat) * len(inputs) > 5 * _MAX_COMBINATIONS or len(flat) > _MAX_COMBINATIONS:
             raise _TooLarge
     rows = traced(history, [len(options.sums) for options in inputs], np.arange(len(extra)))
@@ -59,7 +65,7 @@ def _combined(gate: Gate, inputs: Sequence[_Options], spare: Array, deadline: fl
     sums = np.c_[hazard(*circuit.run(np.exp(-H), -np.expm1(-H))[:2]), use]
     kept = efficient(sums)
     picks = np.hstack([options.picks[row[kept]] for options, row in chosen])
-    return _Options([part for options in inputs for part in options.parts], picks, sums[kept])
+    return _Options(parts, picks, sums[kept])
 
 
 def _fitting(sums: Array, more: Array, room: Array) -> tuple[Array, Array]:
@@ -67,29 +73,48 @@ def _fitting(sums: Array, more: Array, room: Array) -> tuple[Array, Array]:
     return flat, sums[flat // len(more)] + more[flat % len(more)]
 
 
-def _modules(
-    structure: Structure, tables: Sequence[Array], limits: Array, deadline: float
-) -> list[_Options]:
-    """Return the options of the modules in series, or none if nothing fits."""
-    spare = limits[1:] + 1e-13 * np.abs(limits[1:]) - sum(t[:, 1:].min(axis=0) for t in tables)
-    if (spare < 0).any():
-        return []
-    built = {
-        k: _Options([k], np.arange(len(table))[:, None], table) for k, table in enumerate(tables)
-    }
-    gates, needed = structure._tree[0], [ref for ref in structure._factors if ref < 0]
-    for ref in needed:
-        needed += [child for child in gates[~ref].inputs if child < 0]
-    for ref in sorted(needed, reverse=True):
-        built[ref] = _combined(
-            gates[~ref], [built.pop(k) for k in gates[~ref].inputs], spare, deadline
-        )
-        if not len(built[ref].sums):
-            return []
-    # What is left beside the modules are parts that the system does not depend on.
-    for ref in built.keys() - set(structure._factors):
-        built[ref].sums[:, 0] = 0
-    return list(built.values())
+class _Modules:
+    """Builds the options of the modules in series at the top."""
+
+    def __init__(
+        self, structure: Structure, tables: Sequence[Array], limits: Array, deadline: float
+    ) -> None:
+        self.gates, self.tables, self.deadline = structure._tree[0], tables, deadline
+        self.least = np.array([table[:, 1:].min(axis=0) for table in tables])
+        self.spare = limits[1:] + 1e-13 * np.abs(limits[1:]) - self.least.sum(axis=0)
+        self.members = {top: [top] for top in structure._factors}
+        for members in self.members.values():
+            for ref in members:
+                members += self.gates[~ref].inputs if ref < 0 else ()
+        needed = {ref for members in self.members.values() for ref in members}
+        self.idle = [self._part(k, 0) for k in range(len(tables)) if k not in needed]
+
+    def _part(self, k: int, matters: int = 1) -> _Options:
+        table = self.tables[k] * np.r_[matters, np.ones(len(self.spare))]
+        return _Options([k], np.arange(len(table))[:, None], table)
+
+    def options(self, top: int, allowance: float = np.inf) -> _Options:
+        """Enumerate a module up to that multiple of its fair share of what is spare.
+
+        Beyond it stands one imaginary option for each resource, with picks of -1. It never fails
+        and costs only the share, so a best design that does not take it is the true best.
+        """
+        parts = [ref for ref in self.members[top] if ref >= 0]
+        cap = self.spare
+        if top < 0 and allowance < np.inf:
+            typical = sum(np.ptp(self.tables[k][:, 1:], axis=0) for k in parts) / 4
+            fair = np.where(cap < np.inf, cap * len(parts) / len(self.tables), typical)
+            cap = np.minimum(cap, np.where(fair > 0, allowance * fair, np.inf))
+        built = {k: self._part(k) for k in parts}
+        for ref in sorted((ref for ref in self.members[top] if ref < 0), reverse=True):
+            inputs = [built.pop(k) for k in self.gates[~ref].inputs]
+            built[ref] = _combined(self.gates[~ref], inputs, cap, self.deadline)
+        own, beyond = built[top], np.flatnonzero(cap < self.spare)
+        if not len(beyond):
+            return own
+        use = self.least[parts].sum(axis=0) + np.diag(cap)[beyond]
+        picks = np.vstack([own.picks, np.full((len(beyond), len(parts)), -1)])
+        return _Options(own.parts, picks, np.vstack([own.sums, np.c_[np.zeros(len(use)), use]]))
 
 
 def _by_part(modules: Sequence[_Options], picks: Array) -> Array:
@@ -138,17 +163,40 @@ def best_options(
     used = [k for k in range(len(limits)) if k == 0 or k in objectives or limits[k] < np.inf]
     tables, limits = [table[:, used] for table in tables], limits[used]
     goals = [used.index(k) for k in objectives]
+    modules = _Modules(structure, tables, limits, start + seconds / 2)
+    if (modules.spare < 0).any():
+        return Choice(np.empty((0, len(tables)), dtype=int), True)
     try:
-        modules = _modules(structure, tables, limits, start + seconds / 2)
+        return _in_series(modules, limits, goals, start + seconds, accepts)
     except _TooLarge:
         return Branching(structure, tables, limits, start + seconds, accepts).solve(goals)
-    if not modules:
-        return Choice(np.empty((0, len(tables)), dtype=int), True)
-    if len(goals) > 1:
-        found = _front([module.sums for module in modules], limits, goals, start + seconds)
-    else:
-        bounded = np.flatnonzero(limits < np.inf)
-        columns = [module.sums[:, [*goals, *bounded]] for module in modules]
-        knapsack = Knapsack(columns, limits[bounded], start + seconds)
-        found = knapsack.best(lambda row: accepts(_by_part(modules, row[None])[0]))
-    return Choice(_by_part(modules, found.picks), found.proven, found.bound)
+
+
+def _in_series(
+    modules: _Modules,
+    limits: Array,
+    goals: list[int],
+    deadline: float,
+    accepts: Callable[[Array], object],
+) -> Choice:
+    tops, bounded = list(modules.members), np.flatnonzero(limits < np.inf)
+    allowances = np.full(len(tops), 1.3 if len(goals) == 1 else np.inf)
+    built = [*map(modules.options, tops, allowances), *modules.idle]
+
+    def real_or_imaginary(row: Array) -> object:
+        picks = _by_part(built, row[None])[0]
+        return (picks < 0).any() or accepts(picks)
+
+    while all(len(module.sums) for module in built):
+        if len(goals) > 1:
+            found = _front([module.sums for module in built], limits, goals, deadline)
+        else:
+            columns = [module.sums[:, [*goals, *bounded]] for module in built]
+            found = Knapsack(columns, limits[bounded], deadline).best(real_or_imaginary)
+        short = [k for k, row in enumerate(found.picks.T) if (built[k].picks[row] < 0).any()]
+        if not short:
+            return Choice(_by_part(built, found.picks), found.proven, found.bound)
+        for k in short:
+            allowances[k] *= 1.25
+            built[k] = modules.options(tops[k], allowances[k])
+    return Choice(np.empty((0, len(modules.tables)), dtype=int), True)

@@ -2,7 +2,8 @@
 
 Dynamic programming over partial sums. Dominated sums are dropped, and so are those whose
 Lagrangian bound passes a ceiling. The ceiling starts just above the linear relaxation and rises
-until a design lies under it, which is then proven optimal.
+until a design lies under it, which is then proven optimal. Where the partial sums grow too many,
+HiGHS takes over the rows that are still in question.
 """
 
 import time
@@ -13,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from relmoo._checks import Array
+from relmoo.exact._highs import by_milp
 
 _BLOCK = 2**19
-_BEAMS = (2_000, 30_000, 300_000)
+_BEAMS = (2_000, 30_000)
 _MAX_HISTORY = 4e7
 
 
@@ -215,4 +217,22 @@ class Knapsack:
             if ceiling < min(value, self._ceiling):
                 step *= 2 if lost == np.inf else 8
             elif time.monotonic() > self.deadline or not (beam := next(beams, 0)):
-                return Choice(found, False, self._offset + bound)
+                return self._finished(found, value, bound, accepts)
+
+    def _finished(
+        self, found: Array, value: float, bound: float, accepts: Callable[[Array], object]
+    ) -> Choice:
+        slack = min(value, self._ceiling) - self._floor + self._noise
+        if (seconds := self.deadline - time.monotonic()) > 0:
+            allowed = [np.flatnonzero(regret <= slack) for regret in self._regrets]
+            tables = [table[rows] for table, rows in zip(self.tables, allowed, strict=True)]
+            picks, low = by_milp(tables, self.limits, slack, seconds)
+            if picks is not None:
+                total = sum(table[k, 0] for table, k in zip(tables, picks, strict=True))
+                row = np.array(
+                    [r[a[k]] for r, a, k in zip(self._rows, allowed, picks, strict=True)]
+                )
+                if total < value and accepts(row):
+                    found, value = row[None], total
+            bound = max(bound, min(low, value))
+        return Choice(found, bool(value <= bound + 2e-6 * slack), self._offset + bound)

@@ -98,6 +98,9 @@ def _verdict(solution: Solution, algorithm: str | None, distance: float | None) 
     if distance is not None:
         kind = "exact" if solution.problem._optimum().proven else "best known"
         return f"{text} Gap to the {kind} front: IGD+ {figure(distance, 3)} of the front's range."
+    if solution.gap is not None and solution.gap > 1:
+        bound = figure(float(solution.F[0, 0] / (1 + solution.gap)), 3)
+        return f"{text} No design has a lower {solution.problem.objective_names[0]} than {bound}."
     if solution.gap is not None:
         return f"{text} Gap to the optimum: at most {figure(100 * solution.gap, 3)}%."
     return f"{text} Nothing proves that no better one exists."

@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import relmoo
 from relmoo import InfeasibleError, InputError
-from relmoo.exact import _discrete
+from relmoo.exact import _discrete, _knapsack
 from relmoo.problems import Law, RedundancyAllocation, random_redundancy
 from relmoo.systems import Structure
 from tests.helpers import BRIDGE, bridges, feasible
@@ -20,12 +20,13 @@ SHAPES = [
     (4, Structure.series(0, Structure.parallel(1, Structure.series(2, 3)))),
     (5, Structure.from_paths(BRIDGE)),
     (3, Structure.from_paths([[0], [2]])),
+    (4, Structure.series(Structure.parallel(0, 1), Structure.parallel(2, 3))),
 ]
 
 
 def small_problem(seed):
     random = np.random.default_rng(seed)
-    size, structure = SHAPES[seed % 5]
+    size, structure = SHAPES[seed % 5 if seed < 30 else 5]
     goals = [
         ["unreliability"],
         ["cost"],
@@ -80,7 +81,7 @@ def test_small_problems_against_brute_force(seed, enumerated, monkeypatch):
     if not enumerated:
         if problem.n_obj > 1 and seed > 10:
             return
-        monkeypatch.setattr(_discrete, "_MAX_PAIRS", 3 if problem.n_obj == 1 else 0)
+        monkeypatch.setattr(_discrete, "_MAX_PAIRS", 0.5 if problem.n_obj == 1 else 0)
         if problem.structure.is_series:
             monkeypatch.undo()
     F = brute_force(problem)
@@ -115,6 +116,7 @@ def test_thirty_subsystems_against_a_milp(whole_costs):
         {"size": 1000},
         {"size": 200, "whole_costs": False},
         {"size": 50, "types": 1, "structure": bridges(10), "limits": {"cost": 500}},
+        {"size": 50, "types": 2, "structure": bridges(10), "limits": {"cost": 450}},
     ],
 )
 def test_large_problems_are_proven(options):
@@ -192,3 +194,15 @@ def test_infeasible_limits_say_what_is_needed():
 def test_refusals(change, cause):
     with pytest.raises(InputError, match=cause):
         random_redundancy(2, **change)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_highs_finishes_what_the_sweep_cannot(seed, monkeypatch, capfd):
+    def solved():
+        return relmoo.solve(random_redundancy(12, seed, whole_costs=False))
+
+    expected = solved().F
+    monkeypatch.setattr(_knapsack, "_BEAMS", (1,))
+    assert solved().status == "optimal"
+    assert pytest.approx(expected, rel=1e-9) == solved().F
+    assert capfd.readouterr().out == ""

@@ -1,0 +1,52 @@
+"""The knapsack as a MILP for HiGHS, which does better than the sweep under many tight limits."""
+
+import ctypes
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from relmoo._checks import Array
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """HiGHS writes stray lines to the process's standard output, whatever its options say."""
+    try:
+        kept = os.dup(1)
+    except OSError:
+        yield
+        return
+    try:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        with suppress(OSError, TypeError):
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def by_milp(
+    tables: Sequence[Array], limits: Array, unit: float, seconds: float
+) -> tuple[Array | None, float]:
+    """Return the picks, which the caller must check, and a bound that is good to 1e-6 ``unit``."""
+    from scipy import sparse
+    from scipy.optimize import LinearConstraint, milp
+
+    sizes, flat = np.array([len(table) for table in tables]), np.vstack(tables)
+    owner = np.arange(len(tables)).repeat(sizes)
+    one_each = sparse.csr_array((np.ones(len(flat)), (owner, np.arange(len(flat)))))
+    rows = [
+        LinearConstraint(one_each, 1, 1),
+        LinearConstraint(1e3 * flat[:, 1:].T, ub=1e3 * limits),
+    ]
+    with _silenced():
+        options = {"mip_rel_gap": 0, "time_limit": seconds}
+        found = milp(flat[:, 0] / unit, integrality=1, constraints=rows, options=options)
+    if found.x is None:
+        return None, np.inf if found.status == 2 else 0.0
+    picks = np.flatnonzero(found.x > 0.5) - (sizes.cumsum() - sizes)
+    return picks, unit * float(found.mip_dual_bound)
