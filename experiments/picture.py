@@ -1,0 +1,12 @@
+"""Draws the README's picture: the first chart of the CNC case's report, after a swarm's run."""
+
+import sys
+from pathlib import Path
+
+import relmoo
+from relmoo.reports._charts import render
+from relmoo.reports._common import front_section
+
+solution = relmoo.solve(relmoo.get_problem("cnc-machine-tool"), "cultural-dmopso", seed=1)
+(section,) = front_section(solution, units={"cost": "thousand dollars"})
+Path(sys.argv[1]).write_bytes(render(section.blocks[1], "png"))
