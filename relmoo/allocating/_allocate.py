@@ -23,8 +23,8 @@ from relmoo._checks import (
 from relmoo.allocating._methods import METHODS, hazards_by
 from relmoo.allocating._parts import FIELDS, Parts
 from relmoo.allocating._result import Allocation, Comparison, described
-from relmoo.allocating._setting import InapplicableError, Request, Setting
-from relmoo.errors import InfeasibleError, InputError, RelmooError
+from relmoo.allocating._setting import Request, Setting
+from relmoo.errors import InputError, RelmooError
 from relmoo.exact._effort import MAGNITUDE, rate_limit
 from relmoo.models._schema import one_of
 from relmoo.models._structures import read_structure
@@ -171,6 +171,8 @@ def _allocated(method: str, setting: Setting) -> Allocation:
 def _compared(setting: Setting) -> Comparison:
     table, allocations, left_out = setting.parts.table, [], {}
     errors: list[RelmooError] = []
+    # Most methods need the present state, so a fault in it is not one method's affair.
+    _ = setting.present
     for method in METHODS:
         if missing := _missing(table, method):
             left_out[method] = f"it needs a column for {', and for '.join(missing)}"
@@ -179,7 +181,7 @@ def _compared(setting: Setting) -> Comparison:
         else:
             try:
                 allocations.append(_allocated(method, setting))
-            except (InapplicableError, InfeasibleError) as error:
+            except RelmooError as error:
                 left_out[method] = str(error)
                 errors.append(error)
     if not allocations:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relmoo._checks import Array, shown
 from relmoo.allocating._parts import PRESENT, RATINGS
-from relmoo.allocating._setting import InapplicableError, Setting
+from relmoo.allocating._setting import Setting
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.exact import CostModel
 from relmoo.exact._effort import filled
@@ -20,10 +20,12 @@ from relmoo.weighting._fmea import yadav_claims, yadav_reduction
 def _shared(setting: Setting, claims: Array, budget: float, capped: bool = False) -> Array:
     """Share the budget in proportion to the free parts' claims, each for one unit."""
     free, copies = setting.free, setting.copies[setting.free]
-    weights = np.maximum(claims * copies, 1e-300 if claims.any() else 1)
+    weights = claims * copies if claims.any() else copies
+    if not weights.all():
+        setting.parts.notes["A part with no claim to a share is required never to fail."] = None
     if capped or setting.request.keep_present:
         caps = setting.present_of(free)[free] * copies * setting.importance[free]
-        return np.asarray(filled(caps, weights, budget) / copies)
+        return np.asarray(filled(caps, np.maximum(weights, 1e-200), budget) / copies)
     return np.asarray(budget * (weights / weights.sum()) / copies)
 
 
@@ -55,9 +57,7 @@ def _arinc(setting: Setting, budget: float) -> Array:
 
 def _agree(setting: Setting, budget: float) -> Array:
     if setting.hourly:
-        raise InapplicableError(
-            "agree needs a reliability as the target, or a mission time (--time)"
-        )
+        raise InputError("agree needs a reliability as the target, or a mission time (--time)")
     if np.isnan(setting.span):
         if "operating_time" not in setting.parts.table:
             setting.parts.notes["Without operating times, agree gives only reliabilities."] = None
@@ -80,9 +80,7 @@ def mettas_model(setting: Setting) -> CostModel:
     """Return the cost model of all parts, the fixed ones too."""
     parts, leaves = setting.parts, setting.parts.is_part
     if setting.hourly:
-        raise InapplicableError(
-            "mettas works on reliabilities, so it needs a mission time; give --time"
-        )
+        raise InputError("mettas works on reliabilities, so it needs a mission time; give --time")
     present = np.exp(-np.minimum(setting.present_of(leaves), 700))
     stated = setting.given[1]
     present = np.where(np.abs(stated - present) < 1e-15, stated, present)
@@ -126,7 +124,7 @@ def _ratings(setting: Setting, field: str, scaled: bool = False) -> list[Array]:
     needed[np.concatenate(groups)] = True
     parts.refuse_empty(needed & np.isnan(values), field, line=True)
     for line in np.flatnonzero(needed & (values > scale) & scaled).tolist():
-        raise InapplicableError(
+        raise InputError(
             f"{parts.place(line, field, line=True)}: {values[line]:g} is above {scale:g}; "
             "give the top of the scale with --rating-scale"
         )
@@ -149,7 +147,7 @@ def _yadav(setting: Setting, budget: float) -> Array:
     present, copies = setting.present_of(free)[free], setting.copies[free]
     rates = np.where(np.isnan(setting.hours[free]), present, present / setting.hours[free])
     for node in np.flatnonzero(free)[(rates >= 1) | (rates <= 0)].tolist():
-        raise InapplicableError(
+        raise InputError(
             f"yadav needs failure rates between 0 and 1, which {shown(parts.names[node])} has not"
         )
     difficulty = parts.needed("difficulty", free)[free]
@@ -210,7 +208,9 @@ def hazards_by(method: str, setting: Setting) -> Array:
     if method == "agree":
         setting.importance = np.nan_to_num(parts.needed("importance", setting.free), nan=1)
     fixed = parts.is_part & parts.fixed
-    hazards = np.where(fixed, setting.present_of(fixed), np.nan)
+    hazards = np.full(len(fixed), np.nan)
+    if fixed.any():
+        hazards[fixed] = setting.present_of(fixed)[fixed]
     taken = float((hazards * setting.copies * setting.importance)[fixed].sum())
     over = taken >= setting.budget if setting.free.any() else taken > setting.budget
     if over and setting.request.structure is None:

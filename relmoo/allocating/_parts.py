@@ -9,14 +9,16 @@ from relmoo._checks import FRACTION, NON_NEGATIVE, POSITIVE, RELIABILITY, Array,
 from relmoo.errors import InputError
 from relmoo.models._tables import Table
 from relmoo.models._tables.headers import words
+from relmoo.models._tables.table import repeated
 
 MAX_DEPTH = 50
+_NUMBERING = ("id", "no", "item", "item no", "ref", "pos", "part number", "part no", "wbs")
 _MAGNITUDE = Range(0, 1e100, open_low=True)
 PRESENT = ("failure_rate", "mtbf", "reliability")
 RATINGS = ("intricacy", "state_of_the_art", "performance_time", "environment")
 RANGES = {
     "quantity": Range(1, 1e9),
-    "failure_rate": _MAGNITUDE,
+    "failure_rate": Range(0, 1e100),
     "mtbf": _MAGNITUDE,
     "reliability": RELIABILITY,
     "max_reliability": RELIABILITY,
@@ -64,27 +66,52 @@ class Parts:
         self.parent = self._linked([parent for parent, _ in index])
         self.levels = self._levels()
         self.is_part = np.bincount(self.parent + 1, minlength=len(self.names) + 1)[1:] == 0
+        self.is_assembly = ~self.is_part
+        self._close_bought_assemblies()
 
     def _parents(self, names: list[str]) -> list[str]:
-        if "parent" not in self.table:
+        table = self.table
+        if "parent" not in table:
             return [""] * len(names)
-        # People type one assembly's name in several ways.
+        # People type one assembly's name in several ways, or give its number.
         spelling, exact = {words(name): name for name in reversed(names)}, set(names)
+        given = table.texts("parent")
+        for column in table.others(_NUMBERING):
+            numbered = dict(
+                zip((table.text(row, column) for row in table.rows), names, strict=True)
+            )
+            if set(given) - {""} <= numbered.keys() - exact:
+                given = [numbered[own] if own else "" for own in given]
         given = [
-            name if name in exact or not words(name) else spelling.setdefault(words(name), name)
-            for name in self.table.texts("parent")
+            own if own in exact or not words(own) else spelling.setdefault(words(own), own)
+            for own in given
         ]
-        times = Counter(filter(None, given))
+        rowed = {own for own, name in zip(given, names, strict=True) if own != name} & exact
+        rowed -= {name for own, name in zip(given, names, strict=True) if own == name}
+        # A row that repeats the name above it repeats that row's parent too.
+        for k in range(1, len(names) if self.is_fmea else 0):
+            given[k] = given[k] or (given[k - 1] if names[k] == names[k - 1] else "")
+        firsts = [own for own, _ in dict.fromkeys(zip(given, names, strict=True))]
+        times = Counter(filter(None, firsts))
         # Where no assembly has a row and none is written twice, a blank repeats the one above.
-        if times and max(times.values()) == 1 and not all(given) and not times.keys() & exact:
+        if times and max(times.values()) == 1 and not all(given) and not rowed:
             self.notes["A blank parent is read as the one above it."] = None
-            given = self.table.filled("parent")
-        if times.keys() & exact and (lone := [name for name in times if name not in exact]):
+            given = repeated(given)
+        if rowed and (lone := [name for name in times if name not in exact]):
             self.notes[f"These parents have no row of their own: {shown(lone)}."] = None
-        return ["" if parent == name else parent for parent, name in zip(given, names, strict=True)]
+        for column in () if rowed else table.others(("subsystem", "assembly", "system")):
+            self.notes[f"Assemblies are told apart by {shown(table.headers[column])} too."] = None
+            labels = repeated([table.text(row, column) for row in table.rows])
+            order = 1 if column < table.column("parent") else -1
+            given = [
+                " / ".join(filter(None, pair[::order])) for pair in zip(labels, given, strict=True)
+            ]
+        return given
 
     def _linked(self, parents: list[str]) -> Array:
-        times, index = Counter(self.names), {name: k for k, name in enumerate(self.names)}
+        # A part that is called like its parent is still a part within it.
+        rows = [k for k, parent in enumerate(parents) if parent != self.names[k]]
+        times, index = Counter(self.names[k] for k in rows), {self.names[k]: k for k in rows}
         for node, name in enumerate(parents):
             if name and times[name] > 1:
                 raise InputError(
@@ -95,6 +122,18 @@ class Parts:
                 self.lines.append([])
         links = [index[name] if name else -1 for name in parents]
         return np.array(links + [-1] * (len(self.names) - len(links)))
+
+    def _close_bought_assemblies(self) -> None:
+        """A fixed assembly with a rate of its own is one part, whatever is listed within it."""
+        if (self.fixed & self.is_assembly).any():
+            rated = ~np.isnan([self.values(field) for field in PRESENT]).all(axis=0)
+            closed = self.fixed & self.is_assembly & rated
+            inside = self.down(~closed) == 0
+            inside = np.where(self.parent >= 0, inside[self.parent], False)
+            self.is_part = (self.is_part | closed) & ~inside
+            self.is_assembly &= ~closed & ~inside
+            if closed.any():
+                self.notes["A fixed assembly that has its own rate counts as one part."] = None
 
     def _levels(self) -> list[Array]:
         """Return the nodes by depth."""
@@ -121,12 +160,20 @@ class Parts:
         found = np.full(len(self.names), np.nan)
         if field in self.table:
             cells, owner = self.by_line(field), self._owner
+            if field == "failure_rate" and (copied := self.table.sheet.copied):
+                column = self.table.column(field)
+                below = np.array([(row, column) in copied for row in self.table.rows])
+                cells[below & (owner == np.r_[-1, owner[:-1]])] = np.nan
             known = ~np.isnan(cells)
             found[owner[known]] = cells[known]
             differing = np.flatnonzero(known & (cells != found[owner]))
             if len(differing) and field == "failure_rate":
                 self.notes["The failure rates differ by mode, so each part's are summed."] = None
                 found[owner[known]] = np.bincount(owner[known], cells[known])[owner[known]]
+            elif field == "failure_rate" and np.bincount(owner[known], minlength=1).max() > 1:
+                self.notes["A rate that a part's rows repeat is the part's, and counts once."] = (
+                    None
+                )
             elif len(differing):
                 raise InputError(
                     f"{self.place(differing[0], field, line=True)}: this part's rows give "
@@ -144,12 +191,7 @@ class Parts:
 
     def refuse_empty(self, empty: Array, field: str, line: bool = False) -> None:
         for k in np.flatnonzero(empty)[:1].tolist():
-            unsaved = " (or holds an error, or a formula that was never calculated)" * bool(
-                self.table.sheet.name
-            )
-            raise InputError(
-                f"{self.place(k, field, line)}: the cell is empty{unsaved}, but is needed"
-            )
+            raise InputError(f"{self.place(k, field, line)}: the cell is empty, but is needed")
 
     def needed(self, field: str, where: Array) -> Array:
         values = self.values(field)

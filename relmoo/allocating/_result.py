@@ -8,6 +8,7 @@ import numpy as np
 from relmoo._checks import Array
 from relmoo.allocating._methods import mettas_model
 from relmoo.allocating._setting import Setting
+from relmoo.errors import InputError
 from relmoo.exact._common import hazard, nudge
 from relmoo.exact._effort import within
 
@@ -71,6 +72,20 @@ def _rows(columns: dict[str, Any], chosen: Array) -> list[dict[str, Any]]:
     return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
 
 
+def _cut(present: Array, required: Array) -> Array:
+    return np.asarray((np.maximum(present - required, 0) / np.maximum(present, 1e-300)).round(14))
+
+
+def _present(setting: Setting) -> tuple[tuple[Array, Array], Array]:
+    """A method that needs the present state has read it by now; the others only show it."""
+    try:
+        return setting.given, setting.present
+    except InputError as error:
+        setting.parts.notes[f"The present state is not shown: {error}."] = None
+        unknown = np.full(len(setting.free), np.nan)
+        return (unknown, unknown), unknown
+
+
 def described(method: str, setting: Setting, hazards: Array) -> Allocation:
     parts, structure = setting.parts, setting.request.structure
     leaves, weights = parts.is_part, setting.copies * setting.importance
@@ -90,9 +105,12 @@ def described(method: str, setting: Setting, hazards: Array) -> Allocation:
     def summed(own: Array) -> Array:
         return np.where(leaves, own, parts.up(np.where(leaves, own * setting.importance, np.nan)))
 
-    present, required = summed(setting.present), summed(hazards)
+    (rate, reliability), now = _present(setting)
+    present, required = summed(now), summed(hazards)
+    if (parts.is_assembly & (np.abs(now - present) > 0.02 * present)).any():
+        parts.notes["Some assemblies' rates are not the sum of their parts; the sum counts."] = None
     columns: dict[str, Any] = {"name": parts.names}
-    if not leaves.all():
+    if parts.is_assembly.any():
         columns["parent"] = [parts.names[k] if k >= 0 else "" for k in parts.parent.tolist()]
     if "quantity" in parts.table:
         columns["quantity"] = parts.quantity.astype(int)
@@ -101,19 +119,20 @@ def described(method: str, setting: Setting, hazards: Array) -> Allocation:
     columns |= _figures(setting, present, setting.hours, "present_") | _figures(
         setting, required, setting.hours
     )
-    rate, reliability = setting.given
-    for key, given in (("failure_rate", rate), ("mtbf", 1 / rate), ("reliability", reliability)):
+    for key, given in (
+        ("failure_rate", rate),
+        ("mtbf", 1 / np.where(rate > 0, rate, np.nan)),
+        ("reliability", reliability),
+    ):
         columns[f"present_{key}"] = np.where(
             np.isnan(columns[f"present_{key}"]) & leaves, given, columns[f"present_{key}"]
         )
-    columns["improvement"] = np.maximum(1 - required / np.maximum(present, 1e-300), 0).round(14)
+    columns["improvement"] = _cut(present, required)
     total, span = whole(hazards), np.array([setting.span])
     if structure is None:
         columns["share"] = required * weights / max(total[0], 1e-300)
-    system = _figures(setting, whole(setting.present), span, "present_") | _figures(
-        setting, total, span
-    )
-    system["improvement"] = np.maximum(1 - total / np.maximum(whole(setting.present), 1e-300), 0)
+    system = _figures(setting, whole(now), span, "present_") | _figures(setting, total, span)
+    system["improvement"] = _cut(whole(now), total)
     if not setting.hourly:
         _meet_in_floats(setting, columns["reliability"], system["reliability"])
     if method == "mettas":
@@ -123,7 +142,9 @@ def described(method: str, setting: Setting, hazards: Array) -> Allocation:
         )
         system["cost"] = np.array([(columns["cost"] * setting.copies)[leaves].sum()])
     (overall,) = _rows(system, np.array([True]))
-    return Allocation(method, overall, _rows(columns, leaves), _rows(columns, ~leaves), [])
+    return Allocation(
+        method, overall, _rows(columns, leaves), _rows(columns, parts.is_assembly), []
+    )
 
 
 def _meet_in_floats(setting: Setting, parts: Array, system: Array) -> None:

@@ -8,11 +8,8 @@ import numpy as np
 from relmoo._checks import Array
 from relmoo.allocating._parts import PRESENT, Parts
 from relmoo.errors import InputError
+from relmoo.models._tables.headers import hours_in
 from relmoo.systems import Structure
-
-
-class InapplicableError(InputError):
-    """The table is sound, but this method cannot work with what was given."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +48,11 @@ class Setting:
         hours = np.full(len(parts.names), np.nan)
         if not self.hourly:
             hours = parts.values("operating_time")
+            for node in np.flatnonzero(hours > self.span).tolist():
+                raise InputError(
+                    f"{parts.place(node, 'operating_time')}: {hours[node]:g} h is longer than the "
+                    "mission. Change --time, or leave the column out with --column operating_time="
+                )
         elif "operating_time" in parts.table:
             parts.notes["With no mission time, every part counts as running all the time."] = None
         duty = parts.values("duty_cycle", 1)
@@ -64,7 +66,7 @@ class Setting:
         """The present failure rates and reliabilities as the table has them, with NaN for gaps."""
         parts = self.parts
         rate, inverse = parts.values("failure_rate"), 1 / parts.values("mtbf")
-        for node in np.flatnonzero(np.abs(np.log(rate / inverse)) > 0.4).tolist():
+        for node in np.flatnonzero((rate > 1.5 * inverse) | (inverse > 1.5 * rate)).tolist():
             raise InputError(
                 f"{parts.place(node, 'mtbf')}: this MTBF means a failure rate of "
                 f"{inverse[node]:.3g} an hour, but the row gives {rate[node]:.3g}. Check the "
@@ -79,9 +81,16 @@ class Setting:
             parts.notes[
                 "Some rates are above 1 an hour. If they are in FIT, give --unit failure_rate=FIT."
             ] = None
+        unknown = np.full(len(rate), np.nan)
         if not np.isnan(rate[parts.is_part]).any() and not np.isnan(self.span):
-            return rate, np.full(len(rate), np.nan)
-        return rate, parts.values("reliability")
+            return rate, unknown
+        reliability = parts.values("reliability")
+        # "Reliability (1 year)" holds for that time, not for the mission.
+        if "reliability" in parts.table and (own := hours_in(parts.table.unit("reliability"))):
+            parts.notes[f"The present reliabilities are for {own:g} h."] = None
+            rate = np.where(np.isnan(rate), (0.0 - np.log(reliability)) / own, rate)
+            return rate, reliability if np.isnan(self.span) else unknown
+        return rate, reliability
 
     @cached_property
     def present(self) -> Array:
@@ -95,8 +104,6 @@ class Setting:
         rate, reliability = self.given
         table = self.parts.table
         field = next((field for field in PRESENT if field in table), None)
-        if not where.any():
-            return self.present
         if field is None:
             raise InputError(
                 f"fixed parts and --keep-present need a column for {' or '.join(PRESENT)}"
@@ -109,6 +116,6 @@ class Setting:
         for values in [self.present, *(others if relative else [])]:
             if not np.isnan(values[where]).any():
                 return np.asarray(values)
-        raise InapplicableError(
+        raise InputError(
             "converting between reliabilities and failure rates needs a mission time; give --time"
         )

@@ -102,9 +102,11 @@ class _Modules:
         parts = [ref for ref in self.members[top] if ref >= 0]
         cap = self.spare
         if top < 0 and allowance < np.inf:
-            typical = sum(np.ptp(self.tables[k][:, 1:], axis=0) for k in parts) / 4
-            fair = np.where(cap < np.inf, cap * len(parts) / len(self.tables), typical)
-            cap = np.minimum(cap, np.where(fair > 0, allowance * fair, np.inf))
+            most = sum(np.ptp(self.tables[k][:, 1:], axis=0) for k in parts)
+            share = allowance * np.where(
+                cap < np.inf, cap * len(parts) / len(self.tables), most / 4
+            )
+            cap = np.minimum(cap, np.where((share > 0) & (share < most), share, np.inf))
         built = {k: self._part(k) for k in parts}
         for ref in sorted((ref for ref in self.members[top] if ref < 0), reverse=True):
             inputs = [built.pop(k) for k in self.gates[~ref].inputs]

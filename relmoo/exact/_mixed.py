@@ -142,6 +142,7 @@ class Mixed:
         price = self.price[np.arange(len(units)), tried]
         lows = bounds(self.model.dual(tried, multipliers[:, None] * price).sum(axis=1), multipliers)
         if goal == 1:
+            lows = np.maximum(lows, (price * self.model.cost(self.model.lower)).sum(axis=1))
             lows[self.model.hazards(self.model.upper + 0 * r, tried) > other] = np.inf
         bound = lows.min() if complete else bounds(np.array(knapsack.best().bound or 0), multiplier)
         order = self._ranked(r, tried, goal)

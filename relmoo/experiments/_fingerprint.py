@@ -1,18 +1,22 @@
 """A digest of what decides a run's result, so that a changed model never reuses an old run."""
 
+import contextlib
+import dis
 import functools
 import hashlib
-import pickle
 import sys
 import sysconfig
 import types
 from collections.abc import Iterator, Mapping
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
-_CACHES = ("cache", "_optima", "_abc_impl", "__dict__", "__weakref__", "__slotnames__")
+_CACHES = ("_optima", "_abc_impl", "__dict__", "__weakref__", "__slotnames__")
+_PYMOO_CACHE = {"pareto_front", "pareto_set", "ideal_point", "nadir_point"}
 _LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
 
 
@@ -32,18 +36,51 @@ def _names(code: types.CodeType) -> Iterator[str]:
             yield from _names(constant)
 
 
+def _imported_sources(code: types.CodeType) -> Iterator[bytes]:
+    """Yield the text of the user's modules that a function imports in its body."""
+    for step in dis.get_instructions(code):
+        if step.opname == "IMPORT_NAME" and step.argval.split(".")[0] not in ("", "relmoo"):
+            with contextlib.suppress(ImportError, ValueError, OSError):
+                origin = getattr(find_spec(step.argval), "origin", None)
+                if origin and not origin.startswith(_LIBRARIES):
+                    yield Path(origin).read_bytes()
+
+
+def _state(thing: Any) -> list[Any]:
+    """Return what pickling would keep of an object, without what it has only cached."""
+    cls = type(thing)
+    try:
+        pickled: Any = thing.__reduce_ex__(4)
+    except Exception:
+        return [cls]
+    if isinstance(pickled, str):
+        return [pickled]
+    arguments, state, items = pickled[1], next(iter(pickled[2:]), None), pickled[3:]
+    if isinstance(state, dict):
+        state = {
+            key: value
+            for key, value in state.items()
+            if key not in _CACHES
+            and not isinstance(getattr(cls, str(key), None), functools.cached_property)
+            and not (key == "cache" and isinstance(value, dict) and value.keys() <= _PYMOO_CACHE)
+        }
+    # relmoo's values, such as intervals, keep their key if their class moves.
+    owner = [cls.__name__] if cls.__module__.startswith("relmoo") else [cls, arguments]
+    return [*owner, state, *(list(own) for own in items if isinstance(own, Iterator))]
+
+
 def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, BaseModel):
         given = {key: getattr(thing, key) for key in thing.model_fields_set - {"title", "source"}}
-        return [given | (thing.model_extra or {})]
+        return sorted((given | (thing.model_extra or {})).items())
     if isinstance(thing, Mapping):
-        return [part for pair in sorted(thing.items(), key=lambda p: str(p[0])) for part in pair]
+        return list(thing.items())
     if isinstance(thing, set | frozenset):
         return sorted(thing, key=repr)
     if isinstance(thing, list | tuple | np.ndarray):
         return list(thing)
     if isinstance(thing, types.CodeType):
-        return [thing.co_code, thing.co_consts, thing.co_names]
+        return [thing.co_code, thing.co_consts, thing.co_names, *_imported_sources(thing)]
     if isinstance(thing, types.ModuleType):
         own = {key: value for key, value in vars(thing).items() if not key.startswith("__")}
         return [thing.__name__] if _is_library(thing) else [own]
@@ -62,18 +99,7 @@ def _parts(thing: Any) -> list[Any]:
         return [
             getattr(thing, key, None) for key in ("__func__", "fget", "func", "args", "keywords")
         ]
-    if isinstance(getattr(thing, "__dict__", None), dict):
-        cls = type(thing)
-        cached = [
-            k for k in vars(thing) if isinstance(getattr(cls, k, 0), functools.cached_property)
-        ]
-        # relmoo's values, such as intervals, keep their key if their class moves.
-        owner = cls.__name__ if cls.__module__.startswith("relmoo") else cls
-        return [owner, {k: v for k, v in vars(thing).items() if k not in (*_CACHES, *cached)}]
-    try:
-        return [pickle.dumps(thing, protocol=4)]
-    except Exception:
-        return [type(thing)]
+    return _state(thing)
 
 
 def fingerprint(*things: Any) -> str:

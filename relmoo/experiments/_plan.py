@@ -106,7 +106,7 @@ def _from_pymoo(name: str, parameters: dict[str, Any]) -> Any:
 
 def _problem(entry: Entry, folder: Path) -> Resolved:
     what, parameters, stored = entry.what, entry.parameters, None
-    identity: Any = (what, parameters)
+    identity: Any = (what, sorted(parameters.items()))
     if not isinstance(what, str):
         problem = built(what, None, parameters) if callable(what) else what
         if parameters and not callable(what):
@@ -138,7 +138,10 @@ def _algorithm(entry: Entry) -> Resolved:
     if not callable(what) and entry.parameters:
         raise InputError("an object takes no parameters")
     return Resolved(
-        entry.shown_as(), fingerprint(identity, entry.parameters), what, entry.parameters
+        entry.shown_as(),
+        fingerprint(identity, sorted(entry.parameters.items())),
+        what,
+        entry.parameters,
     )
 
 

@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from pymoo.core.problem import Problem
 from threadpoolctl import threadpool_limits
 
 from relmoo._checks import Array
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._points import Points
-from relmoo.solving._solve import checked_front, own_random_state
+from relmoo.solving._rivals import Finite, own_random_state
+from relmoo.solving._solve import checked_front
 
 _CHECKPOINTS = 25
 _MAX_TRACE = 400
@@ -51,29 +51,20 @@ class _Stop(BaseException):
     """Passes through an algorithm's own ``except Exception``."""
 
 
-class _Metered(Problem):  # type: ignore[misc]
+class _Metered(Finite):
     """Evaluates up to the budget. Later designs get hopeless values, and are no result."""
 
     def __init__(self, problem: Any, budget: int, deadline: float) -> None:
-        shape = {
-            key: getattr(problem, key) for key in ("n_var", "n_obj", "n_ieq_constr", "n_eq_constr")
-        }
-        super().__init__(**shape, xl=problem.xl, xu=problem.xu, vtype=problem.vtype)
-        self.__wrapped__, self.budget, self.deadline = problem, budget, deadline
+        super().__init__(problem)
+        self.budget, self.deadline = budget, deadline
         self.spent, self.overrun, self.best = 0, 0, np.inf
         self.refused: set[bytes] = set()
         self.improvements: list[Array] = []
-        self._worst = 1.0
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(self.__wrapped__, name)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "_Metered":
         return self
 
-    def _evaluate(self, X: Array, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def _values(self, X: Array) -> list[Array]:
         if time.monotonic() > self.deadline or self.overrun > max(self.budget, 10_000):
             raise _Stop
         X = np.asarray(X, dtype=float)
@@ -82,17 +73,16 @@ class _Metered(Problem):  # type: ignore[misc]
             np.empty((0, width)) for width in (self.n_obj, self.n_ieq_constr, self.n_eq_constr)
         ]
         if counted:
-            values = self.__wrapped__.evaluate(X[:counted], return_values_of=["F", "G", "H"])
+            values = super()._values(X[:counted])
             self._note(Points.of(X[:counted, :0], *values))
         self.refused.update(x.tobytes() for x in X[counted:])
         self.overrun += len(X) - counted
-        for key, own in zip("FGH", values, strict=True):
-            if own.shape[1]:
-                out[key] = np.vstack([own, np.full((len(X) - counted, own.shape[1]), self._worst)])
+        late = ((0, len(X) - counted), (0, 0))
+        return (
+            [np.pad(own, late, constant_values=np.nan) for own in values] if late[0][1] else values
+        )
 
     def _note(self, points: Points) -> None:
-        sizes = np.abs(points.data[points.cv < np.inf])
-        self._worst = max(self._worst, min(float(sizes.max(initial=0)), 1e150) * 1e3)
         if self.n_obj == 1:
             values = np.where(points.cv == 0, points.F[:, 0], np.inf)
             best = np.minimum.accumulate(np.r_[self.best, values])

@@ -100,6 +100,12 @@ class RedundancyModel(_Limited):
         for part in self.parts:
             option = part.model_dump(exclude={"subsystem"}, exclude_none=True)
             options.setdefault(part.subsystem, []).append(option)
+        spelling: dict[str, str] = {}
+        for name in options:
+            if (first := spelling.setdefault(name.casefold(), name)) != name:
+                raise InputError(
+                    f"parts: the subsystems {first!r} and {name!r} differ only in case"
+                )
         with at("subsystems"):
             unique((row.name for row in self.subsystems), "subsystem")
             own = {choice("subsystem", row.name, options): row for row in self.subsystems}

@@ -8,7 +8,19 @@ from relmoo._checks import OPEN_UNIT, POSITIVE, Array, at, choice, number, shown
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems._base import checked_objectives
 
-_RESERVED = ("name", "reliability", "unreliability", "target", "units", "parts", "strategy")
+_RESERVED = (
+    "name",
+    "reliability",
+    "unreliability",
+    "target",
+    "units",
+    "parts",
+    "strategy",
+    "required",
+    "min_units",
+    "max_units",
+    "mixing",
+)
 
 
 class Goals:
@@ -24,7 +36,7 @@ class Goals:
         self.resources = tuple(resources)
         for name in self.resources:
             if name in _RESERVED or not isinstance(name, str):
-                raise InputError(f"a resource cannot be called {shown(name)}")
+                raise InputError(f"{shown(name)} is no resource, and does not belong among them")
         if not isinstance(limits, Mapping | None):
             raise InputError(f"limits must map resources to amounts, not {shown(limits)}")
         with at("limits"):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -73,10 +74,16 @@ class RedundancyAllocation(ReliabilityProblem):
         names: Iterable[str] | None = None,
         time_limit: float = 60.0,
     ) -> None:
+        objectives = [objectives] if isinstance(objectives, str) else list(objectives)
         self.names = labels(names, len(options))
         self.structure = checked_structure(structure, len(options))
         self.time_limit = number("time_limit", time_limit, POSITIVE)
-        self._goals = goals = Goals(_resources(options, self.names), limits, objectives, target)
+        self._goals = goals = Goals(
+            _resources(options, self.names, [*(limits or ()), *objectives]),
+            limits,
+            objectives,
+            target,
+        )
         self.limits, self.target = goals.limits, goals.target
         needed = whole_column("required", required, 1, MAX_UNITS, self.names)
         least = whole_column("min_units", min_units, 0, MAX_UNITS, self.names)
@@ -104,6 +111,11 @@ class RedundancyAllocation(ReliabilityProblem):
                 self._stocks.append(Stock(options[k], own, rules))
         products = [choice("resource", name, goals.resources) for name in multiplied]
         self._products = [k for k, name in enumerate(goals.resources) if name in products]
+        for k, stock in product(self._products, self._stocks):
+            if not stock.use[:, stock.rules.least :, k].all():
+                raise InputError(
+                    f"{goals.resources[k]} is multiplied, so no subsystem may have none of it"
+                )
         self._layout = layout = Layout(self._stocks, self.names)
         super().__init__(
             objective_names=goals.objectives,
@@ -210,8 +222,10 @@ def _logarithm(amounts: Array) -> Array:
     return np.asarray(np.log(np.maximum(amounts, 1e-300)))
 
 
-def _resources(options: Sequence[Sequence[Mapping[str, Any]]], names: Sequence[str]) -> list[str]:
-    """Return the keys that most part types have; a rarer one is a misspelling."""
+def _resources(
+    options: Sequence[Sequence[Mapping[str, Any]]], names: Sequence[str], wanted: Sequence[str]
+) -> list[str]:
+    """Return the keys that are wanted, or that most part types have; any other is a misspelling."""
     for name, types in zip(names, options, strict=True):
         if (
             isinstance(types, Mapping)
@@ -223,4 +237,8 @@ def _resources(options: Sequence[Sequence[Mapping[str, Any]]], names: Sequence[s
             )
     parts = [part for types in options for part in types]
     uses = Counter(key for part in parts for key in part if key not in PART_KEYS)
-    return [key for key, times in uses.items() if 2 * times + (key in parts[0]) > len(parts)]
+    return [
+        key
+        for key, times in uses.items()
+        if key in wanted or 2 * times + (key in parts[0]) > len(parts)
+    ]

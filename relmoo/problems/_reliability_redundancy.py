@@ -154,7 +154,10 @@ class ReliabilityRedundancy(ReliabilityProblem):
         if self.n_obj > 1:
             r, units = mixed.front(goals.columns, n_points)
         elif goals.columns != [0] and not self.target:
-            raise InputError("minimising a resource alone needs a target")
+            raise InputError(
+                "minimising a resource alone needs a target. For the most reliability within the "
+                "limits, set objectives to unreliability"
+            )
         else:
             r, units, bound = mixed.best(goals.columns[0])
         X = np.c_[r, units][:, : self.n_var]

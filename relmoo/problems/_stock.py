@@ -105,7 +105,8 @@ class Stock:
                 use[1:, k] = totals[:most]
             else:
                 raise InputError(
-                    f"{name} is {shown(option[name])}, but needs a total for 1 to {most} units"
+                    f"{name} is {shown(option[name])}, but needs a total for 1 to {most} units, "
+                    f"which is max_units"
                 )
         return use
 

@@ -1,9 +1,7 @@
 """Solve a problem exactly or by a search, and return only designs that were checked."""
 
 import copy
-import random
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from relmoo.decision import best_compromise
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems import ReliabilityProblem
 from relmoo.solving._algorithms import named_algorithm
+from relmoo.solving._rivals import Finite, own_random_state
 from relmoo.solving._solution import Solution
 
 DEFAULT_EVALUATIONS = 20_000
@@ -83,19 +82,6 @@ def solve(
     return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
 
 
-@contextmanager
-def own_random_state(seed: int) -> Iterator[None]:
-    """Seed the global generators, which some rival algorithms draw from, and restore them."""
-    before = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed % 2**32)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(before[0])
-        np.random.set_state(before[1])  # noqa: NPY002
-
-
 def relative_gap(value: float, optimum: float) -> float:
     """Return the excess over the optimum: relative to it, or absolute if it is 0."""
     return float(max(value - optimum, 0) / (abs(optimum) or 1))
@@ -137,6 +123,14 @@ def _prepared(problem: Any, algorithm: Any, seed: int, termination: Any) -> Any:
         own = algorithm.termination
         chosen = own is not None and "Default" not in type(own).__name__
         termination = own if chosen else ("n_eval", DEFAULT_EVALUATIONS)
+    if isinstance(termination, int | float):
+        raise InputError(f"termination needs its kind, as in ('n_eval', {termination})")
+    if (
+        not isinstance(problem, ReliabilityProblem)
+        and problem.has_bounds()
+        and not hasattr(problem, "vars")
+    ):
+        problem = Finite(problem)
     return algorithm.setup(problem, seed=seed, termination=copy.deepcopy(termination))
 
 

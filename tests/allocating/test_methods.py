@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from python_calamine import CalamineWorkbook
-from scipy.optimize import minimize
 
 import relmoo
 from relmoo import InfeasibleError, InputError
@@ -48,17 +47,11 @@ def test_mettas_on_a_structure_and_with_quantities():
     table = frame(reliability=[0.9] * 3, feasibility=[0.5] * 3)
     structure = {"series": ["p2", {"parallel": ["p0", "p1"]}]}
     result = relmoo.allocate(table, "mettas", reliability=0.99, structure=structure)
-    best = minimize(
-        lambda r: np.exp(0.5 * (r - 0.9) / (1 - r)).sum(),
-        [0.98, 0.98, 0.9905],
-        bounds=[(0.9, 0.995)] * 3,
-        constraints={
-            "type": "ineq",
-            "fun": lambda r: 1e5 * (r[2] * (1 - (1 - r[0]) * (1 - r[1])) - 0.99),
-        },
-    )
+    pumps = np.linspace(0.97, 0.99, 20_001)
+    valve = 0.99 / (1 - (1 - pumps) ** 2)
+    costs = sum(np.exp(0.5 * (r - 0.9) / (1 - r)) for r in (pumps, pumps, valve))
     assert result.system["reliability"] >= 0.99
-    assert result.system["cost"] == pytest.approx(best.fun, rel=1e-5)
+    assert result.system["cost"] == pytest.approx(costs.min(), rel=1e-7)
     grouped = frame(reliability=[0.9, 0.8], feasibility=[0.5, 0.2], qty=[2, 1])
     spelt = frame(reliability=[0.9, 0.9, 0.8], feasibility=[0.5, 0.5, 0.2])
     both = (required("reliability", own, "mettas", reliability=0.8) for own in (grouped, spelt))

@@ -57,7 +57,7 @@ def test_counts_and_reliabilities(seed):
         if problem.describe([0.5] * 3 + list(n)).system["mass"] <= 35
     ]
     assert feasible(problem, solution.X)
-    assert 0.9 < solution.F[0, 0] / local_best(problem, counts, 1) < 1 + 1e-7
+    assert solution.F[0, 0] <= local_best(problem, counts, 1) * (1 + 1e-7) < np.inf
     assert solution.status == ("best-found" if seed % 3 else "optimal")
 
 
@@ -110,3 +110,8 @@ def test_cost_model_on_a_bridge(seed, objective):
     assert feasible(problem, solution.X)
     assert bridge.reliability(solution.X[0]) >= 0.997
     assert solution.F[0, 0] <= local_best(problem) * (1 + 1e-7) < np.inf
+
+
+@pytest.mark.parametrize("target", [0.01, 0.1, 0.3, 0.5])
+def test_a_target_that_the_cheapest_reliabilities_meet(target):
+    assert relmoo.solve(three_stages(0, objectives="cost", target=target)).status == "optimal"

@@ -177,6 +177,15 @@ def test_infeasible_limits_say_what_is_needed():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
+        (
+            {"options": [[{"reliability": 1, "required": 2}]], "limits": {}},
+            "'required' is no resource",
+        ),
+        (
+            {"options": [[{"reliability": 1}], [{"reliability": 1, "w": 1}]], "limits": {"w": 1}},
+            "'w' is missing",
+        ),
+        ({"multiplied": ["cost"], "min_units": 0}, "no subsystem may have none"),
         ({"required": 9}, "'S1': required \\(k\\) is 9, above"),
         ({"limits": {"cots": 5}}, "did you mean 'cost'"),
         ({"strategy": "cold"}, "set mixing to false"),
@@ -206,3 +215,12 @@ def test_highs_finishes_what_the_sweep_cannot(seed, monkeypatch, capfd):
     assert solved().status == "optimal"
     assert pytest.approx(expected, rel=1e-9) == solved().F
     assert capfd.readouterr().out == ""
+
+
+def test_an_unreachable_target_with_no_limit_is_refused_off_series():
+    either = Structure.parallel(0, 1)
+    problem = random_redundancy(
+        2, structure=either, limits={}, objectives="cost", target=1 - 1e-12, max_units=2
+    )
+    with pytest.raises(InfeasibleError, match="cannot be reached"):
+        relmoo.solve(problem)

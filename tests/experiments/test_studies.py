@@ -138,6 +138,33 @@ def test_a_change_to_a_model_parameter_or_class_changes_the_key(edited):
     assert fingerprint(lambda x: x + 1) != fingerprint(lambda x: x - 1)
 
 
+def test_data_in_any_form_is_part_of_the_key(tmp_path, monkeypatch):
+    from scipy.interpolate import CubicSpline
+
+    def late_import():
+        import late_constants  # noqa: F401
+
+    def keys(value):
+        (tmp_path / "late_constants.py").write_text(f"OFFSET = {value}")
+        cached, order = Bowl(1), dict.fromkeys("ab"[:: 1 if value == 1 else -1])
+        cached.cache = value
+        frame, spline = pd.DataFrame({"c": [value]}), CubicSpline([0, 1], [0, value])
+        return np.array(
+            [fingerprint(x) for x in (frame, frame["c"], spline, cached, order, late_import)]
+        )
+
+    monkeypatch.syspath_prepend(tmp_path)
+    assert (keys(1) == keys(1)).all()
+    assert (keys(1) != keys(2)).all()
+
+
+@pytest.mark.parametrize("name", ["cma-es", "pso", "es", "ga", "nsga2"])
+def test_nan_neither_hangs_a_rival_nor_costs_its_best_design(name):
+    problem = Bowl(1, spoil=("F", np.nan, 1))
+    assert np.isfinite(in_process(problem, name, 400).F[0, 0])
+    assert relmoo.solve(problem, name, seed=1, termination=("n_eval", 400)).X[0, 3] <= 1
+
+
 def test_failures_are_recorded_while_the_others_go_on(cli):
     Path("trouble.py").write_text(TROUBLE)
     bad = ", ".join(

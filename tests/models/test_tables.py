@@ -2,16 +2,18 @@
 
 import shutil
 import zipfile
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from xlsxwriter import Workbook
 
 import relmoo
 from relmoo import InputError
 from relmoo.models._catalogue import case_path, read_model
-from relmoo.models._tables import sheets
+from relmoo.models._tables import workbooks
 from relmoo.models._tables.headers import per_hour, split_header
 from tests.helpers import shared
 
@@ -47,7 +49,8 @@ def test_text_files(text, encoding, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("Насос охлаждения", "cp1251"), ("冷却ポンプ", "cp932")]
+    ("name", "encoding"),
+    [("Насос охлаждения", "cp1251"), ("冷却水の循環ポンプと、その制御装置", "cp932")],
 )
 def test_other_code_pages(name, encoding, tmp_path):
     (tmp_path / "t.csv").write_bytes(f"name,mtbf\n{name},10\n".encode(encoding))
@@ -154,7 +157,7 @@ def test_workbook_with_merged_cells_formulas_and_several_sheets(tmp_path, monkey
     write(stray="XFD99999")
     with pytest.raises(InputError, match="more cells than the limit"):
         present(path)
-    monkeypatch.setattr(sheets, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         present(path)
 
@@ -252,3 +255,111 @@ def test_a_judgement_matrix_is_matched_by_name(cli):
     )
     assert "parts.csv: Read as utf-8 text with commas" in cli("solve", "m.toml").out
     assert "would overwrite" in cli("solve", "m.toml", "--out", ".", status=2).err
+
+
+def written_as(tmp_path, text):
+    (tmp_path / "t.csv").write_text(text.replace(" / ", "\n"), encoding="utf-8")
+    return tmp_path / "t.csv"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Subsystem,Component,FIT / Pump,Pump,100 / Pump,Valve,200",
+        "Item,Parent,FIT,Fixed / Pump,,100,yes / Fan,Pump,30, / Valve,,200,",
+        "Subsystem,Item,Sev,FIT / Hyd,Pump,9,100 / ,,2, / Hyd,Valve,4,200 / ,valve,3,",
+        "Item,Sev,FIT / Pump,5,100 / Valve,4,200 / ,,300",
+        "Item,Sev,FIT / Pump,5,100 / Valve,4,200 / Total failure rate,,300 /  / Note: a / Note: b",
+        "Item,FIT / Pump,100 / Subtotal oil,100 / Valve,200 / Gesamtsumme,300 / MTBF (h),3333333",
+        "No,Item,FIT / 1,Pump,100 / 2,Valve,200 / Total,2 items,300",
+        "Item,MTBF,MTTR,MTTR unit / Pump,1e7,30,min / Valve,5e6,2,h",
+        "ID,Name,Parent,FIT / 1,Hyd,,300 / 2,Pump,1,100 / 3,Valve,1,200",
+        "Item,Reliability (1000 h) / Pump,0.999900005 / Valve,0.99980002",
+        "Failure rates / Item,FIT / Pump,100 / Valve,200",
+        "Product:,Hoist,Subsystem:,Drive,Part:,1 / Item,Supplier,FIT / Pump,x,100 / Valve,y,200",
+    ],
+)
+def test_layouts_of_one_parts_list(text, tmp_path):
+    assert present(written_as(tmp_path, text)) == {"Pump": 1e-7, "Valve": 2e-7}
+
+
+def test_assemblies_of_one_name_in_two_subsystems(tmp_path):
+    path = written_as(
+        tmp_path, "Subsystem,Assembly,Component,Sev / A,Drive,Motor,3 / B,Drive,Motor,3"
+    )
+    assert [row["parent"] for row in relmoo.allocate(path, "equal", mtbf=1).subsystems] == [
+        "A / Drive",
+        "B / Drive",
+    ]
+
+
+def test_only_needed_cells_are_refused(tmp_path):
+    path = written_as(tmp_path, "Item,Sev,Occ,MTBF / A,3,4,TBD / B,2,2,100")
+    assert "not shown" in relmoo.allocate(path, "rpn", mtbf=1).notes[-1]
+    path = written_as(tmp_path, "Item,FIT,Cost / A,0,4 / B,20,")
+    result = relmoo.allocate(path, "all", failure_rate=1e-8)
+    assert "row 3, column C" in result.left_out["min-effort"]
+    assert [row["improvement"] for row in result.allocations[1].subsystems] == [0, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Item,MTBF,Unit / A,2,years / B,5,Std", "row 3.*unknown unit 'Std'"),
+        ("Item,FIT,Operating hours / A,1,8760", "longer than the mission"),
+    ],
+)
+def test_doubtful_units_and_times(text, cause, tmp_path):
+    with pytest.raises(InputError, match=cause):
+        present(written_as(tmp_path, text))
+
+
+@pytest.mark.parametrize(("value", "cause"), [("#REF!", "#REF!"), (0, "never calculated")])
+def test_a_broken_formula_is_not_an_empty_cell(value, cause, tmp_path):
+    with Workbook(tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet("R&D")
+        sheet.write_row("A1", ["Item", "FIT", "Qty"])
+        sheet.write_row("A2", ["Pump", 1])
+        sheet.write_formula("C2", "=2*2", value=value)
+    with pytest.raises(InputError, match=f"sheet 'R&D', row 2, column C.*{cause}"):
+        present(tmp_path / "t.xlsx")
+
+
+def test_a_merged_rate_counts_once(tmp_path):
+    with Workbook(tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(
+            [("Item", "Sev", "FIT"), ("A", 1), ("A", 2), ("B", 1, 50), ("B", 2, 150)]
+        ):
+            sheet.write_row(row, 0, cells)
+        sheet.merge_range("C2:C3", 100)
+    assert present(tmp_path / "t.xlsx") == {"A": 1e-7, "B": 2e-7}
+
+
+def test_series_and_nested_indexes():
+    rates = pd.Series({"a": Decimal("0.5"), "b": 0.25}, name="failure_rate")
+    nested = pd.DataFrame({"Assembly": "x", "Item": ["a", "b"], "MTBF": [2, 4]}).set_index(
+        ["Assembly", "Item"]
+    )
+    assert present(rates) == present(nested) == {"a": 0.5, "b": 0.25}
+
+
+def test_further_columns_of_products_and_parts(tmp_path):
+    (tmp_path / "m.toml").write_text('kind = "fuzzy-assessment"\nproducts = "t.csv"')
+    written_as(
+        tmp_path,
+        "Name,Year,Design,Build,Reliability (%) / New,2020,6,5 to 6 to 7, / Old,2010,5,4,91",
+    )
+    model = read_model(tmp_path / "m.toml", {})
+    assert model.factor_names == ("design", "build")
+    assert model.data["Old"][1].mode == pytest.approx(0.91)
+    (tmp_path / "m.toml").write_text('kind = "redundancy"\nlimits = {cost = 9}\nparts = "t.csv"')
+    written_as(
+        tmp_path,
+        "Subsystem,Part,Part no,Reliability,Cost,Cost centre,Cost 2023 / "
+        "Pumps,a,100-200,.9,4,47,5 / pumps,b,X-1,.9,5,47,6",
+    )
+    problem = relmoo.load_problem(tmp_path / "m.toml")
+    assert problem.describe([1, 1]).system == pytest.approx(
+        {"units": 2, "reliability": 0.99, "cost": 9, "unreliability": 0.01}
+    )

@@ -78,7 +78,7 @@ def split_header(header: str) -> tuple[str, str]:
     for name, rest in cuts:
         name = words(name)
         name = name if name in _KNOWN else _QUALIFIER.sub("", name)
-        unit = rest.removeprefix("in ").strip()
+        unit = re.sub("^(in|at|over) ", "", rest).strip()
         measured = unit == "%" or hours_in(unit) or per_hour(unit) or unit.startswith(("per ", "/"))
         if name in _KNOWN and (not rest or measured):
             return name, " ".join(
@@ -98,12 +98,16 @@ def _amount(text: str) -> float | None:
     text = re.sub(r"[ ,']", "", text).lstrip("x×*·")
     if power := re.fullmatch(r"(?:10\^|10\*\*|1?e|10(?=-))([+-]?\d\d?)", text):
         return float(10.0 ** int(power[1]))
-    return float(text) if re.fullmatch(r"10{0,12}", text) else _AMOUNTS.get(text.removeprefix("1"))
+    return (
+        float(text)
+        if re.fullmatch(r"[1-9]\d{0,12}", text)
+        else _AMOUNTS.get(text.removeprefix("1"))
+    )
 
 
 def hours_in(unit: str) -> float | None:
     """Return the hours in a span such as "yr" or "10^6 h"."""
-    text = _folded(unit).rstrip(".")
+    text = re.sub("^(at|over|@|t ?=) ?", "", _folded(unit)).rstrip(".")
     for name in sorted(_SPANS, key=len, reverse=True):
         for spelling in (name + "s", name):
             if text.endswith(spelling) and (amount := _amount(text.removesuffix(spelling))):

@@ -1,34 +1,32 @@
 """Finds a sheet's header, each field's column, and the rows that hold data."""
 
-import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any
 
-from relmoo._checks import choice, count, is_blank, shown, unknown
+from relmoo._checks import choice, count, shown, unknown
 from relmoo.errors import InputError
-from relmoo.models._tables.headers import SYNONYMS, hours_in, per_hour, split_header, words
-from relmoo.models._tables.numbers import written
-from relmoo.models._tables.sheets import Options, Sheet
+from relmoo.models._tables.grid import Sheet, text_of
+from relmoo.models._tables.headers import (
+    SYNONYMS,
+    hours_in,
+    is_known,
+    per_hour,
+    split_header,
+    words,
+)
+from relmoo.models._tables.rows import Sorter
+from relmoo.models._tables.sheets import Options
 
 _SEARCHED = 100
 UNITS = {"failure_rate": per_hour, "mtbf": hours_in, "operating_time": hours_in}
 TEXTS = ("name", "parent", "subsystem", "failure_mode")
-_TOTAL = re.compile(r"((grand|system|sub|overall) ?)?totals?( system| sum)?|sum|summe|gesamt|σ")
-_MAYBE_TOTAL = re.compile(r"|system|overall|all|(sub ?)?(totals?|sum|system) .*|.* (sub ?)?total")
-_REMARK = re.compile(r"(notes?|sources?|remarks?|comments?)\b ?\d*:|[*#] ", re.IGNORECASE)
 _MASSES = {("weight", unit) for unit in ("kg", "g", "t", "lb", "lbs")}
 
 
 def letter(column: int) -> str:
     return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
-
-
-def text_of(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    return "" if is_blank(cell) else str(cell).strip()
 
 
 def _names_of(field: str) -> list[str]:
@@ -52,6 +50,8 @@ class Layout:
 
     def _merit(self, row: int) -> tuple[int, bool]:
         cells = [cell for cell in self.sheet.rows[row][:1000] if isinstance(cell, str)]
+        # In a title block, a label ends with a colon.
+        cells = [cell for cell in cells if not cell.endswith(":")] or cells[:1]
         names = {split_header(cell)[0] for cell in cells}
         asked = {words(header) for header in self.options.columns.values()} & set(map(words, cells))
         found = sum(any(name in names for name in _names_of(field)) for field in self.fields)
@@ -114,7 +114,7 @@ class Layout:
             names = _names_of(field)
             own = [k for k, (name, _) in enumerate(split) if name in names]
             if field in TEXTS:
-                own = [k for k in own if k not in taken and k != self._unit_column]
+                own = [k for k in own if k not in taken and k not in self._unit_columns.values()]
                 own = sorted(own, key=lambda k: (self._is_numbered(k), names.index(split[k][0])))[
                     :1
                 ]
@@ -136,14 +136,23 @@ class Layout:
         return all(re.fullmatch(r"[\d.]+|.*total.*", text.lower()) for text in self._sample(column))
 
     @cached_property
-    def _unit_column(self) -> int | None:
-        for k, header in enumerate(self.headers):
-            if re.fullmatch(r"(.* )?units?|uom", words(header)) and (sample := self._sample(k)):
-                if all(not written(t) or "/" in t for t in sample) and any(map(per_hour, sample)):
-                    return k
-                if all(hours_in(text) for text in sample) and sample[0] not in "Dd":
-                    return k
-        return None
+    def _unit_columns(self) -> dict[str, int]:
+        """Find columns that give each row's unit, such as "MTBF unit" or just "Unit"."""
+        fields = [next((f for f in UNITS if is_known(header, f)), None) for header in self.headers]
+        found = {}
+        for k, header in enumerate(map(words, self.headers)):
+            if not (match := re.fullmatch(r"(?:(.*) )?(?:units?|uom)(?: of measure)?", header)):
+                continue
+            owners = [f for f in UNITS if is_known(match[1], f)]
+            if not match[1]:
+                owners = [own] if k and (own := fields[k - 1]) else [f for f in fields if f][:1]
+            for field in owners:
+                if any(
+                    (UNITS[field](text) and len(text) > 1) or text == "h"
+                    for text in self._sample(k)
+                ):
+                    found[field] = k
+        return found
 
     def __contains__(self, field: str) -> bool:
         return field in self.candidates
@@ -160,96 +169,18 @@ class Layout:
         return own[0]
 
     @cached_property
-    def _sorted_rows(self) -> tuple[list[int], dict[str, list[int]]]:
-        data: list[int] = []
-        skipped: dict[str, list[int]] = {}
-        mapped = sorted({k for own in self.candidates.values() for k in own})
-        named = [self.candidates[field][0] for field in TEXTS[:3] if field in self]
-        width = max((k + 1 for k, header in enumerate(self.headers) if header), default=0)
-        parents = {self.text(row, k) for k in named[1:] for row in range(len(self.sheet.rows))}
-        for row in range(self.first, len(self.sheet.rows)):
-            texts = [text_of(cell) for cell in self.sheet.rows[row]]
-            if reason := self._reason_to_skip(row, texts, mapped, named, data, parents):
-                skipped.setdefault(reason, []).append(row + 1)
-                continue
-            if self.sheet.delimiter == "," and any(texts[len(self.headers) :]):
-                raise InputError(
-                    f"{self.place(row)}: it has more cells than the header's {width}; "
-                    "put quotation marks around a number or name that has a comma"
-                )
-            data.append(row)
-        if not data:
-            raise InputError(f"{self.place(self.top)}: there are no rows under the header")
-        return data, skipped
-
-    def _reason_to_skip(
-        self,
-        row: int,
-        texts: list[str],
-        mapped: list[int],
-        named: list[int],
-        data: list[int],
-        parents: set[str],
-    ) -> str:
-        filled = [text for text in texts if text]
-        if not filled:
-            return "empty"
-        own = {k: texts[k] for k in mapped if k < len(texts) and texts[k]}
-        if own and all(text == self.headers[k] for k, text in own.items()):
-            return "repeated header"
-        if len(filled) == 1 and _REMARK.match(filled[0]):
-            return "remark"
-        name = next((own[k] for k in named if k in own), "")
-        label = (name or (filled[0] if not written(filled[0]) else "")).casefold()
-        if label and not re.search("total|sum|gesamt|σ|system|all", label):
-            return "" if own else "remark"
-        plain = words(label)
-        if _TOTAL.fullmatch(plain):
-            return "totals"
-        if "total" in plain and any(
-            words(re.sub("(sub)?totals?", "", plain)) == words(p) != "" for p in parents
-        ):
-            return "totals"
-        if (
-            _MAYBE_TOTAL.fullmatch(plain)
-            and name not in parents - {""}
-            and self._sums_up(row, own, data)
-        ):
-            return "totals"
-        return "" if own else "remark"
-
-    def _sums_up(self, row: int, own: Mapping[int, str], data: list[int]) -> bool:
-        """Tell whether one of the last rows holds what the rows above come to."""
-        if (
-            len(data) < 2
-            or "severity" in self
-            or any(any(map(text_of, cells)) for cells in self.sheet.rows[row + 3 :])
-        ):
-            return False
-
-        return any(self._adds_up(row, own, data, mark) for mark in ".,")
-
-    def _adds_up(self, row: int, own: Mapping[int, str], data: list[int], mark: str) -> bool:
-        def rough(line: int, column: int) -> float:
-            found = written(self.text(line, column))
-            return found.values.get(mark, max(found.values.values())) if found else 0
-
-        counts = [1.0] * len(data)
-        if "quantity" in self:
-            counts = [rough(line, self.candidates["quantity"][0]) or 1 for line in data]
-        for column in own:
-            values, claimed = [rough(line, column) for line in data], rough(row, column)
-            for times in (counts, [1.0] * len(data)) if claimed else ():
-                pairs = [(v, n) for v, n in zip(values, times, strict=True) if v > 0]
-                sums = [
-                    sum(v * n for v, n in pairs),
-                    1 / (sum(n / v for v, n in pairs) or math.inf),
-                ]
-                sums.append(math.prod(min(v, 1) ** n for v, n in pairs) if claimed < 1 else 0)
-                if len(pairs) > 1 and any(math.isclose(s, claimed, rel_tol=2e-3) for s in sums):
-                    return True
-        return False
+    def _sorted(self) -> Sorter:
+        return Sorter(self)
 
     @property
     def rows(self) -> list[int]:
-        return self._sorted_rows[0]
+        return self._sorted.data
+
+    def others(self, names: Collection[str]) -> list[int]:
+        """Return the columns with such headers that no field has taken."""
+        taken = {k for own in self.candidates.values() for k in own}
+        return [
+            k
+            for k, text in enumerate(self.headers)
+            if split_header(text)[0] in names and k not in taken
+        ]

@@ -7,18 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from relmoo._checks import at, is_blank
 from relmoo.errors import InputError
 from relmoo.models._schema import Judgements, Schema
+from relmoo.models._tables.grid import text_of
 from relmoo.models._tables.headers import split_header, words
-from relmoo.models._tables.layout import text_of
 from relmoo.models._tables.numbers import written
 from relmoo.models._tables.sheets import Options, read_sheets
 from relmoo.models._tables.table import Table, find_table
 from relmoo.uncertainty import Interval, Triangular
 
+_LABELS = re.compile(r"(.* )?(no|nr|number|id|code|ref|rev|drawing|year|date|centre|center|\d{4})")
 _ENDS = {"low": 0, "min": 0, "lower": 0, "mode": 1, "high": 2, "max": 2, "upper": 2}
 
 
@@ -123,7 +125,9 @@ class Tables:
 
     def _group(self, table: Table, key: str) -> list[int]:
         """Return a field's columns if it has several, such as "cost low" and "cost high"."""
-        found = {}
+        found: dict[str, int] = {}
+        if key in table and split_header(table.headers[table.candidates[key][0]])[0] == words(key):
+            return []
         for k, header in enumerate(map(words, table.headers)):
             if header.startswith(words(key) + " ") and header.replace(" ", "_") not in table.fields:
                 found[header.removeprefix(words(key) + " ")] = k
@@ -155,7 +159,7 @@ class Tables:
                     else _plain(table, key, types)
                 )
         if row.model_config.get("extra") == "allow" and not self._named("factors"):
-            columns |= self._other_numbers(table, taken)
+            columns |= self._other_numbers(table, taken, fuzzy="expert" in kinds)
         records = [
             {key: own[k] for key, own in columns.items() if own[k] is not None}
             for k in range(len(table.rows))
@@ -167,26 +171,30 @@ class Tables:
                     raise InputError(f"{table.place(line, column)}: the cell is empty")
         return records
 
-    def _other_numbers(self, table: Table, taken: set[int]) -> dict[str, list[Any]]:
-        """Every further column of numbers is a resource or a factor."""
+    def _other_numbers(self, table: Table, taken: set[int], fuzzy: bool) -> dict[str, list[Any]]:
+        """Other columns are resources if all are numbers, and factors if most are scores."""
         found = {}
         for k, header in enumerate(table.headers):
             name = split_header(header)[0]
             stem, _, end = name.rpartition(" ")
             key = (stem if end in _ENDS else name).replace(" ", "_")
-            first = table.text(table.rows[0], k)
-            if (
-                key
-                and k not in taken
-                and key not in found
-                and re.fullmatch(r"[\d\s.,;eE+\[\]-]+", first)
-            ):
-                table.grouped[key] = self._group(table, key) or [k]
+            if not key or k in taken or key in found or _LABELS.fullmatch(name):
+                continue
+            texts = [table.text(row, k) for row in table.rows]
+            if fuzzy:
+                scores = [
+                    bool(re.fullmatch(r"[\[(]?\d([\d\s.,;%e+–\])-]|to)*", t)) for t in texts if t
+                ]
+                wanted = 2 * sum(scores) > len(scores)
+            else:
+                wanted = all((own := written(text)) and not own.unit for text in texts)
+            if wanted:
+                table.grouped[key] = (self._group(table, key) if end in _ENDS else []) or [k]
                 found[key] = self._lists(table, table.grouped[key], {Any})
         return found
 
     def _lists(self, table: Table, columns: list[int], types: set[Any]) -> list[Any]:
-        values = []
+        values, unit = [], split_header(table.headers[columns[0]])[1]
         for row in table.rows:
             cells = []
             for column in columns:
@@ -200,6 +208,8 @@ class Tables:
                         )
                     )
             value = cells if len(cells) > 1 else cells[0]
+            if unit == "%" and Triangular in types and None not in cells and np.max(value) > 1:
+                value = (np.array(value) / 100).tolist()
             blank = all(cell is None for cell in cells)
             values.append(
                 None

@@ -3,18 +3,28 @@
 import numbers
 import re
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from relmoo._checks import FINITE, Range, at, choice, is_blank, shown
 from relmoo.errors import InputError
+from relmoo.models._tables.grid import Sheet, text_of
 from relmoo.models._tables.headers import split_header
-from relmoo.models._tables.layout import TEXTS, UNITS, Layout, letter, text_of
+from relmoo.models._tables.layout import TEXTS, UNITS, Layout, letter
 from relmoo.models._tables.numbers import written
-from relmoo.models._tables.sheets import Options, Sheet
+from relmoo.models._tables.sheets import Options
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1", "fixed", "ja", "wahr", "✓"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "", "nein", "falsch"), False)
+
+
+def repeated(texts: list[str]) -> list[str]:
+    """Fill each blank with the text above it."""
+    found = texts[:1]
+    for text in texts[1:]:
+        found.append(text or found[-1])
+    return found
 
 
 class Table(Layout):
@@ -30,11 +40,9 @@ class Table(Layout):
         return [self.text(row, column) for row in self.rows]
 
     def filled(self, field: str) -> list[str]:
-        """Return the texts, with each blank repeating the one above it."""
-        texts = self.texts(field)
-        for k in range(1, len(texts)):
-            texts[k] = texts[k] or texts[k - 1]
-        return texts
+        """Return names in their first letter case, with each blank repeating the one above it."""
+        spelling: dict[str, str] = {}
+        return repeated([spelling.setdefault(text.casefold(), text) for text in self.texts(field)])
 
     def flags(self, field: str) -> list[bool]:
         found = []
@@ -69,7 +77,7 @@ class Table(Layout):
 
     def value(self, cell: Any) -> tuple[float, str]:
         """Return a cell's number, and any unit written in the cell."""
-        if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
+        if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool):
             return float(cell), ""
         found = written(cell) if isinstance(cell, str) else None
         if found is None:
@@ -121,8 +129,8 @@ class Table(Layout):
                     continue
                 value, own = self.value(cell)
                 if field in UNITS:
-                    if not own and not unit and self._unit_column is not None:
-                        own = self.text(row, self._unit_column)
+                    if not own and not unit and field in self._unit_columns:
+                        own = self.text(row, self._unit_columns[field])
                     value *= factors.get(own) or factors.setdefault(own, self._factor(field, own))
                 elif own not in ("", "%"):
                     raise InputError(f"{shown(cell)} is not a number")
@@ -151,8 +159,8 @@ class Table(Layout):
         for field in self.used:
             column = self.column(field)
             default = "per hour" if field == "failure_rate" else "hours"
-            if self._unit_column is not None:
-                default = f"the units of column {letter(self._unit_column)}"
+            if field in self._unit_columns:
+                default = f"the units of column {letter(self._unit_columns[field])}"
             unit = (
                 f" in {self.unit(field) or default}".replace("in per", "per")
                 if field in UNITS
@@ -162,14 +170,14 @@ class Table(Layout):
         columns += [
             f"{key} from {', '.join(map(letter, own))}" for key, own in self.grouped.items()
         ]
-        taken = {self.column(field) for field in self.used} | {self._unit_column}
+        taken = {self.column(field) for field in self.used} | set(self._unit_columns.values())
         taken.update(*self.grouped.values())
         unused = [
             shown(header) for k, header in enumerate(self.headers) if header and k not in taken
         ]
         skipped = [
             f"{reason} ({', '.join(map(str, rows[:12]))}{', ...' * (len(rows) > 12)})"
-            for reason, rows in self._sorted_rows[1].items()
+            for reason, rows in self._sorted.skipped.items()
         ]
         return [
             f"Read as {self.sheet.form}{sheet}: the header is row {self.top + 1}, "
