@@ -33,7 +33,8 @@ def comparison_charts(problem: MinimumEffort, designs: dict[str, Array]) -> list
     names, every = problem.variable_names, {"Present": problem.failure_rate, **designs}
     mtbf = {name: 1 / x for name, x in every.items()}
     shares = {name: x / x.sum() for name, x in every.items()}
-    efforts = {name: problem._efforts(x) for name, x in designs.items()}
+    # The present design takes no effort, but keeps each design's colour the same in all charts.
+    efforts = {name: problem._efforts(x) for name, x in every.items()}
     rates = {name: x * 1e6 for name, x in every.items()}
     return [
         by_name("Failure rates.", names, rates, "Failures per million hours"),
