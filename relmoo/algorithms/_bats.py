@@ -17,6 +17,9 @@ from relmoo.decision import beta2_ranking
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.uncertainty import Interval
 
+#: A smaller relative gain is no progress.
+_TRIFLE = 1e-11
+
 
 @dataclass(frozen=True)
 class _Settings:
@@ -36,7 +39,7 @@ class _Colony(Search):
         self.settings, self.trace, self.steps = settings, Trace(), Steps(box)
         self._kept = self._most = size
         if settings.variable_population:
-            self._kept, self._most = max(int(0.7 * size), 2), int(1.5 * size)
+            self._kept, self._most = max(int(0.6 * size), 2), 2 * size
         self._wanted, self._staying = self._most, size
         self._idle, self._mark = 0, (np.inf, np.inf)
 
@@ -81,6 +84,13 @@ class _Colony(Search):
         moved = np.where(pulse < settings.pulse_rate, here + self.velocity, leader)
         moved += (0.38 + 0.4 * stride) * (a - b)
         X = self.steps.take(moved, origin, donors, settings.step * (1 + 3 * self.loudness))
+        if self._best.cv[0] > 0 and not (self.elites and self.elites.n_front):
+            # Among many variables, moving them all one way finds the feasible region far sooner.
+            few = slice(1 + size // 30)
+            share, start = 0.6 * (draw[0, few, None] - 0.5), leader[few]
+            X[few] = start + share * np.where(
+                share > 0, self.box.upper - start, start - self.box.lower
+            )
         if self._old < size:
             X[self._old :] = self.box.anywhere(size - self._old)
         return X
@@ -106,23 +116,17 @@ class _Colony(Search):
         """Tell whether the leading bat has gained more than a trifle since it last did."""
         leader = self.population.champion()
         cv, f = float(leader.cv[0]), float(leader.F[0, 0])
-        gained = (cv + 1e-6 * cv, f + 1e-6 * abs(f)) < self._mark
+        gained = (cv + _TRIFLE * cv, f + _TRIFLE * abs(f)) < self._mark
         if gained:
             self._mark = (cv, f)
         return gained
 
     def _plan(self, progress: bool) -> None:
-        """Replaceable bats leave while the search advances, and return when it stalls.
-
-        If that does not help either, the whole colony starts anew, and only the best is kept.
-        """
+        """Replaceable bats leave while the search advances; if it stalls, all start anew."""
         self._idle = 0 if progress else self._idle + 1
         self._staying = len(self.population)
-        self._wanted = max(int(self._wanted * 0.97), self._kept)
-        patience = 6 + self.box.n_var
-        if self._idle == patience:
-            self._wanted = self._most
-        elif self._idle == 2 * patience:
+        self._wanted = max(int(self._wanted * 0.98), self._kept)
+        if self._idle == 12 + 2 * self.box.n_var:
             self._wanted, self._staying = self._most, 0
             self._idle, self._mark = 0, (np.inf, np.inf)
 
@@ -142,8 +146,8 @@ class BAVP(ArrayAlgorithm):
         A jump in single variables spans at most ``step`` of the box for a silent bat, and four
         times that for a new one. Each success multiplies the loudness by the decay (alpha).
     variable_population
-        Whether the population moves between 0.7 and 1.5 times ``pop_size``. It shrinks while the
-        search advances, and takes in new bats when it stalls.
+        Whether the population moves between 0.6 and 2 times ``pop_size``. It shrinks while the
+        search advances, and starts anew when it stalls.
     ranking
         Whether ``recommended`` has the ``"lowest"`` index beta2, or the paper's ``"highest"``.
     sampling, repair

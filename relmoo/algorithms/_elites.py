@@ -50,6 +50,15 @@ def _thin_curve(F: Array, size: int, spare: int) -> Array:
     return kept
 
 
+def _thin_volume(F: Array, size: int) -> Array:
+    """Drop the points of a three-objective front that add the least hypervolume."""
+    kept, unit = np.arange(len(F)), normalised(F, F)
+    while (surplus := len(kept) - size) > 0:
+        loss = moocore.hv_contributions(unit[kept], ref=np.full(3, 1.1))
+        kept = kept[np.sort(loss.argsort(kind="stable")[(surplus + 2) // 3 :])]
+    return kept
+
+
 def _thin_surface(F: Array, size: int) -> Array:
     """Drop the points that another comes closest to dominating."""
     unit = normalised(F, F)
@@ -153,4 +162,4 @@ class Elites:
             return _thin_by_crowding(F, self.size)
         if F.shape[1] == 2:
             return _thin_curve(F, self.size, spare)
-        return _thin_surface(F, self.size)
+        return (_thin_volume if F.shape[1] == 3 else _thin_surface)(F, self.size)

@@ -6,7 +6,7 @@ from pymoo.optimize import minimize
 import relmoo
 from relmoo.algorithms import BAVP, CulturalDMOPSO, PenaltySA
 from relmoo.decision import beta2
-from relmoo.problems import random_effort
+from relmoo.problems import random_cost, random_effort
 from tests.helpers import Bowl
 
 
@@ -71,3 +71,9 @@ def test_beta2_picks(ranking, pick):
 def test_a_misfit_names_what_to_use(make, n_obj):
     with pytest.raises(relmoo.InputError, match="use .* or BAVP"):
         minimize(Bowl(n_obj), make())
+
+
+@pytest.mark.parametrize("objectives", ["cost", ["cost", "unreliability"]])
+def test_bats_reach_the_feasible_region_among_many_variables(objectives):
+    problem = random_cost(300, objectives=objectives)
+    assert minimize(problem, BAVP(), ("n_eval", 8000), seed=1).X is not None
