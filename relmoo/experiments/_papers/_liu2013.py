@@ -21,8 +21,14 @@ def recompute(ledger: Ledger, seed: int) -> None:
     for basis, architecture in ((_PAPER, "published"), (_OURS, "ensemble")):
         model = read_case("fuel-injection-pump", AssessmentModel, architecture=architecture)
         (_, X, y), new = model.split(known=True), model.split(known=False)[1]
-        runs = [leave_one_out(model.estimator(seed + k), X, y).errors for k in range(_REPEATS)]
-        fitted, error = model.estimator(seed).fit(X, y), np.mean([run["network"] for run in runs])
+        fitted = model.estimator(seed).fit(X, y)
+        if architecture == "published":
+            # With so few products, each fit already leaves every one of them out.
+            fits = (model.estimator(seed + k).fit(X, y) for k in range(_REPEATS))
+            error = float(np.mean([fit.search_errors_[fit.hidden_units_] for fit in fits]))
+        else:
+            errors = leave_one_out(fitted, X, y).errors
+            error = errors["network"]
         degrees[f"{architecture.capitalize()} network"] = own = fitted.predict_membership(new)[0]
         ledger.add(basis, cv_error=error, node_error=error / len(own))
         ledger.add(basis, memberships=own, reliability=fitted.predict(new))
@@ -31,7 +37,7 @@ def recompute(ledger: Ledger, seed: int) -> None:
         levels=fitted.levels, evaluation_set=grid, hidden_units=range(5, 21), random_state=seed
     ).fit(X, y)
     ledger.add(_PAPER, hidden_units=search.hidden_units_)
-    ledger.add(product_error=runs[0]["product"])
+    ledger.add(product_error=errors["product"])
     ledger.derive("node_error", "printed error", lambda error: error / len(grid), "cv_error")
     ledger.derive(
         "reliability", "printed memberships", lambda d: crisp(d[None], grid), "memberships"
