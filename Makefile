@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench
+.PHONY: demo test pytest lint bench
 
 demo: $(VENV)/.has-relmoo
 	$(BIN)/relmoo solve cnc-machine-tool --out out
 
-test: lint
-	$(BIN)/pytest -n auto --maxprocesses 4
+test: $(VENV)/.has-dev
+	$(MAKE) --jobs 2 lint pytest
+
+pytest: $(VENV)/.has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -27,5 +30,5 @@ $(VENV)/.has-relmoo: pyproject.toml | $(VENV)/pyvenv.cfg
 	touch $@
 
 $(VENV)/.has-%: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

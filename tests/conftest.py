@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from types import SimpleNamespace
@@ -10,6 +11,11 @@ import pytest
 from typer.testing import CliRunner
 
 from relmoo.cli import app
+
+
+def pytest_collection_finish():
+    # The libraries' objects live to the end, and need not be searched for garbage again and again.
+    gc.freeze()
 
 
 @pytest.fixture

@@ -97,7 +97,12 @@ def test_start_up_imports(arguments, absent):
     assert not loaded & absent
 
 
-@pytest.mark.parametrize("part", ["speed", "peers", "scale", "accuracy", "harness", "studies"])
-def test_benchmarks_run(part):
-    command = [sys.executable, ROOT / "experiments" / "benchmark.py", "--quick", part]
-    assert "| --- |" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+def test_benchmarks_run():
+    command = [sys.executable, ROOT / "experiments" / "benchmark.py", "--quick"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    documented = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("benchmarks.md", "studies.md")
+    )
+    titles = re.findall("^## .*", printed, re.M)
+    assert len(titles) >= 11
+    assert all(title in documented for title in titles)

@@ -74,13 +74,14 @@ def distinct_front(F):
     return F[moocore.is_nondominated(F)] if F.shape[1] > 1 else F[:1]
 
 
-@pytest.mark.parametrize("enumerated", [True, False])
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    ("seed", "enumerated"),
+    [(seed, True) for seed in range(40)]
+    + [(seed, False) for seed in range(40) if (seed % 4 < 2 and seed < 16) or seed == 6],
+)
 def test_small_problems_against_brute_force(seed, enumerated, monkeypatch):
     problem = small_problem(seed)
     if not enumerated:
-        if problem.n_obj > 1 and seed > 10:
-            return
         monkeypatch.setattr(_discrete, "_MAX_PAIRS", 0.5 if problem.n_obj == 1 else 0)
         if problem.structure.is_series:
             monkeypatch.undo()

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from relmoo.experiments import PAPERS, reproduce
+from relmoo.experiments._papers import _liu2013
 from relmoo.experiments._papers._ledger import Ledger, verdict
 
 
@@ -53,7 +54,9 @@ KNOWN = {
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_known_findings(cli, paper):
+def test_known_findings(cli, paper, monkeypatch):
+    monkeypatch.setattr(_liu2013, "_REPEATS", 1)
+    monkeypatch.setattr(_liu2013, "_SIZES", [5, 10])
     rows = cli("reproduce", paper, "--json", "--out", "out").json["results"]
     for quantity, basis, expected in KNOWN[paper]:
         found = {

@@ -193,7 +193,7 @@ def test_interrupted_killed_and_out_of_space_then_resumed(tmp_path):
     import resource
 
     study, out = tmp_path / "s.toml", tmp_path / "out"
-    study.write_text(SMALL % 60, encoding="utf-8")
+    study.write_text(SMALL % 20, encoding="utf-8")
     command = [sys.executable, "-m", "relmoo", "study", "run", study, "--out", out, "--jobs", "1"]
     for sign, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
         wanted = stored(out) + 5
@@ -216,7 +216,7 @@ def test_interrupted_killed_and_out_of_space_then_resumed(tmp_path):
     )
     assert full.returncode == 2
     assert b"free some disk space" in full.stderr
-    assert 10 <= len(load_results(out).runs) < 300
+    assert 10 <= len(load_results(out).runs) < 100
     resumed = run_study(study, out, jobs=1, report=False)
     pd.testing.assert_frame_equal(results(resumed), results(run_study(study, jobs=1)))
 

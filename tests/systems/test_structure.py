@@ -132,6 +132,7 @@ def test_a_deep_tree_needs_no_recursion():
         ),
     ],
 )
-def test_refusals(make, cause):
+def test_refusals(make, cause, monkeypatch):
+    monkeypatch.setattr("relmoo.systems._network.MAX_NODES", 20_000)
     with pytest.raises(InputError, match=cause):
         make()

@@ -14,6 +14,7 @@ from relmoo.reports._prediction import membership_chart
 
 _PAPER, _OURS = "raw tables, by the paper's network", "raw tables, by the default ensemble"
 _REPEATS = 10
+_SIZES = range(5, 21)
 
 
 def recompute(ledger: Ledger, seed: int) -> None:
@@ -34,7 +35,7 @@ def recompute(ledger: Ledger, seed: int) -> None:
         ledger.add(basis, memberships=own, reliability=fitted.predict(new))
     grid = fitted.evaluation_set_
     search = FuzzyAssessmentRegressor.published(
-        levels=fitted.levels, evaluation_set=grid, hidden_units=range(5, 21), random_state=seed
+        levels=fitted.levels, evaluation_set=grid, hidden_units=_SIZES, random_state=seed
     ).fit(X, y)
     ledger.add(_PAPER, hidden_units=search.hidden_units_)
     ledger.add(product_error=errors["product"])
