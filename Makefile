@@ -30,5 +30,5 @@ $(VENV)/.has-relmoo: pyproject.toml | $(VENV)/pyvenv.cfg
 	touch $@
 
 $(VENV)/.has-%: pyproject.toml | $(VENV)/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
