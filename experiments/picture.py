@@ -3,10 +3,10 @@
 import sys
 from pathlib import Path
 
-import relmoo
+from relmoo.models.internal import locate, read_model, solve_model
 from relmoo.reports._charts import render
 from relmoo.reports._common import front_section
 
-solution = relmoo.solve(relmoo.get_problem("cnc-machine-tool"), "cultural-dmopso", seed=1)
-(section,) = front_section(solution, units={"cost": "thousand dollars"})
+solved = solve_model(read_model(locate("cnc-machine-tool"), {}), "cultural-dmopso", seed=1)
+(section,) = front_section(solved, units={"cost": "thousand dollars"})
 Path(sys.argv[1]).write_bytes(render(section.blocks[1], "png"))

@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
+from relmoo.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from relmoo.allocating import Allocation, Comparison, allocate
+    from relmoo.allocating import Allocation, Comparison
+    from relmoo.api import allocate
     from relmoo.models import get_problem, list_problems, load_problem
-    from relmoo.solving import Solution, caution_sweep, solve
-
-__version__ = "0.1.0"
+    from relmoo.solving import Solution, caution_sweep, sensitivity, solve
 
 __all__ = [
     "Allocation",
@@ -25,6 +25,7 @@ __all__ = [
     "get_problem",
     "list_problems",
     "load_problem",
+    "sensitivity",
     "solve",
 ]
 
@@ -32,12 +33,13 @@ __all__ = [
 _HOMES = {
     "Allocation": "allocating",
     "Comparison": "allocating",
-    "allocate": "allocating",
+    "allocate": "api",
     "Solution": "solving",
     "caution_sweep": "solving",
     "get_problem": "models",
     "list_problems": "models",
     "load_problem": "models",
+    "sensitivity": "solving",
     "solve": "solving",
 }
 _PACKAGES = (
@@ -45,8 +47,10 @@ _PACKAGES = (
     "decision",
     "exact",
     "experiments",
+    "papers",
     "prediction",
     "problems",
+    "solving",
     "systems",
     "uncertainty",
     "weighting",

@@ -1,7 +1,9 @@
 """What a release promises: its public names, its file formats and its quick start."""
 
+import ast
 import importlib
 import inspect
+import json
 import re
 import shutil
 import subprocess
@@ -12,18 +14,25 @@ import typer
 
 import relmoo
 from relmoo.cli import app
-from relmoo.experiments import load_results, run_study
+from relmoo.experiments import Study, load_results, run_study
+from relmoo.experiments._fingerprint import fingerprint
+from relmoo.experiments._plan import Plan
+from relmoo.problems import _redundancy
 from tests.helpers import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"
 MODULES = [
     "algorithms",
     "algorithms.deap",
+    "allocating",
     "decision",
     "exact",
     "experiments",
+    "models",
+    "papers",
     "prediction",
     "problems",
+    "solving",
     "systems",
     "uncertainty",
     "weighting",
@@ -36,7 +45,7 @@ def signature(function):
     except ValueError:
         return ""
     plain = [p.replace(annotation=p.empty) for p in found.parameters.values() if p.name[0] != "_"]
-    return re.sub(r" at 0x\w+", "", str(inspect.Signature(plain)))
+    return re.sub(r"<[^<>]*>", "...", str(inspect.Signature(plain)))
 
 
 def surface():
@@ -56,12 +65,88 @@ def surface():
         commands += [
             (f"{name} {key}", sub) for key, sub in getattr(command, "commands", {}).items()
         ]
-        yield from (f"{name} {parameter.opts[0].lower()}" for parameter in command.params)
+        yield from (f"{name} {flag.lower()}" for own in command.params for flag in own.opts)
 
 
-def test_public_names_signatures_and_flags():
-    """Lines may be added to the fixture. One that changes or goes breaks somebody's program."""
-    assert sorted(surface()) == (FIXTURES / "public.txt").read_text(encoding="utf-8").splitlines()
+def by_name(lines):
+    return {line.partition("(")[0]: line[len(line.partition("(")[0]) :] for line in lines}
+
+
+def parameters(text):
+    """Return a written signature's positional names, every name's default, and its stars."""
+    arguments = ast.parse(f"def f{text or '()'}: pass").body[0].args
+    positional = [own.arg for own in arguments.posonlyargs + arguments.args]
+    defaults = [None] * (len(positional) - len(arguments.defaults)) + arguments.defaults
+    names = positional + [own.arg for own in arguments.kwonlyargs]
+    values = (value and ast.unparse(value) for value in defaults + arguments.kw_defaults)
+    stars = {star for star in ("vararg", "kwarg") if getattr(arguments, star)}
+    return positional, dict(zip(names, values, strict=True)), stars
+
+
+def old_calls_fit(old, new):
+    (order, defaults, stars), (new_order, new_defaults, new_stars) = map(parameters, (old, new))
+    return (
+        new_order[: len(order)] == order
+        and ("vararg" not in stars or new_order == order)
+        and stars <= new_stars
+        and all(name in new_defaults for name in defaults)
+        and all(value in (None, new_defaults[name]) for name, value in defaults.items())
+        and all(value is not None or name in defaults for name, value in new_defaults.items())
+    )
+
+
+@pytest.mark.parametrize(
+    ("new", "fits"),
+    [
+        ("(a, b=1, *, c=2)", True),
+        ("(a, b=1, d=0, *, e=3, c=2)", True),
+        ("(a=0, b=1, c=2)", True),
+        ("(a, b=1)", False),
+        ("(a, d=0, b=1, *, c=2)", False),
+        ("(a, *, b=1, c=2)", False),
+        ("(a, b=5, *, c=2)", False),
+        ("(a, b, *, c=2)", False),
+        ("(a, b=1, *, c=2, e)", False),
+        ("(z, b=1, *, c=2)", False),
+    ],
+)
+def test_what_counts_as_a_break(new, fits):
+    assert old_calls_fit("(a, b=1, *, c=2)", new) == fits
+
+
+def test_every_released_call_still_fits():
+    """The fixture has a line for each public name and flag, as it was first released."""
+    released = by_name((FIXTURES / "public.txt").read_text(encoding="utf-8").splitlines())
+    today = by_name(surface())
+    assert not released.keys() - today.keys(), "these are gone"
+    assert not [name for name, old in released.items() if not old_calls_fit(old, today[name])]
+    assert not today.keys() - released.keys(), "add these to the fixture, or make them private"
+
+
+def test_stored_runs_keep_their_keys():
+    """The keys of named problems and algorithms are part of the store's format."""
+    released = json.loads((FIXTURES / "v1" / "keys.json").read_text(encoding="utf-8"))
+    for name, key in released.items():
+        assert Plan(Study([name], ["bavp"], evaluations=100)).pairs[0].key == key, name
+
+
+def test_a_private_rename_orphans_no_run(monkeypatch):
+    def key():
+        problem = relmoo.get_problem("rap-convex-quadratic")
+        return problem, fingerprint(problem, relmoo.algorithms.BAVP, relmoo.algorithms.BAVP())
+
+    problem, before = key()
+    layout = _redundancy.Layout
+    renamed = type("Renamed", (layout,), {"__module__": layout.__module__})
+    monkeypatch.setattr(_redundancy, "Layout", renamed)
+    monkeypatch.setattr(relmoo.algorithms.BAVP, "__module__", "relmoo.algorithms._base")
+    assert key()[1] == before
+    plain = fingerprint(problem)
+    problem.__dict__ = {
+        key.replace("_layout", "_renamed"): own for key, own in vars(problem).items()
+    }
+    assert fingerprint(problem) == plain
+    assert fingerprint(relmoo.get_problem("rap-convex-quadratic", time_limit=5.0)) != plain
 
 
 def test_files_of_format_version_1(tmp_path):

@@ -4,12 +4,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from relmoo._checks import OPEN_UNIT, POSITIVE, Array, Range, number
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points, excess
 from relmoo.algorithms._search import Search
 from relmoo.algorithms._steps import Steps
+from relmoo.common import OPEN_UNIT, POSITIVE, Array, Range, number
 from relmoo.errors import InputError
 
 

@@ -12,11 +12,10 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from relmoo._checks import FINITE, Array, array, column, count, floats, keywords
-from relmoo._fronts import downloads_front
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
+from relmoo.common import FINITE, Array, array, column, count, downloads_front, floats, keywords
 from relmoo.errors import InputError
 
 _PYMOO_KEYWORDS = tuple(inspect.signature(Algorithm.__init__).parameters)[1:-1]
@@ -183,3 +182,8 @@ def _evaluation_limit(termination: Any) -> float:
     parts = getattr(termination, "criteria", None) or getattr(termination, "terminations", ())
     own = getattr(termination, "n_max_evals", None) or np.inf
     return float(min([np.ceil(own), *map(_evaluation_limit, parts)]))
+
+
+def best_points(algorithm: ArrayAlgorithm) -> Points:
+    """Return a run's best designs so far, without making pymoo's objects of them."""
+    return algorithm._running().best

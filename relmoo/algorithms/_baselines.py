@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from deap import tools
 
-from relmoo._checks import FRACTION, Array, number
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
 from relmoo.algorithms.deap import _Individual, _penalty, make_toolbox, seeded
+from relmoo.common import FRACTION, Array, number
 
 
 class _Blind(Search):

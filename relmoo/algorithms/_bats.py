@@ -5,7 +5,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from relmoo._checks import FRACTION, POSITIVE, RELIABILITY, Array, at, choice, count, number
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._elites import Elites
@@ -13,6 +12,7 @@ from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
 from relmoo.algorithms._steps import Steps
 from relmoo.algorithms._trace import Trace
+from relmoo.common import FRACTION, POSITIVE, RELIABILITY, Array, at, choice, count, number
 from relmoo.decision import beta2_ranking
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.uncertainty import Interval

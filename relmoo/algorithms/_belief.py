@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from relmoo._checks import Array
 from relmoo.algorithms._box import Box, Record
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._slopes import Slopes
+from relmoo.common import Array
 
 _FLY, _SHIFT, _BORROW, _MUTATE, _SAMPLE, _DESCEND = range(6)
 

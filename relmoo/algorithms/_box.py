@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 
 class Box:

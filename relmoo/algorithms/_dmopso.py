@@ -5,13 +5,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from relmoo._checks import FRACTION, NON_NEGATIVE, Array, choice, count, number
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._belief import BeliefSpace
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
+from relmoo.common import FRACTION, NON_NEGATIVE, Array, choice, count, number
 from relmoo.errors import InputError
 
 

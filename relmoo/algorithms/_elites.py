@@ -3,10 +3,9 @@
 import moocore
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo._fronts import normalised
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points
+from relmoo.common import Array, normalised
 
 
 def crowding(F: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 #: pymoo's tolerance for an equality constraint.
 EQUALITY_TOLERANCE = 1e-4

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from relmoo._checks import Array
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points
+from relmoo.common import Array
 
 
 class Slopes:

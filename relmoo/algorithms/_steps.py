@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from relmoo._checks import Array
 from relmoo.algorithms._box import Box, Record
+from relmoo.common import Array
 
 _WHOLE, _PART, _BORROW, _EXCHANGE = range(4)
 

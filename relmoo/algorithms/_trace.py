@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
 from relmoo.algorithms._points import Points
-from relmoo.decision._beta2 import unchecked_beta2
+from relmoo.common import Array
+from relmoo.decision.internal import unchecked_beta2
 
 
 class Trace:

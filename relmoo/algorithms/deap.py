@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
-from relmoo._checks import Array, common_size, count, floats, shown
 from relmoo.algorithms._base import ArrayAlgorithm, checked_box
 from relmoo.algorithms._points import Points
+from relmoo.common import Array, common_size, count, floats, shown
 from relmoo.errors import InfeasibleError, InputError
 
 __all__ = ["Strategy", "make_toolbox", "seeded"]

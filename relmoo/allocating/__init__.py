@@ -1,6 +1,8 @@
-"""From a parts list or an FMEA and a target, to a requirement for every part."""
+"""From a system and a target, to a requirement for every part."""
 
-from relmoo.allocating._allocate import allocate
 from relmoo.allocating._result import Allocation, Comparison
+from relmoo.common import moved_names
 
 __all__ = ["Allocation", "Comparison", "allocate"]
+
+__getattr__ = moved_names(__name__, allocate="relmoo")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from relmoo.allocating._methods import METHODS
+from relmoo.allocating._methods import ALL, METHODS
 
 _PARTS = ["Power supply", "Controller", "Drive", "Sensor"]
 _COLUMNS: dict[str, tuple[str, list[Any]]] = {
@@ -24,15 +24,13 @@ _COLUMNS: dict[str, tuple[str, list[Any]]] = {
     "occurrence": ("Occurrence", [3, 2, 5, 4]),
     "difficulty": ("Difficulty", [1, 3, 2, 1]),
 }
-_OPTIONAL = {"agree": ["operating_time"], "mettas": ["max_reliability"]}
 
 
 def template(method: str) -> tuple[list[str], list[list[Any]]]:
     """Return the header and the rows; ``all`` has every method's columns."""
-    methods = list(METHODS) if method == "all" else [method]
+    methods = list(METHODS) if method == ALL else [method]
     fields = {"quantity", *(need[0] for name in methods for need in METHODS[name].needs)}
-    fields.update(field for name in methods for field in _OPTIONAL.get(name, ()))
-    fields.update(["failure_mode"] if "severity" in fields else [])
+    fields.update(field for name in methods for field in METHODS[name].optional)
     columns = [("Item", _PARTS), *(own for field, own in _COLUMNS.items() if field in fields)]
     columns.append(("Notes", ["made-up example"] * len(_PARTS)))
     rows = zip(*(values for _, values in columns), strict=True)

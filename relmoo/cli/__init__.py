@@ -5,8 +5,6 @@ from typing import Annotated
 
 import typer
 
-from relmoo import __version__
-from relmoo.cli import _study
 from relmoo.cli._allocate import allocate
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
@@ -14,6 +12,8 @@ from relmoo.cli._output import guarded
 from relmoo.cli._predict import predict
 from relmoo.cli._reproduce import reproduce
 from relmoo.cli._solve import solve
+from relmoo.cli._study import report_study, run_study
+from relmoo.version import __version__
 
 __all__ = ["main"]
 
@@ -48,8 +48,8 @@ app.command("allocate")(guarded(allocate))
 app.command("predict")(guarded(predict))
 app.command("reproduce")(guarded(reproduce))
 study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-study.command("run")(guarded(_study.run))
-study.command("report")(guarded(_study.report))
+study.command("run")(guarded(run_study))
+study.command("report")(guarded(report_study))
 app.add_typer(study, name="study", help="Compare algorithms over problems and seeds.")
 
 

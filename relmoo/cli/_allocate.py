@@ -1,12 +1,13 @@
 """relmoo allocate"""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from relmoo.cli._output import Json, Out, deliver, pairs
-from relmoo.errors import InfeasibleError
+from relmoo.cli._output import Json, Out, Strict, deliver, pairs
+from relmoo.errors import InfeasibleError, InputError
 
 _METHODS = (
     "equal, weighted, arinc, agree, feasibility, albert, min-effort, mettas, rpn, kim, "
@@ -19,12 +20,21 @@ def _option(metavar: str, text: str, *names: str) -> Any:
 
 
 def allocate(
-    table: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV, TSV, XLSX or ODS file.")],
+    table: Annotated[
+        Path, typer.Argument(metavar="TABLE", help="A CSV, TSV, XLSX or ODS file, or a model file.")
+    ],
     method: Annotated[str, _option("M", _METHODS)],
-    mtbf: Annotated[float | None, _option("H", "The target as an MTBF in hours.")] = None,
-    failure_rate: Annotated[float | None, _option("L", "The target as failures an hour.")] = None,
-    reliability: Annotated[float | None, _option("R", "The target as a reliability.")] = None,
-    time: Annotated[float | None, _option("H", "The mission time in hours.")] = None,
+    mtbf: Annotated[
+        str | None, _option("H", "The target as an MTBF: hours, or as in '5 years'.")
+    ] = None,
+    failure_rate: Annotated[
+        str | None, _option("L", "The target as failures an hour, or as in '100 FIT'.")
+    ] = None,
+    reliability: Annotated[str | None, _option("R", "The target as a reliability.")] = None,
+    time: Annotated[
+        str | None,
+        _option("H", "The mission time: hours, or as in '1 year'.", "--time", "--mission-time"),
+    ] = None,
     margin: Annotated[float, _option("SHARE", "The share to hold in reserve, such as 0.1.")] = 0.0,
     keep_present: Annotated[
         bool, typer.Option("--keep-present", help="Never ask less than a part already achieves.")
@@ -48,44 +58,78 @@ def allocate(
     encoding: Annotated[
         str | None, _option("NAME", "A text file's encoding, such as cp1250.")
     ] = None,
+    last_row: Annotated[int | None, _option("N", "The last row to read.")] = None,
+    levels: Annotated[
+        str | None,
+        _option("WAY", "Where the levels are: column, numbers, indent, outline, sums or none."),
+    ] = None,
+    rate_per: Annotated[
+        str | None, _option("unit|line", "Whether a rate is for one unit or the whole quantity.")
+    ] = None,
+    rate_of: Annotated[
+        str | None, _option("part|mode", "Whether an FMEA's rates are of parts or of modes.")
+    ] = None,
+    merged_rates: Annotated[
+        str | None, _option("shared|each", "How a rate merged over several parts counts.")
+    ] = None,
+    hidden_rows: Annotated[
+        str | None, _option("include|skip", "Whether hidden and struck-out rows count.")
+    ] = None,
+    ratings: Annotated[
+        list[str] | None,
+        _option("FIELD=SCALE", "Numbers for letter ratings, as in occurrence=A:9,B:7,C:5."),
+    ] = None,
+    skip_unrated: Annotated[
+        bool, typer.Option("--skip-unrated", help="Leave out the parts that have no rate.")
+    ] = False,
+    strict: Strict = False,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Share a target among the parts of a spreadsheet."""
-    from relmoo import allocating
-    from relmoo.reports._allocation import allocation_report
+    from relmoo.allocating.internal import MethodOptions, method_name
+    from relmoo.api import allocate_source
+    from relmoo.common import at, refuse_warnings
+    from relmoo.reports import allocation_report
+    from relmoo.tables import TableOptions
 
-    targets = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
+    reading = TableOptions(
+        sheet=sheet,
+        header_row=header_row,
+        last_row=last_row,
+        columns=pairs("--column", columns),
+        units=pairs("--unit", units),
+        ratings={field: _scale(text) for field, text in pairs("--ratings", ratings).items()},
+        decimal=decimal,
+        encoding=encoding,
+        hidden_rows=hidden_rows,
+        levels=levels,
+        rate_per=rate_per,
+        rate_of=rate_of,
+        merged_rates=merged_rates,
+        skip_unrated=skip_unrated,
+    )
+    stated = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
+    options = MethodOptions(keep_present, max_reliability, rating_scale)
     try:
-        result = allocating.allocate(
-            table,
-            method,
-            mtbf=mtbf,
-            failure_rate=failure_rate,
-            reliability=reliability,
-            time=time,
-            margin=margin,
-            keep_present=keep_present,
-            structure=structure,
-            max_reliability=max_reliability,
-            rating_scale=rating_scale,
-            sheet=sheet,
-            header_row=header_row,
-            columns=pairs("--column", columns),
-            units=pairs("--unit", units),
-            decimal=decimal,
-            encoding=encoding,
+        done = allocate_source(
+            table, method_name(method), stated, time, margin, structure, options, reading
         )
     except InfeasibleError as error:
         raise InfeasibleError(f"{table}: {error}", error.proven) from None
-    measure = next(key for key, value in targets.items() if value is not None)
-    wording = {
-        "mtbf": "an MTBF of {} h",
-        "failure_rate": "{} failures an hour",
-        "reliability": "a reliability of {}",
-    }
-    target = "The target is " + wording[measure].format(f"{targets[measure]:,.12g}")
-    target += f", over {time:,.12g} h" if time else ""
-    target += f", with {margin:.4g} of its failure rate in reserve." if margin else "."
-    report = allocation_report(result, f"Allocation for {table.name}", measure, target)
-    deliver(report, out, as_json, [table, *([structure] if structure else [])])
+    if strict:
+        with at(table):
+            refuse_warnings(done.result.warnings)
+    report = allocation_report(done.result, done.target, f"Allocation for {table.name}")
+    deliver(report, out, as_json, done.inputs)
+
+
+def _scale(text: str) -> dict[str, float]:
+    """Read "A:9,B:7" as a number for each word."""
+    pieces = (re.split("[:=]", piece) for piece in re.split("[,;]", text) if piece.strip())
+    try:
+        return {word.strip(): float(value) for word, value in pieces}
+    except ValueError:
+        raise InputError(
+            f"--ratings needs a number for each word, as in occurrence=A:9,B:7, not {text!r}"
+        ) from None

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from relmoo.errors import InputError
-from relmoo.reports._text import printable
 
 
 def init(
@@ -19,12 +18,10 @@ def init(
     ] = Path(),
 ) -> None:
     """Write a built-in case as a model file, or a method's template table, to edit."""
-    from relmoo._checks import choice
-    from relmoo._files import write_atomically
-    from relmoo.allocating._methods import METHODS
-    from relmoo.allocating._templates import template
-    from relmoo.models._catalogue import all_cases
-    from relmoo.reports._sheets import csv_file, workbook
+    from relmoo.allocating.internal import METHODS, template
+    from relmoo.common import choice, printable, write_atomically
+    from relmoo.models.internal import all_cases
+    from relmoo.reports import csv_file, workbook
 
     cases = all_cases()
     choice("case or method", name, [*cases, *METHODS, "all"])

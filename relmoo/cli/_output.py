@@ -5,7 +5,6 @@ import json
 import sys
 import time
 import tomllib
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,12 +12,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
 import typer
 
-from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarning
-from relmoo.reports._document import Report
-from relmoo.reports._text import printable
+from relmoo.errors import InfeasibleError, InputError, RelmooError
 
 if TYPE_CHECKING:
-    from relmoo.models._model import Model
+    from relmoo.models.internal import Model
+    from relmoo.reports import Report
 
 P = ParamSpec("P")
 
@@ -29,6 +27,7 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write report.html and the data files here.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Stop with status 2 at any warning.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="The random seed.")]
 Settings = Annotated[
     list[str] | None,
@@ -37,6 +36,8 @@ Settings = Annotated[
 
 
 def tell(text: str) -> None:
+    from relmoo.common import printable
+
     print(printable(text), file=sys.stderr, flush=True)
 
 
@@ -53,17 +54,6 @@ def guarded(command: Callable[P, None]) -> Callable[P, None]:
             raise typer.Exit(3 if infeasible else 2) from None
 
     return run
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Gather relmoo's warnings, once each, into the list, which is filled on leaving."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RelmooWarning)
-        yield messages
-    ours = (str(item.message) for item in caught if item.category is RelmooWarning)
-    messages.extend(dict.fromkeys(ours))
 
 
 def pairs(option: str, texts: Iterable[str] | None) -> dict[str, str]:
@@ -110,11 +100,12 @@ def progress_bar(task: str) -> Iterator[Callable[[float], None]]:
     yield log
 
 
-def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Path] = ()) -> None:
+def deliver(report: "Report", out: Path | None, as_json: bool, inputs: Iterable[Path] = ()) -> None:
     """Write the report's files if asked, and print its summary or its JSON."""
     written = []
     if out is not None:
-        from relmoo.reports._page import write_report
+        from relmoo.common import collected_warnings
+        from relmoo.reports import write_report
 
         with collected_warnings(), progress_bar("Writing the report"):
             written = write_report(report, out, inputs)
@@ -125,7 +116,7 @@ def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Pa
     else:
         from rich.console import Console
 
-        from relmoo.reports._terminal import print_report
+        from relmoo.reports import print_report
 
         print_report(report, Console(highlight=False))
     if written:
@@ -134,9 +125,19 @@ def deliver(report: Report, out: Path | None, as_json: bool, inputs: Iterable[Pa
 
 
 def deliver_model(
-    report: Report, model: "Model", warnings: list[str], out: Path | None, as_json: bool
+    report: "Report",
+    model: "Model",
+    warnings: list[str],
+    out: Path | None,
+    as_json: bool,
+    strict: bool,
 ) -> None:
-    """Deliver a model's report, with how its tables were read."""
-    report.warnings += warnings
-    report.summary += [line for lines in model._inputs.values() for line in lines]
-    deliver(report, out, as_json, model._inputs)
+    """Deliver a model's report, with how its files were read."""
+    from relmoo.common import at, refuse_warnings
+
+    report.warnings[:0] = warnings
+    if strict:
+        with at(model.inputs[0]):
+            refuse_warnings(report.warnings)
+    report.summary += model.notes
+    deliver(report, out, as_json, model.inputs)

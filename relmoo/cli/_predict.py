@@ -6,7 +6,7 @@ from relmoo.cli._output import (
     Out,
     Seed,
     Settings,
-    collected_warnings,
+    Strict,
     deliver_model,
     parsed_settings,
     progress_bar,
@@ -15,18 +15,22 @@ from relmoo.errors import InputError
 
 
 def predict(
-    case: Case, seed: Seed = 0, settings: Settings = None, out: Out = None, as_json: Json = False
+    case: Case,
+    seed: Seed = 0,
+    settings: Settings = None,
+    strict: Strict = False,
+    out: Out = None,
+    as_json: Json = False,
 ) -> None:
     """Predict new products' reliability from experts' scores and earlier products."""
-    from relmoo._checks import at
-    from relmoo.models._assessment import AssessmentModel
-    from relmoo.models._catalogue import locate, read_model
-    from relmoo.reports._prediction import prediction_report
+    from relmoo.common import at, collected_warnings
+    from relmoo.models.internal import AssessmentModel, assess, locate, read_model
+    from relmoo.reports import prediction_report
 
     with collected_warnings() as warnings, at(case), progress_bar("Validating") as progress:
         path = locate(case)
         model = read_model(path, parsed_settings(settings))
         if not isinstance(model, AssessmentModel):
             raise InputError("this model allocates reliability; run it with: relmoo solve")
-        report = prediction_report(model, model.title or path.stem, seed, progress)
-    deliver_model(report, model, warnings, out, as_json)
+        report = prediction_report(assess(model, seed, progress), model.title or path.stem)
+    deliver_model(report, model, warnings, out, as_json, strict)

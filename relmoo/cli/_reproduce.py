@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from relmoo.cli._output import Json, Out, Seed, collected_warnings, deliver, progress_bar
+from relmoo.cli._output import Json, Out, Seed, deliver, progress_bar
 
 _HELP = "hong2017, ren2019, feng2017, liu2013 or wang2013; by default all."
 
@@ -16,7 +16,8 @@ def reproduce(
     as_json: Json = False,
 ) -> None:
     """Recompute papers from their inputs, and compare with what they print."""
-    from relmoo.experiments._papers import reproduction_report
+    from relmoo.common import collected_warnings
+    from relmoo.papers.internal import reproduction_report
 
     with collected_warnings(), progress_bar("Recomputing") as progress:
         report = reproduction_report(papers or (), seed, progress)

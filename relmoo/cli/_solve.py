@@ -10,7 +10,7 @@ from relmoo.cli._output import (
     Out,
     Seed,
     Settings,
-    collected_warnings,
+    Strict,
     deliver_model,
     parsed_settings,
     progress_bar,
@@ -32,22 +32,23 @@ def solve(
         int, typer.Option(min=1, max=10_000, metavar="N", help="Points on an exact front.")
     ] = 100,
     settings: Settings = None,
+    strict: Strict = False,
     out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Solve a model, exactly unless an algorithm is given, and recommend a design."""
-    from relmoo import solving
-    from relmoo._checks import at
-    from relmoo.models._catalogue import locate, read_model
-    from relmoo.reports._solution import solution_report
+    from relmoo.common import at, collected_warnings
+    from relmoo.models.internal import locate, read_model, solve_model
+    from relmoo.reports import solution_report
 
     with collected_warnings() as warnings, at(case), progress_bar("Solving") as progress:
         path = locate(case)
         model = read_model(path, parsed_settings(settings))
         try:
-            solution = solving.solve(
-                model.problem(),
+            solved = solve_model(
+                model,
                 algorithm,
+                sweep=out is not None,
                 seed=seed,
                 termination=("n_eval", evaluations),
                 n_points=points,
@@ -55,5 +56,5 @@ def solve(
             )
         except InfeasibleError as error:
             raise InfeasibleError(f"{case}: {error}", error.proven) from None
-        report = solution_report(model, solution, model.title or path.stem, algorithm)
-    deliver_model(report, model, warnings, out, as_json)
+        report = solution_report(solved, model.title or path.stem)
+    deliver_model(report, model, warnings, out, as_json, strict)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from relmoo.cli._output import Json, collected_warnings, deliver, progress_bar, tell
+from relmoo.cli._output import Json, deliver, progress_bar, tell
 
 
-def run(
+def run_study(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The study file.")],
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for the runs and the report.")
@@ -22,7 +22,8 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Do the runs that the folder is still missing, and write the report."""
-    from relmoo.experiments._running import run_missing
+    from relmoo.common import collected_warnings
+    from relmoo.experiments.internal import run_missing
 
     try:
         with collected_warnings() as warnings, progress_bar("Running") as progress:
@@ -35,7 +36,7 @@ def run(
         raise typer.Exit(1)
 
 
-def report(
+def report_study(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A study's folder.")],
     as_json: Json = False,
 ) -> None:
@@ -46,7 +47,7 @@ def report(
 def _deliver(folder: Path, as_json: bool, warnings: list[str], inputs: list[Path]) -> bool:
     """Write and print the report, and tell whether any run failed."""
     from relmoo.experiments import load_results
-    from relmoo.experiments._report import study_report
+    from relmoo.experiments.internal import study_report
 
     found = study_report(load_results(folder))
     found.warnings += warnings

@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import Array, array
-from relmoo._fronts import normalised
+from relmoo.common import Array, array, normalised
 
 
 def beta2(F: ArrayLike) -> Array:

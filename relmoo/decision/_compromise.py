@@ -2,8 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from relmoo._checks import Array, array
-from relmoo._fronts import normalised
+from relmoo.common import Array, array, normalised
 
 
 def compromise_scores(F: ArrayLike) -> Array:

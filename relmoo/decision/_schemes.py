@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import NON_NEGATIVE, Array, choice, column, labels
+from relmoo.common import NON_NEGATIVE, Array, choice, column, labels
 from relmoo.errors import InputError
 from relmoo.uncertainty import Intuitionistic
 

@@ -9,10 +9,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo.exact._common import hazard
+from relmoo.common import Array
 from relmoo.exact._knapsack import Choice, Knapsack, efficient, remaining
 from relmoo.systems import Structure
+from relmoo.systems.internal import circuit_of, hazard
 
 
 class Branching:
@@ -24,7 +24,7 @@ class Branching:
         deadline: float,
         accepts: Callable[[Array], object],
     ) -> None:
-        self.circuit, self.deadline, self.accepts = structure._circuit, deadline, accepts
+        self.circuit, self.deadline, self.accepts = circuit_of(structure), deadline, accepts
         self.limits = limits + 1e-13 * np.abs(limits)
         kept = [efficient(table) for table in tables]
         self.rows = [k[t[k, 0].argsort(kind="stable")] for k, t in zip(kept, tables, strict=True)]

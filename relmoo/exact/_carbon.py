@@ -6,8 +6,7 @@ minimiser is h = 1 / (price + mu) within the bounds, with mu set by the limit on
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo._fronts import normalised
+from relmoo.common import Array, normalised
 
 _BLOCK = 2**18
 

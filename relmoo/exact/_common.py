@@ -4,18 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 
-def log_reliability(R: Array) -> Array:
+def log_reliability(R: Array, quantity: Array | float = 1.0) -> Array:
     """Return ln R of a series system: (..., parts) to (...)."""
-    total: Array = np.log(np.maximum(R, 1e-300)).sum(axis=-1)
+    total: Array = (quantity * np.log(np.maximum(R, 1e-300))).sum(axis=-1)
     return total
-
-
-def hazard(R: Array, Q: Array) -> Array:
-    """Return -ln R, from whichever of R and Q = 1 - R holds more digits."""
-    return np.where(Q < 0.5, -np.log1p(-np.minimum(Q, 0.5)), -np.log(np.maximum(R, 1e-300)))
 
 
 def shortfall(log_r: Array, target: float) -> Array:
@@ -24,12 +19,12 @@ def shortfall(log_r: Array, target: float) -> Array:
     return missing
 
 
-def meets(R: Array, target: float) -> bool:
+def meets(R: Array, target: float, quantity: Array | float = 1.0) -> bool:
     """Tell whether a series design meets the target, by each usual way of rounding."""
-    log_r = log_reliability(R)
+    log_r = log_reliability(R, quantity)
     return bool(
         shortfall(log_r, target) <= 0
-        and min(R.prod(), np.exp(log_r), 1 + np.expm1(log_r)) >= target
+        and min((R**quantity).prod(), np.exp(log_r), 1 + np.expm1(log_r)) >= target
     )
 
 

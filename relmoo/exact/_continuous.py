@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo.exact._common import hazard
+from relmoo.common import Array
 from relmoo.systems import Structure
+from relmoo.systems.internal import circuit_of, hazard
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +30,12 @@ class Continuous:
 
     def hazards(self, r: Array, units: Array | int = 1) -> Array:
         q = ((1 - r) ** units)[:, self.variable_of]
-        return hazard(*self.structure._circuit.run(1 - q, q)[:2])
+        return hazard(*circuit_of(self.structure).run(1 - q, q)[:2])
 
     def _slopes(self, r: Array, units: Array) -> tuple[Array, Array]:
         """Return the system's hazard, and how fast it falls with each variable."""
         q = ((1 - r) ** units)[:, self.variable_of]
-        works, fails, importance = self.structure._circuit.run(1 - q, q, gradient=True)
+        works, fails, importance = circuit_of(self.structure).run(1 - q, q, gradient=True)
         summed = np.zeros(r.shape[::-1])
         np.add.at(summed, self.variable_of, importance.T)
         slope = summed.T * units * (1 - r) ** (units - 1) / np.maximum(works, 1e-300)[:, None]

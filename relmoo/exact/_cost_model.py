@@ -5,7 +5,17 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, RELIABILITY, Array, Range, column, common_size, labels, ordered
+from relmoo.common import (
+    FRACTION,
+    RELIABILITY,
+    Array,
+    Range,
+    column,
+    common_size,
+    labels,
+    ordered,
+    whole_quantities,
+)
 
 # Together these keep every cost, and every sum and slope of costs, inside float64.
 MAX_EXPONENT = 600.0
@@ -18,7 +28,8 @@ class CostModel:
 
     Development costs ``exp(development_weight (1 - feasibility) (R - r_min) / (r_max - R))`` and
     maintenance ``purchase_cost failure_weight exp(maintenance_difficulty (1 - R))``. A single
-    number stands for every subsystem.
+    number stands for every subsystem. A subsystem is ``quantity`` units in series: R is that of
+    one unit, and the costs are those of all.
     """
 
     def __init__(
@@ -32,6 +43,7 @@ class CostModel:
         development_weight: ArrayLike = 1.0,
         failure_weight: ArrayLike = 1.0,
         names: Iterable[str] | None = None,
+        quantity: ArrayLike = 1,
     ) -> None:
         size = common_size(
             r_min=r_min,
@@ -41,6 +53,7 @@ class CostModel:
             maintenance_difficulty=maintenance_difficulty,
             development_weight=development_weight,
             failure_weight=failure_weight,
+            quantity=quantity,
         )
         self.names = names = labels(names, size)
         self.r_min = column("r_min", r_min, RELIABILITY, names)
@@ -52,6 +65,7 @@ class CostModel:
         )
         self.development_weight = column("development_weight", development_weight, _AMOUNT, names)
         self.failure_weight = column("failure_weight", failure_weight, _AMOUNT, names)
+        self.quantity = whole_quantities(quantity, names)
         ordered(names, r_min=self.r_min, r_max=self.r_max)
         self._steepness = self.development_weight * (1 - self.feasibility)
         self._steepness[self.r_min == self.r_max] = 0
@@ -66,14 +80,14 @@ class CostModel:
         R = np.asarray(R, dtype=float)
         room = np.maximum(self._pole - R, 1e-200)
         exponent = self._steepness * (R - self.r_min) / room
-        cost: Array = np.exp(np.minimum(exponent, MAX_EXPONENT))
+        cost: Array = self.quantity * np.exp(np.minimum(exponent, MAX_EXPONENT))
         return cost
 
     def maintenance_cost(self, R: ArrayLike) -> Array:
         """Return each subsystem's maintenance cost."""
         unreliability = 1 - np.asarray(R, dtype=float)
         cost: Array = self._upkeep * np.exp(self.maintenance_difficulty * unreliability)
-        return cost
+        return np.asarray(self.quantity * cost)
 
     def cost(self, R: ArrayLike) -> Array:
         """Return the total cost of each design: (..., subsystems) to (...)."""
@@ -89,23 +103,12 @@ class CostModel:
         R = np.minimum(self.r_max - (self.r_max - self.r_min) * share, np.nextafter(self.r_max, 0))
         return np.where(self._free, self.r_max, np.maximum(R, self.r_min))
 
-    def _upper_bounds(self, budget: float) -> Array:
-        """Return the most that each subsystem can have while all others are at their cheapest."""
-        cheapest = self._priced(np.zeros(1))[0]
-        least = self._each(cheapest)
-        allowance = least + max(budget - least.sum(), 0)
-        low, high = cheapest, self._ceiling
-        for _ in range(60):
-            middle = (low + high) / 2
-            fits = self._each(middle) <= allowance
-            low, high = np.where(fits, middle, low), np.where(fits, high, middle)
-        return high
-
     def _priced(self, price: Array) -> Array:
         """For each price, minimise ``cost(R) - price ln R`` in every subsystem.
 
         With R = r_max - span exp(-u), the logarithm of "marginal development cost equals marginal
         gain" is increasing and nearly linear in u, so a bracketed Newton method needs few steps.
+        A quantity multiplies a subsystem's cost and its ln R alike, and so moves no minimum.
         """
         design = np.tile(self.r_max, (len(price), 1))
         live = ~self._free
@@ -140,3 +143,16 @@ class CostModel:
         design[:, live] = np.where(u > 0, top - span * np.exp(-u), bottom)
         clipped: Array = np.clip(design, self.r_min, self._ceiling)
         return clipped
+
+
+def upper_bounds(model: CostModel, budget: float) -> Array:
+    """Return the most that each subsystem can have while all others are at their cheapest."""
+    cheapest = model._priced(np.zeros(1))[0]
+    least = model._each(cheapest)
+    allowance = least + max(budget - least.sum(), 0)
+    low, high = cheapest, model._ceiling
+    for _ in range(60):
+        middle = (low + high) / 2
+        fits = model._each(middle) <= allowance
+        low, high = np.where(fits, middle, low), np.where(fits, high, middle)
+    return high

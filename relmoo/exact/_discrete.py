@@ -10,13 +10,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.exact._branching import Branching
-from relmoo.exact._common import hazard
-from relmoo.exact._knapsack import Choice, Knapsack, efficient, pairs, remaining, traced
+from relmoo.exact._knapsack import Choice, Knapsack, efficient, pairs, remaining, trace_choices
 from relmoo.systems import Structure
-from relmoo.systems._circuit import Circuit
-from relmoo.systems._gates import Gate
+from relmoo.systems.internal import Circuit, Gate, hazard, modules_of
 
 MAX_FRONT = 100_000
 _MAX_COMBINATIONS = 4_000_000
@@ -57,7 +55,7 @@ def _combined(gate: Gate, inputs: Sequence[_Options], spare: Array, deadline: fl
             return nothing
         if len(flat) * len(inputs) > 5 * _MAX_COMBINATIONS or len(flat) > _MAX_COMBINATIONS:
             raise _TooLarge
-    rows = traced(history, [len(options.sums) for options in inputs], np.arange(len(extra)))
+    rows = trace_choices(history, [len(options.sums) for options in inputs], np.arange(len(extra)))
     chosen = list(zip(inputs, rows.T, strict=True))
     H = np.stack([options.sums[row, 0] for options, row in chosen], axis=1)
     circuit = Circuit([gate._replace(inputs=tuple(range(len(inputs))))], -1, len(inputs))
@@ -79,10 +77,11 @@ class _Modules:
     def __init__(
         self, structure: Structure, tables: Sequence[Array], limits: Array, deadline: float
     ) -> None:
-        self.gates, self.tables, self.deadline = structure._tree[0], tables, deadline
+        self.gates, factors = modules_of(structure)
+        self.tables, self.deadline = tables, deadline
         self.least = np.array([table[:, 1:].min(axis=0) for table in tables])
         self.spare = limits[1:] + 1e-13 * np.abs(limits[1:]) - self.least.sum(axis=0)
-        self.members = {top: [top] for top in structure._factors}
+        self.members = {top: [top] for top in factors}
         for members in self.members.values():
             for ref in members:
                 members += self.gates[~ref].inputs if ref < 0 else ()
@@ -149,7 +148,7 @@ def _front(
         if not len(sums):
             return Choice(np.empty((0, len(tables)), dtype=int), proven)
     rows = efficient(sums[:, objectives])
-    return Choice(traced(history, [len(table) for table in tables], rows), proven)
+    return Choice(trace_choices(history, [len(table) for table in tables], rows), proven)
 
 
 def best_options(

@@ -9,13 +9,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import Array, Range, array, column, labels, number
-
-#: Wide enough for any unit, and narrow enough that no ratio leaves float64.
-MAGNITUDE = Range(1e-100, 1e100)
+from relmoo.common import MAGNITUDE, Array, array, column, labels, number
+from relmoo.systems.internal import rate_limit
 
 
-def filled(caps: Array, weights: Array, total: float) -> Array:
+def share_with_caps(caps: Array, weights: Array, total: float) -> Array:
     """Return min(caps, k × weights), with the largest k that keeps the sum within the total."""
     if caps.sum() <= total:
         return caps.copy()
@@ -35,14 +33,6 @@ def within(rates: Array, limit: float, movable: Array | bool = True) -> Array:
     return rates
 
 
-def rate_limit(mtbf: float) -> float:
-    """Return the largest rate that meets the MTBF, whichever way that is checked."""
-    limit = 1 / mtbf
-    while limit * mtbf > 1 or 1 / limit < mtbf:
-        limit = math.nextafter(limit, 0)
-    return limit
-
-
 def least_effort(failure_rate: ArrayLike, cost_weight: ArrayLike, target_mtbf: float) -> Array:
     """Return the failure rates that meet the target with the least sum of weight × ln(old / new).
 
@@ -56,11 +46,17 @@ def least_effort(failure_rate: ArrayLike, cost_weight: ArrayLike, target_mtbf: f
     present = array("failure_rate", failure_rate, MAGNITUDE, ndim=1)
     weights = column("cost_weight", cost_weight, MAGNITUDE, labels(None, len(present)))
     limit = rate_limit(number("target_mtbf", target_mtbf, MAGNITUDE))
+    return least_effort_within(present, weights, limit, np.ones(len(present), dtype=bool))
+
+
+def least_effort_within(present: Array, weights: Array, limit: float, free: Array) -> Array:
+    """Return rates that sum to at most the limit, of which only the free ones have moved."""
     if present.sum() <= limit:
         return present
-    rates = filled(present, weights, limit)
+    rates = present.copy()
+    rates[free] = share_with_caps(present[free], weights[free], limit - present[~free].sum())
     lowered = rates < present
-    return within(rates, limit, lowered if lowered.any() else True)
+    return within(rates, limit, lowered if lowered.any() else free)
 
 
 def effort_curve(failure_rate: ArrayLike, cost_weight: ArrayLike, targets: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 
 @contextmanager

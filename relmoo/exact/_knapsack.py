@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.exact._highs import by_milp
 
 _BLOCK = 2**19
@@ -54,7 +54,7 @@ def pairs(size: int, width: int, fits: Callable[[slice], Any]) -> Array:
     return np.concatenate([np.flatnonzero(fits(slice(k, k + step))) + k * width for k in starts])
 
 
-def traced(history: Sequence[Array], widths: Sequence[int], rows: Array) -> Array:
+def trace_choices(history: Sequence[Array], widths: Sequence[int], rows: Array) -> Array:
     """Follow final rows back through each stage's flat indices, to the picks that made them."""
     picks = np.empty((len(rows), len(history)), dtype=int)
     for stage in reversed(range(len(history))):
@@ -171,7 +171,7 @@ class Knapsack:
             if not len(sums):
                 return np.empty((0, len(self.tables)), dtype=int), sums, lost
         best = sums[:, 0].argsort(kind="stable")[: None if columns is None else 50]
-        steps = traced(history, [len(stage) for stage in stages], best)
+        steps = trace_choices(history, [len(stage) for stage in stages], best)
         picks = np.tile([rows[0] for rows in allowed], (len(best), 1))
         for position, k in enumerate(free, 1):
             picks[:, k] = allowed[k][steps[:, position]]

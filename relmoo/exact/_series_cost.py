@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from relmoo._checks import OPEN_UNIT, POSITIVE, Array, count, number
+from relmoo.common import OPEN_UNIT, POSITIVE, Array, count, number
 from relmoo.errors import InfeasibleError
 from relmoo.exact._common import log_reliability, meets, nudge, shortfall, spread_evenly
 from relmoo.exact._cost_model import MAX_EXPONENT, CostModel
@@ -21,8 +21,8 @@ _BLOCK = 2**15
 class _Path:
     """The Pareto set, indexed by a position that grows like the logarithm of the price."""
 
-    def __init__(self, model: CostModel, copies: Array | None = None) -> None:
-        self.model, self.copies = model, copies
+    def __init__(self, model: CostModel) -> None:
+        self.model = model
         live = ~model._free
         first_step = model._steepness * model.r_min / np.where(live, model.r_max - model.r_min, 1)
         self._unit = max(float(first_step[live].min()), 1e-12) if live.any() else 1.0
@@ -40,9 +40,9 @@ class _Path:
 
     def objectives(self, positions: Array) -> Array:
         R = self.designs(positions)
-        log_r = log_reliability(R)
+        log_r = self._log_r(R)
         # Of R and R - 1, which differ by a constant, use the one with more digits.
-        high = log_reliability(self.dearest) > -1
+        high = self._log_r(self.dearest) > -1
         return np.column_stack([self.model.cost(R), np.expm1(log_r) if high else np.exp(log_r)])
 
     def crossing(self, rising: Callable[[Array], Array]) -> float:
@@ -62,13 +62,11 @@ class _Path:
         return float(brentq(value, grid[k - 1], grid[k], xtol=1e-15, rtol=1e-15, disp=False))
 
     def _log_r(self, R: Array) -> Array:
-        return log_reliability(R) if self.copies is None else np.log(R) @ self.copies
+        return log_reliability(R, self.model.quantity)
 
     def at_target(self, target: float) -> tuple[float, Array]:
         def met(R: Array) -> bool:
-            return (
-                meets(R, target) if self.copies is None else bool(self._log_r(R) >= np.log(target))
-            )
+            return meets(R, target, self.model.quantity)
 
         if shortfall(self._log_r(self.dearest), target) > 0:
             raise InfeasibleError(
@@ -103,7 +101,9 @@ class _Path:
                 f"{within}. Lower the target, or raise the budget above {needed:.9g}"
             )
         end, last = self.at_budget(budget)
-        return (start, first, end, last) if meets(last, target) else (start, first, start, first)
+        if not meets(last, target, self.model.quantity):
+            end, last = start, first
+        return start, first, end, last
 
     def _range(self, top: Array) -> str:
         low, high = np.exp(self._log_r(np.stack([self.model.r_min, top])))
@@ -128,11 +128,6 @@ def least_cost(model: CostModel, target: float) -> Array:
     [0.979, 0.9553, 0.9623]
     """
     return _Path(model).at_target(number("target", target, OPEN_UNIT))[1]
-
-
-def least_cost_of_many(model: CostModel, target: float, copies: Array) -> Array:
-    """Copies of a subsystem multiply its cost and its ln R alike, so the path stays the same."""
-    return _Path(model, copies).at_target(target)[1]
 
 
 def most_reliability(model: CostModel, budget: float) -> Array:
@@ -167,5 +162,6 @@ def cost_front(model: CostModel, target: float, budget: float, *, n_points: int 
         return np.stack([first, last])
     inner = path.designs(spread_evenly(path.objectives, start, end, n_points)[1:-1])
     # Only a front as short as the rounding error loses points here.
-    fits = (model.cost(inner) <= budget) & (shortfall(log_reliability(inner), target) <= 0)
+    missed = shortfall(log_reliability(inner, model.quantity), target)
+    fits = (model.cost(inner) <= budget) & (missed <= 0)
     return np.vstack([first, inner[fits], last])

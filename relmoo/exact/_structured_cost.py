@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.errors import InfeasibleError
-from relmoo.exact._common import hazard, shortfall, spread_evenly
+from relmoo.exact._common import shortfall, spread_evenly
 from relmoo.exact._continuous import Continuous
 from relmoo.exact._cost_model import CostModel
 from relmoo.exact._knapsack import efficient
 from relmoo.systems import Structure
+from relmoo.systems.internal import circuit_of, hazard
 
 
 class StructuredCost:
@@ -26,7 +27,7 @@ class StructuredCost:
         self._starts = self.cheapest + 0.9 * shares * (top - self.cheapest)
 
     def _meets(self, R: Array, target: float) -> Array:
-        works, fails, _ = self.structure._circuit.run(R, 1 - R)
+        works, fails, _ = circuit_of(self.structure).run(R, 1 - R)
         met = shortfall(-hazard(works, fails), target) <= 0
         return np.asarray(met & (works >= target) & (fails <= 1 - target))
 

@@ -1,8 +1,10 @@
-"""Algorithm studies, and the reproduction of the five papers."""
+"""Studies that compare algorithms over problems and seeds."""
 
+from relmoo.common import moved_names
 from relmoo.experiments._analysis import StudyResult, load_results
-from relmoo.experiments._papers import PAPERS, reproduce
 from relmoo.experiments._running import run_study
 from relmoo.experiments._study import Study
 
 __all__ = ["PAPERS", "Study", "StudyResult", "load_results", "reproduce", "run_study"]
+
+__getattr__ = moved_names(__name__, PAPERS="relmoo.papers", reproduce="relmoo.papers")

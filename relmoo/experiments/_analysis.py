@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo._fronts import igd_plus, normalised
-from relmoo.exact._knapsack import efficient
+from relmoo.common import Array, igd_plus, normalised
+from relmoo.exact.internal import efficient
 from relmoo.experiments._run import Outcome
 from relmoo.experiments._statistics import compare, friedman, quartiles
 from relmoo.experiments._store import Store, opened
-from relmoo.solving._solve import relative_gap
+from relmoo.solving.internal import relative_gap
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.experiments._analysis import ProblemRuns
-from relmoo.reports._charts import COLOURS, label
-from relmoo.reports._document import Chart
-from relmoo.reports._front import axis
+from relmoo.reports import COLOURS, Chart, axis, label
 
 INDICATORS = {"gap": "Gap", "igd_plus": "IGD+"}
 _FLOOR = 1e-9

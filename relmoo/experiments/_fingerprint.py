@@ -15,7 +15,9 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-_CACHES = ("_optima", "_abc_impl", "__dict__", "__weakref__", "__slotnames__")
+from relmoo.models.internal import Judgements
+
+_CACHES = ("_abc_impl", "__dict__", "__weakref__", "__slotnames__")
 _PYMOO_CACHE = {"pareto_front", "pareto_set", "ideal_point", "nadir_point"}
 _LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
 
@@ -64,15 +66,40 @@ def _state(thing: Any) -> list[Any]:
             and not isinstance(getattr(cls, str(key), None), functools.cached_property)
             and not (key == "cache" and isinstance(value, dict) and value.keys() <= _PYMOO_CACHE)
         }
-    # relmoo's values, such as intervals, keep their key if their class moves.
-    owner = [cls.__name__] if cls.__module__.startswith("relmoo") else [cls, arguments]
+    if isinstance(state, dict) and any(map(_is_ours, cls.__mro__)):
+        state = _without_private_names(cls, state)
+    owner = [_our_name(cls)] if _is_ours(cls) else [cls, arguments]
     return [*owner, state, *(list(own) for own in items if isinstance(own, Iterator))]
+
+
+def _is_ours(thing: Any) -> bool:
+    return (thing.__module__ or "").split(".")[0] == "relmoo"
+
+
+def _our_name(thing: Any) -> str:
+    """Return a class's or a function's public name, and nothing for one that may be renamed."""
+    package = sys.modules[".".join(thing.__module__.split(".")[:2])]
+    homes = (package, sys.modules[thing.__module__])
+    is_public = any(thing.__name__ in getattr(home, "__all__", ()) for home in homes)
+    # A private function has no state that would tell it from another.
+    is_function = not isinstance(thing, type)
+    return str(thing.__qualname__) if is_public or is_function else ""
+
+
+def _without_private_names(cls: type, state: dict[str, Any]) -> Any:
+    """Private attributes count by their order, so that renaming one orphans no stored run."""
+    is_private = _is_ours(cls) and not _our_name(cls)
+    public = {key: value for key, value in state.items() if not is_private and key[0] != "_"}
+    private = [value for key, value in state.items() if key not in public]
+    return [public, private] if private else public
 
 
 def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, BaseModel):
         given = {key: getattr(thing, key) for key in thing.model_fields_set - {"title", "source"}}
         return sorted((given | (thing.model_extra or {})).items())
+    if isinstance(thing, Judgements):
+        return thing.stored_form()
     if isinstance(thing, Mapping):
         return list(thing.items())
     if isinstance(thing, set | frozenset):
@@ -84,6 +111,8 @@ def _parts(thing: Any) -> list[Any]:
     if isinstance(thing, types.ModuleType):
         own = {key: value for key, value in vars(thing).items() if not key.startswith("__")}
         return [thing.__name__] if _is_library(thing) else [own]
+    if isinstance(thing, type | types.FunctionType) and _is_ours(thing):
+        return ["relmoo", _our_name(thing)]
     if isinstance(thing, type | types.FunctionType) and _is_library(thing):
         return [thing.__module__, thing.__qualname__]
     if isinstance(thing, types.FunctionType):

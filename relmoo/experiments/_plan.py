@@ -16,14 +16,15 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem as pymoo_problem
 
-from relmoo._checks import Array, at, keywords, shown, unknown
-from relmoo._fronts import downloads_front, reference_size
+from relmoo.common import Array, at, downloads_front, keywords, reference_size, shown, unknown
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.experiments._fingerprint import fingerprint
 from relmoo.experiments._study import Entry, Study
-from relmoo.models._catalogue import list_problems, locate, read_model
+from relmoo.models import list_problems
+from relmoo.models.internal import locate, read_model
 from relmoo.problems import ReliabilityProblem, random_cost, random_effort, random_redundancy
-from relmoo.solving._algorithms import (
+from relmoo.problems.internal import optimum_of
+from relmoo.solving.internal import (
     accepted_keywords,
     algorithm_class,
     built,
@@ -205,7 +206,7 @@ def reference_front(resolved: Resolved) -> tuple[Array, bool]:
     if isinstance(problem, ReliabilityProblem):
         size = reference_size(problem)
         try:
-            front, proven = problem.pareto_front(size), problem._optimum(size).proven
+            front, proven = problem.pareto_front(size), optimum_of(problem, size).proven
         except InfeasibleError:
             return nothing
         if resolved.stored is not None and not proven:

@@ -10,11 +10,18 @@ import numpy as np
 
 from relmoo.experiments._analysis import StudyResult
 from relmoo.experiments._figures import INDICATORS, Figures, critical_difference
-from relmoo.reports._charts import render
-from relmoo.reports._document import Block, Chart, Report, Section, Table
-from relmoo.reports._latex import latex_document
-from relmoo.reports._sheets import csv_file
-from relmoo.reports._text import figure, reliability
+from relmoo.reports import (
+    Block,
+    Chart,
+    Report,
+    Section,
+    TextTable,
+    csv_file,
+    figure,
+    latex_document,
+    reliability,
+    render,
+)
 
 _FRAMES = ("runs", "summary", "comparisons", "ranks", "skipped")
 _METHOD = (
@@ -32,7 +39,7 @@ def _records(frame: Any) -> list[dict[str, Any]]:
     return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
-def _overview(rows: list[dict[str, Any]]) -> Table:
+def _overview(rows: list[dict[str, Any]]) -> TextTable:
     header = ["Problem", "Algorithm", "Measure", "Median", "IQR", "Success", "Feasible", "Seconds"]
     cells = [
         [
@@ -47,10 +54,10 @@ def _overview(rows: list[dict[str, Any]]) -> Table:
         ]
         for row in rows
     ]
-    return Table("Results", header, cells, 3)
+    return TextTable("Results", header, cells, 3)
 
 
-def _values(rows: list[dict[str, Any]]) -> Table:
+def _values(rows: list[dict[str, Any]]) -> TextTable:
     cells = []
     for row in rows:
         values = [row[key] for key in ("best", "mean", "worst")]
@@ -63,10 +70,10 @@ def _values(rows: list[dict[str, Any]]) -> Table:
             [row["problem"], row["algorithm"], quantity, *texts, figure(row["deviation"], 2)]
         )
     header = ["Problem", "Algorithm", "Quantity", "Best", "Mean", "Worst", "Deviation"]
-    return Table("The feasible runs", header, cells, 3)
+    return TextTable("The feasible runs", header, cells, 3)
 
 
-def _fronts(result: StudyResult) -> Iterator[Table]:
+def _fronts(result: StudyResult) -> Iterator[TextTable]:
     runs = result.runs[result.runs["hypervolume"].notna()].fillna({"epsilon": np.inf})
     medians = runs.groupby(["problem", "algorithm"], sort=False)[
         ["hypervolume", "epsilon"]
@@ -75,7 +82,7 @@ def _fronts(result: StudyResult) -> Iterator[Table]:
         [*names, figure(float(a), 4), figure(float(b), 3)] for names, a, b in medians.itertuples()
     ]
     if cells:
-        yield Table(
+        yield TextTable(
             "Medians of the other indicators",
             ["Problem", "Algorithm", "Hypervolume", "Epsilon"],
             cells,
@@ -83,13 +90,15 @@ def _fronts(result: StudyResult) -> Iterator[Table]:
         )
 
 
-def _tests(rows: list[dict[str, Any]]) -> Table:
+def _tests(rows: list[dict[str, Any]]) -> TextTable:
     words = ("problem", "first", "second", "verdict")
     cells = [
         [*(row[key] for key in words), f"{row['a12']:.2f}", figure(row["p_holm"], 2)]
         for row in rows
     ]
-    return Table("Pairwise tests", [*map(str.capitalize, words), "A12", "Corrected p"], cells, 4)
+    return TextTable(
+        "Pairwise tests", [*map(str.capitalize, words), "A12", "Corrected p"], cells, 4
+    )
 
 
 def _ranking(result: StudyResult) -> list[Block]:
@@ -100,7 +109,7 @@ def _ranking(result: StudyResult) -> list[Block]:
         text += " That shows no difference." * bool(first["friedman_p"] >= 0.05)
         text += " With so few problems it is only a rough guide." * bool(first["problems"] < 6)
         cells = [[name, f"{rank:.2f}"] for name, rank in ranks.items()]
-        table = Table(
+        table = TextTable(
             f"Mean ranks over {first['problems']} problems", ["Algorithm", "Mean rank"], cells
         )
         blocks += [text, table, critical_difference(ranks, first["critical_difference"])]
@@ -123,7 +132,7 @@ def _warnings(result: StudyResult) -> Iterator[str]:
 def study_report(result: StudyResult) -> Report:
     plan, rows = result._plan, _records(result.summary)
     overview = _overview(rows)
-    summary: list[str | Table] = [
+    summary: list[str | TextTable] = [
         f"{len(result.runs):,} runs of up to {plan['evaluations']:,} evaluations. A success has "
         f"a gap of at most {plan['success_gap']:g}, or an IGD+ of at most "
         f"{plan['success_igd_plus']:g}.",
@@ -165,7 +174,10 @@ def study_report(result: StudyResult) -> Report:
                 list(frame), (list(row.values()) for row in _records(frame))
             )
         tables = [
-            block for section in sections for block in section.blocks if isinstance(block, Table)
+            block
+            for section in sections
+            for block in section.blocks
+            if isinstance(block, TextTable)
         ]
         found["tables.tex"] = latex_document([overview, *tables])
         return found | {

@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from relmoo._checks import Array
-from relmoo.algorithms._base import ArrayAlgorithm
-from relmoo.algorithms._points import Points
-from relmoo.solving._rivals import Finite, own_random_state
-from relmoo.solving._solve import checked_front
+from relmoo.algorithms.internal import ArrayAlgorithm, Points, best_points
+from relmoo.common import Array
+from relmoo.solving.internal import Finite, checked_front, own_random_state
 
 _CHECKPOINTS = 25
 _MAX_TRACE = 400
@@ -94,7 +92,7 @@ class _Metered(Finite):
 
 def _current_front(algorithm: Any) -> Array:
     if isinstance(algorithm, ArrayAlgorithm):
-        best = algorithm._running().best
+        best = best_points(algorithm)
         return np.asarray(best.F[best.cv == 0])
     opt = () if algorithm.opt is None else algorithm.opt
     rows = [one.F for one in opt if one.feas and np.isfinite(one.F).all()]

@@ -7,7 +7,7 @@ from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
-from relmoo._checks import at, count
+from relmoo.common import at, count
 from relmoo.experiments._analysis import StudyResult, load_results
 from relmoo.experiments._plan import Plan, reference_front
 from relmoo.experiments._report import study_report
@@ -15,7 +15,7 @@ from relmoo.experiments._run import Job
 from relmoo.experiments._store import Store, library_versions, locked, opened
 from relmoo.experiments._study import Study
 from relmoo.experiments._workers import run_locally, run_on_cluster
-from relmoo.reports._page import write_report
+from relmoo.reports import write_report
 
 
 def _record(plan: Plan, store: Store) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 LEVEL = 0.05
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.errors import InputError
 from relmoo.experiments._run import Outcome
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from relmoo._checks import NON_NEGATIVE, POSITIVE, at, count, number, shown
+from relmoo.common import NON_NEGATIVE, POSITIVE, at, count, number, shown
 from relmoo.errors import InputError
-from relmoo.models._schema import Schema
-from relmoo.models._toml import read_toml
+from relmoo.formats import Schema, read_toml
 
 MAX_SEEDS = 100_000
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from relmoo._checks import FRACTION, Array, at, choice, number, unique
+from relmoo.common import FRACTION, Array, at, choice, number, unique
 from relmoo.errors import InputError
+from relmoo.formats import Name, Rows, Schema
+from relmoo.models._fields import Fuzzy
 from relmoo.models._model import Model
-from relmoo.models._schema import Fuzzy, Name, Rows, Schema
 from relmoo.uncertainty import Triangular
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ class AssessmentModel(Model):
         return scores
 
     def _reliability(self, rows: list[_Product]) -> Triangular | None:
-        from relmoo.prediction._fuzzy import outside
+        from relmoo.prediction.internal import outside
 
         given = {row.reliability for row in rows if row.reliability}
         if len(given) > 1:
@@ -99,7 +100,7 @@ class AssessmentModel(Model):
 
     def estimator(self, seed: int) -> "FuzzyAssessmentRegressor":
         from relmoo.prediction import FuzzyAssessmentRegressor as Regressor
-        from relmoo.prediction._memberships import trapezoids
+        from relmoo.prediction.internal import trapezoids
 
         levels = [
             trapezoids(f"factor {factor.name!r}, levels", factor.levels.values())

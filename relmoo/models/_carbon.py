@@ -2,20 +2,23 @@
 
 from functools import cached_property
 from itertools import zip_longest
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from relmoo._checks import FRACTION, Array, array, at, choice, number
+from relmoo.common import FRACTION, Array, array, at, choice, first, number
 from relmoo.decision import OPERATORS, scheme_scores
 from relmoo.errors import InputError
+from relmoo.formats import Name, Rows, Schema
+from relmoo.models._fields import Opinions, Score
 from relmoo.models._model import SubsystemsModel
-from relmoo.models._schema import Name, Opinions, Rows, Schema, Score
 from relmoo.problems import LowCarbon
+from relmoo.problems.internal import records
+from relmoo.solving import Solution
 from relmoo.uncertainty import Interval, Intuitionistic
 from relmoo.weighting import GreyCorrelation, carbon_score, grey_correlation
-from relmoo.weighting._carbon import checked_score
+from relmoo.weighting.internal import checked_score
 
 _Score = Annotated[Interval, PlainValidator(checked_score)]
 
@@ -42,6 +45,7 @@ class _Rating(Schema):
 
 class LowCarbonModel(SubsystemsModel):
     KIND = "low-carbon"
+    REPORT = "carbon"
 
     target: float
     cautions: Rows[float] = Field(default_factory=lambda: [0.2, 0.4, 0.5, 0.6, 0.8])
@@ -49,7 +53,7 @@ class LowCarbonModel(SubsystemsModel):
     resolution: float = 0.5
     inverse_correlation: bool = False
     operator: str = "geometric"
-    attribute_weights: dict[str, float] = Field(default_factory=dict)
+    attribute_weights: dict[Name, float] = Field(default_factory=dict)
     subsystems: Rows[_Subsystem]
     failure_modes: Rows[_Mode]
     ratings: list[_Rating] = Field(default_factory=list)
@@ -76,7 +80,7 @@ class LowCarbonModel(SubsystemsModel):
 
     def _problem_at(self, caution: float) -> LowCarbon:
         carbon = np.array([score.value(caution) for score in self.carbon_scores])
-        for k in np.flatnonzero(carbon == 0):
+        if (k := first(carbon == 0)) is not None:
             raise InputError(
                 f"subsystem {self.names[k]!r}: its scores multiply to 0 at caution {caution:g}, "
                 "so it would have to be perfect; give scores above 0"
@@ -147,3 +151,15 @@ class LowCarbonModel(SubsystemsModel):
         note = f"The recommended design is the scheme at caution {caution:g}, {reason}."
         schemes[caution].notes = (note,)
         return schemes[caution]
+
+    def tables(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        schemes = [
+            {"caution": caution, **row}
+            for caution, problem in self.schemes.items()
+            for row in records(self.names, reliability=problem.scheme)
+        ]
+        scores = [
+            {"caution": caution, **{way: float(values[k]) for way, values in self.scores.items()}}
+            for k, caution in enumerate(self.rated)
+        ]
+        return {"schemes": schemes} | ({"scores": scores} if scores else {})

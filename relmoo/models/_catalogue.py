@@ -7,34 +7,17 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from relmoo._checks import at, choice, unknown
+from relmoo.common import at, choice, issue_warnings, unknown
 from relmoo.errors import InputError
-from relmoo.models._assessment import AssessmentModel
-from relmoo.models._carbon import LowCarbonModel
-from relmoo.models._cost import CostReliabilityModel
-from relmoo.models._effort import MinimumEffortModel
-from relmoo.models._fma import FuzzyFMAModel
+from relmoo.formats import read_toml, relative_path
+from relmoo.models._kinds import KINDS, kind_named
 from relmoo.models._model import Model
-from relmoo.models._redundancy import ContinuousModel, RedundancyModel, ReliabilityRedundancyModel
-from relmoo.models._tables.records import Tables
-from relmoo.models._toml import read_toml
+from relmoo.models._references import Tables
+from relmoo.problems.internal import optimum_of
 
 M = TypeVar("M", bound=Model)
 
 _CASES = Path(__file__).parent / "cases"
-_KINDS: dict[str, type[Model]] = {
-    model.KIND: model
-    for model in (
-        CostReliabilityModel,
-        MinimumEffortModel,
-        FuzzyFMAModel,
-        LowCarbonModel,
-        RedundancyModel,
-        ReliabilityRedundancyModel,
-        ContinuousModel,
-        AssessmentModel,
-    )
-}
 
 
 def list_problems() -> list[str]:
@@ -82,7 +65,7 @@ def locate(name: str, folder: Path = Path()) -> Path:
     cases = all_cases()
     if name in cases:
         return cases[name]
-    path = folder / name
+    path = relative_path(folder, name)
     if os.path.exists(path) or path.suffix or Path(name).name != name:
         return path
     raise InputError(f"no such file, and {unknown('problem', name, cases)}")
@@ -90,17 +73,20 @@ def locate(name: str, folder: Path = Path()) -> Path:
 
 def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
     """Read and validate a model file. The caller puts the file's name in front of any error."""
-    content = read_toml(path)
+    notes: list[str] = []
+    content = read_toml(path, notes)
     if "kind" not in content:
         for key in content:
             if "'kind'?" in (message := unknown("key", key, ["kind"])):
                 raise InputError(message)
-        raise InputError(f"the key 'kind' is missing; choose from {', '.join(_KINDS)}")
-    schema = _KINDS[choice("kind", content.pop("kind"), _KINDS)]
+        raise InputError(f"the key 'kind' is missing; choose from {', '.join(KINDS)}")
+    schema = kind_named(content.pop("kind"))
     plain = {key: _plain(value) for key, value in overrides.items()}
     tables = Tables(path.parent, schema.overridden(content, plain))
-    model = schema.parse(tables.resolved(schema))
-    model._inputs.update({path: [], **tables.read})
+    model = schema.from_content(tables.resolved(schema))
+    model.inputs.extend([path, *tables.read])
+    model.notes.extend([*notes, *tables.messages.notes])
+    issue_warnings(tables.messages.warnings, stacklevel=4)
     return model
 
 
@@ -113,3 +99,17 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value
+
+
+def catalogue_entry(name: str) -> dict[str, Any]:
+    """Return a case's title, size and optimum."""
+    model = read_model(case_path(name), {})
+    problem, known = model.problem(), model.reference
+    first = problem.objective_names[0]
+    entry = {"name": name, "kind": model.KIND, "title": model.title, "source": model.source}
+    entry |= {"variables": problem.n_var, "objectives": problem.objective_names}
+    if known is None:
+        best = optimum_of(problem, 2)
+        value = float(problem.pareto_front(2)[0, 0]) if problem.n_obj == 1 else None
+        return entry | {"quantity": first, "optimum": value, "points": None, "proven": best.proven}
+    return entry | {"quantity": first.removeprefix("un"), **known.model_dump()}

@@ -6,17 +6,40 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from relmoo._checks import FRACTION, Array, at, choice, number, unique
+from relmoo.common import (
+    FRACTION,
+    OPEN_UNIT,
+    RELIABILITY,
+    Array,
+    at,
+    choice,
+    column,
+    number,
+    unique,
+)
 from relmoo.errors import InputError
-from relmoo.models._model import SubsystemsModel
-from relmoo.models._schema import Name, Names, Rows, Schema, Score, gathered
-from relmoo.models._structures import read_structure
+from relmoo.formats import Name, Names, Rows, Schema, read_structure
+from relmoo.models._fields import Score, gathered
+from relmoo.models._model import Sweep
+from relmoo.models._system_model import Member, SystemModel
 from relmoo.problems import CostReliability
-from relmoo.weighting import SIX_FACTORS, PetriNet, Reasoning, Rule, six_factor_weights
+from relmoo.problems.internal import cost_problem
+from relmoo.solving import Solution, caution_sweep
+from relmoo.solving.internal import CAUTIONS
+from relmoo.systems import Structure
+from relmoo.systems.internal import Life, Mission, MissionReliability, RecordData, Target
+from relmoo.uncertainty import Interval
+from relmoo.weighting import (
+    SIX_FACTORS,
+    PetriNet,
+    Reasoning,
+    Rule,
+    six_factor_score,
+    six_factor_weights,
+)
 
 
-class _Subsystem(Schema):
-    name: Name
+class _Subsystem(Member):
     r_min: float
     r_max: float
     feasibility: float
@@ -81,8 +104,9 @@ class _FaultTree(Schema):
         )
 
 
-class CostReliabilityModel(SubsystemsModel):
+class CostReliabilityModel(SystemModel):
     KIND = "cost-reliability"
+    REPORT = "cost"
 
     target: float
     budget: float | None = None
@@ -90,6 +114,7 @@ class CostReliabilityModel(SubsystemsModel):
     cost_unit: str = ""
     objectives: Names = Field(default_factory=lambda: ["cost", "unreliability"])
     subsystems: Rows[_Subsystem]
+    assemblies: list[Member] = Field(default_factory=list)
     structure: dict[str, Any] | None = None
     petri_net: _PetriNet | None = None
     fault_tree: _FaultTree | None = None
@@ -141,6 +166,30 @@ class CostReliabilityModel(SubsystemsModel):
                 choice("place", place, self.reasoning.truth)
         return self.reasoning.weights(self.failure_places)
 
+    @cached_property
+    def combined_scores(self) -> list[Interval]:
+        """Each subsystem's six scores as one interval."""
+        return [six_factor_score(scores) for scores in self.scores or ()]
+
+    def sweep(self, solution: Solution) -> Sweep | None:
+        if self.scores is None:
+            return None
+        cautions = sorted({*CAUTIONS, self.caution})
+        if not any(score.low for score in self.combined_scores):
+            cautions.remove(0.0)
+        return Sweep.of("caution", caution_sweep(self.problem_at, cautions))
+
+    @property
+    def system_target(self) -> Target:
+        return Target("reliability", number("target", self.target, OPEN_UNIT))
+
+    def _lives(self, data: RecordData) -> tuple[Life, ...]:
+        column("r_min", self._column("r_min"), RELIABILITY, self.names)
+        return (MissionReliability(data.values("r_min")),)
+
+    def _structure(self) -> Structure | None:
+        return read_structure(self.structure, self.names)
+
     def problem(self) -> CostReliability:
         return self.problem_at(self.caution)
 
@@ -150,17 +199,14 @@ class CostReliabilityModel(SubsystemsModel):
             development = self._column("development_weight")
         else:
             development = six_factor_weights(self.scores, caution=caution, names=self.names)
-        return CostReliability(
-            r_min=self._column("r_min"),
+        return cost_problem(
+            Mission(self.system, self.system_target),
             r_max=self._column("r_max"),
             feasibility=self._column("feasibility"),
             purchase_cost=self._column("purchase_cost"),
             maintenance_difficulty=self._column("maintenance_difficulty"),
             development_weight=development,
             failure_weight=self._failure_weights(),
-            target=self.target,
             budget=self.budget,
-            structure=read_structure(self.structure, self.names),
             objectives=self.objectives,
-            names=self.names,
         )

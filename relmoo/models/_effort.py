@@ -6,24 +6,56 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from relmoo._checks import NON_NEGATIVE, POSITIVE, Array, at, column, number, unique
+from relmoo.common import (
+    DUTY_CYCLE,
+    NON_NEGATIVE,
+    POSITIVE,
+    Array,
+    at,
+    column,
+    issue_warnings,
+    listed,
+    number,
+    one_of,
+    shown,
+    unique,
+)
 from relmoo.errors import InputError
-from relmoo.models._model import SubsystemsModel
-from relmoo.models._schema import Matrix, Name, Rows, Schema, gathered, one_of
+from relmoo.formats import Name, Rows, Schema
+from relmoo.models._fields import Hours, Matrix, Rate, gathered
+from relmoo.models._model import Sweep
+from relmoo.models._system_model import Member, SystemModel
 from relmoo.problems import MinimumEffort
+from relmoo.problems.internal import effort_problem
+from relmoo.solving import Solution, sensitivity
+from relmoo.systems.internal import ConstantRate, Life, Mission, RecordData, Target
 from relmoo.weighting import Priorities, ahp
 
+_SWEEP_POINTS = 40
 
-class _Subsystem(Schema):
-    name: Name
-    failure_rate: float | None = None
-    mtbf: float | None = None
+
+#: An assembly's own rate may differ by this share from the sum of its parts, as rounding.
+_ROUNDING = 0.01
+
+
+class _Subsystem(Member):
+    failure_rate: Rate | None = None
+    mtbf: Hours | None = None
     cost_weight: float | None = None
+    duty_cycle: float | None = None
 
-    def rate(self) -> float:
+    def rate(self, is_needed: bool) -> float:
         with at(f"subsystem {self.name!r}"):
+            if self.duty_cycle is not None:
+                number("duty_cycle", self.duty_cycle, DUTY_CYCLE)
+            if self.failure_rate is None and self.mtbf is None and not is_needed:
+                return np.nan
             key, value = one_of(failure_rate=self.failure_rate, mtbf=self.mtbf)
-            return 1 / number(key, value, POSITIVE) if key == "mtbf" else float(value)
+            return (
+                1 / number(key, value, POSITIVE)
+                if key == "mtbf"
+                else number(key, value, NON_NEGATIVE)
+            )
 
 
 class _Factor(Schema):
@@ -33,12 +65,16 @@ class _Factor(Schema):
     judgements: Matrix | None = None
 
 
-class MinimumEffortModel(SubsystemsModel):
+class MinimumEffortModel(SystemModel):
     KIND = "minimum-effort"
+    OTHER_NAMES = ("min-effort",)
+    REPORT = "effort"
 
-    target_mtbf: float
+    target_mtbf: Hours | None = None
+    target_failure_rate: Rate | None = None
     accept_inconsistent: bool = False
     subsystems: Rows[_Subsystem]
+    assemblies: list[_Subsystem] = Field(default_factory=list)
     factors: list[_Factor] = Field(default_factory=list)
     factor_judgements: Matrix | None = None
 
@@ -88,13 +124,49 @@ class MinimumEffortModel(SubsystemsModel):
                 rows.append(column("shares", given, NON_NEGATIVE, self.names))
         return np.array(rows)
 
-    def problem(self) -> MinimumEffort:
-        weights: Any = gathered(self.subsystems, "cost_weight")
-        if (weights is None) != bool(self.factors) or (self.factor_judgements and not self.factors):
-            raise InputError("give either a cost_weight for every subsystem, or factors")
-        return MinimumEffort(
-            failure_rate=[row.rate() for row in self.subsystems],
-            cost_weight=weights or self.factor_weights @ self.shares,
-            target_mtbf=self.target_mtbf,
-            names=self.names,
+    def sweep(self, solution: Solution) -> Sweep:
+        problem = solution.problem
+        present = problem.describe(solution.recommended).system["present_mtbf"]
+        present = present or problem.target_mtbf
+        ends = min(present, problem.target_mtbf), 2 * max(present, problem.target_mtbf)
+        targets = np.linspace(*ends, _SWEEP_POINTS).tolist()
+        return Sweep.of("target_mtbf", sensitivity(problem, "target_mtbf", targets))
+
+    @property
+    def system_target(self) -> Target:
+        key, value = one_of(
+            target_mtbf=self.target_mtbf, target_failure_rate=self.target_failure_rate
         )
+        return Target(key.removeprefix("target_"), number(key, value, POSITIVE))
+
+    def _lives(self, data: RecordData) -> tuple[Life, ...]:
+        rates = [row.rate(is_needed=True) for row in self.subsystems]
+        rates += [row.rate(is_needed=False) for row in self.assemblies]
+        return (ConstantRate(np.r_[rates, np.full(len(data.records) - len(rates), np.nan)]),)
+
+    def _warn_of_subtotals(self) -> None:
+        tree, stated = self.system.tree, self.system.stated("failure_rate")
+        sums = tree.sum_of_parts(stated)
+        differs = np.ones(len(tree), dtype=bool)
+        for total in (sums, sums * tree.quantity):
+            differs &= np.abs(stated - total) > _ROUNDING * total
+        if cases := [
+            f"{shown(tree.names[k])} has a failure rate of {stated[k]:.6g}, but its parts come to "
+            f"{sums[k]:.6g}"
+            for k in np.flatnonzero(differs).tolist()
+        ]:
+            issue_warnings([f"{listed(cases, '; ')}. The parts' own figures are used."])
+
+    def problem(self) -> MinimumEffort:
+        system = self.system
+        free = [row for row, is_free in zip(self.subsystems, system.free, strict=False) if is_free]
+        has_weights = gathered(free, "cost_weight") is not None
+        if (free and has_weights == bool(self.factors)) or (
+            self.factor_judgements and not self.factors
+        ):
+            raise InputError("give either a cost_weight for every subsystem, or factors")
+        weights = system.values("cost_weight")
+        if self.factors:
+            weights = self._for_nodes(self.factor_weights @ self.shares)
+        self._warn_of_subtotals()
+        return effort_problem(Mission(system, self.system_target), weights)

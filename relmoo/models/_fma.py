@@ -1,17 +1,24 @@
 """Model files of the kind "fuzzy-fma" (Ren and Chen 2019)."""
 
+from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from relmoo._checks import POSITIVE, Array, at, number, unique
-from relmoo.models._model import SubsystemsModel
-from relmoo.models._schema import Fuzzy, Name, Opinions, Rows, Schema, gathered, one_of
-from relmoo.problems import FuzzyFMA
+import numpy as np
+
+from relmoo.common import POSITIVE, Array, at, number, one_of, unique
+from relmoo.formats import Name, Rows, Schema
+from relmoo.models._fields import Fuzzy, Hours, Opinions, Rate, gathered
+from relmoo.models._model import SubsystemsModel, Sweep
+from relmoo.problems import Design, FuzzyFMA
+from relmoo.problems.internal import crisp_ratings, records
+from relmoo.solving import Solution
 from relmoo.uncertainty import SEVEN_TERMS, LinguisticScale, Triangular
 from relmoo.weighting import kim_shares, rpn_shares, traditional_shares, yadav_rates
 
 UNIT_RATINGS = ("state_of_the_art", "environment", "intricacy")
 MODE_RATINGS = ("severity", "occurrence")
+_SWEEP_POINTS = 40
 
 
 class _Unit(Schema):
@@ -21,7 +28,7 @@ class _Unit(Schema):
     state_of_the_art: Opinions
     environment: Opinions
     intricacy: Opinions
-    failure_rate: float | None = None
+    failure_rate: Rate | None = None
     difficulty: float | None = None
 
 
@@ -40,9 +47,10 @@ class _Term(Schema):
 
 class FuzzyFMAModel(SubsystemsModel):
     KIND = "fuzzy-fma"
+    REPORT = "fma"
 
-    target_failure_rate: float | None = None
-    target_mtbf: float | None = None
+    target_failure_rate: Rate | None = None
+    target_mtbf: Hours | None = None
     risk_weight: float = 0.5
     risk_coefficient: float = 1.5
     effort_coefficient: float = 0.996
@@ -112,7 +120,7 @@ class FuzzyFMAModel(SubsystemsModel):
 
     def comparison(self, problem: FuzzyFMA) -> dict[str, Array]:
         """Return the failure rates by each other method whose inputs are given."""
-        score, severity, occurrence = problem._crisp(problem.stated)
+        score, severity, occurrence = crisp_ratings(problem, problem.stated)
         target, alpha = problem.target_failure_rate, self.severity_coefficient
         number("severity_coefficient", alpha, POSITIVE)
         rates = {"traditional": target * traditional_shares(score)} if score.all() else {}
@@ -124,3 +132,43 @@ class FuzzyFMAModel(SubsystemsModel):
                 severity, present, hard, target, alpha=alpha, names=self.names
             )
         return rates
+
+    def all_rates(self, problem: FuzzyFMA) -> dict[str, Any]:
+        return {"fuzzy_fma": rates_at(problem), **self.comparison(problem)}
+
+    def sweep(self, solution: Solution) -> Sweep:
+        return effort_sweep(solution.problem)
+
+    def tables(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        rates = self.all_rates(solution.problem)
+        found = {"comparison": records(self.names, **rates)}
+        sums: dict[tuple[str, str], float] = defaultdict(float)
+        for unit, rate in zip(self.subsystems, rates["fuzzy_fma"], strict=True):
+            for branch in {(unit.function, ""), (unit.function, unit.motion)} - {("", "")}:
+                sums[branch] += rate
+        if sums:
+            found["tree"] = [
+                {"function": function, "motion": motion, "failure_rate": rate}
+                for (function, motion), rate in sorted(sums.items())
+            ]
+        return found
+
+
+def _design_at(problem: FuzzyFMA, effort_coefficient: float) -> Design:
+    risk_weight, risk_coefficient, _, *ratings = problem.stated
+    return problem.describe([risk_weight, risk_coefficient, effort_coefficient, *ratings])
+
+
+def rates_at(problem: FuzzyFMA, effort_coefficient: float | None = None) -> list[float]:
+    """Return the method's failure rates at an effort coefficient, by default the stated one."""
+    design = _design_at(problem, effort_coefficient or problem.stated[2])
+    return [row["failure_rate"] for row in design.subsystems]
+
+
+def effort_sweep(problem: FuzzyFMA) -> Sweep:
+    """Allocate at effort coefficients from below their valid range to above it."""
+    stated = problem.stated[2]
+    low, high = problem.effort_range or (stated, stated)
+    ends = -np.log(np.clip([min(low, stated), max(high, stated)], 1e-6, 1 - 1e-12)) * [2, 0.5]
+    values = np.exp(-np.geomspace(ends[0], ends[1], _SWEEP_POINTS)).tolist()
+    return Sweep("effort_coefficient", {value: _design_at(problem, value) for value in values})

@@ -1,15 +1,18 @@
 """What every model file has."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from pydantic import PrivateAttr
 
-from relmoo._checks import at, choice, keywords, unique
+from relmoo.common import at, choice, keywords, unique
 from relmoo.errors import InputError
-from relmoo.models._schema import Schema, T
+from relmoo.formats import Schema, T
+from relmoo.problems import Design
+from relmoo.solving import Solution
 
 
 class Reference(Schema):
@@ -21,26 +24,74 @@ class Reference(Schema):
     provenance: str = ""
 
 
+@dataclass(frozen=True)
+class Sweep:
+    """The recommended design at each value of one setting, and None where there is none."""
+
+    setting: str
+    designs: dict[float, Design | None]
+    #: Each value's solution, where its front matters too.
+    solutions: dict[float, Solution] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, setting: str, results: Mapping[float, Solution | None]) -> "Sweep":
+        """Keep the system's figures only, as there may be very many subsystems."""
+        solutions = {value: found for value, found in results.items() if found is not None}
+        designs: dict[float, Design | None] = dict.fromkeys(results)
+        for value, found in solutions.items():
+            designs[value] = Design(found.problem.describe(found.recommended).system, [])
+        return cls(setting, designs, solutions)
+
+    @property
+    def feasible(self) -> dict[float, Design]:
+        return {value: design for value, design in self.designs.items() if design is not None}
+
+
 class Model(Schema):
     """A validated model file, which keeps its evidence for the report."""
 
     KIND: ClassVar[str]
+    OTHER_NAMES: ClassVar[tuple[str, ...]] = ()
+    #: The module of ``relmoo.reports`` that adds this kind's own sections, if there is one.
+    REPORT: ClassVar[str | None] = None
 
     title: str = ""
     source: str = ""
     reference: Reference | None = None
-    #: The files that the model came from, each with how it was read.
-    _inputs: dict[Path, list[str]] = PrivateAttr(default_factory=dict)
+    _inputs: list[Path] = PrivateAttr(default_factory=list)
+    _notes: list[str] = PrivateAttr(default_factory=list)
 
     @classmethod
     def overridden(cls, content: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
         """Replace top-level keys. The known optimum is then no longer this model's."""
+        overrides = cls.respelt(overrides)
         keywords(overrides, cls.known_keys())
-        return {**content, **overrides, **({"reference": None} if overrides else {})}
+        return {**cls.respelt(content), **overrides, **({"reference": None} if overrides else {})}
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        return cls.parse(content)
 
     def problem(self) -> Any:
         """Return the pymoo problem. Use ``cached_property`` for the steps on the way."""
         raise NotImplementedError
+
+    def tables(self, solution: Solution) -> dict[str, list[dict[str, Any]]]:
+        """Return further results, which go into the JSON and into CSV files by these names."""
+        return {}
+
+    def sweep(self, solution: Solution) -> Sweep | None:
+        """Solve again around the setting that matters most to this kind."""
+        return None
+
+    @property
+    def inputs(self) -> list[Path]:
+        return self._inputs
+
+    @property
+    def notes(self) -> list[str]:
+        """How the files were read."""
+        return self._notes
 
 
 class SubsystemsModel(Model):

@@ -1,16 +1,48 @@
 """Model files with resources and limits: redundancy, with or without a choice of reliability."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+import numpy as np
+from pydantic import BeforeValidator, ConfigDict, Field
 
-from relmoo._checks import at, choice, unique
+from relmoo.common import OPEN_UNIT, at, choice, issue_warnings, number, unique
 from relmoo.errors import InputError
-from relmoo.models._model import Model, SubsystemsModel
-from relmoo.models._schema import Name, Names, Rows, Schema
-from relmoo.models._structures import read_structure
+from relmoo.formats import Name, Names, Rows, Schema, read_structure, tidy
+from relmoo.models._fields import Hours, Rate
+from relmoo.models._model import Model, SubsystemsModel, Sweep
+from relmoo.models._system_model import Member, SystemModel
 from relmoo.problems import ContinuousAllocation, Law, RedundancyAllocation, ReliabilityRedundancy
+from relmoo.solving import Solution, sensitivity
+from relmoo.systems import Structure
+from relmoo.systems.internal import Life, RecordData, Target
+
+#: A sweep multiplies a limit by these, and gives the solver so many seconds for each.
+_SWEEP_FACTORS = (0.7, 0.8, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3)
+_SWEEP_SECONDS = 1.0
+#: A target's hazard moves by this power of the factor, as cost follows it only slowly.
+_TARGET_POWER = 4
+_MOST_UNITS = 200_000
+
+
+def _trade_off(solution: Solution) -> Sweep | None:
+    """Move the tightest limit, or the target if a resource is minimised, to either side."""
+    problem = solution.problem
+    if problem.n_obj > 1:
+        return None
+    if problem.objective_names != ["unreliability"]:
+        if not problem.target:
+            return None
+        setting = "target"
+        values = [problem.target ** (factor**_TARGET_POWER) for factor in _SWEEP_FACTORS]
+        values = [value for value in values if 0 < value < 1]
+    elif problem.limits:
+        used = problem.describe(solution.recommended).system
+        setting = max(problem.limits, key=lambda name: used[name] / problem.limits[name])
+        values = [problem.limits[setting] * factor for factor in _SWEEP_FACTORS]
+    else:
+        return None
+    return Sweep.of(setting, sensitivity(problem, setting, values, time_limit=_SWEEP_SECONDS))
 
 
 class _Law(Schema):
@@ -25,6 +57,8 @@ class _Law(Schema):
 
 
 class _Limited(Model):
+    REPORT = "redundancy"
+
     objectives: Names = Field(default_factory=lambda: ["unreliability"])
     target: float | None = None
     limits: dict[str, float] = Field(default_factory=dict)
@@ -46,6 +80,9 @@ class _Limited(Model):
             merged["reference"] = None
         return merged
 
+    def sweep(self, solution: Solution) -> Sweep | None:
+        return _trade_off(solution)
+
     def _common(self, names: tuple[str, ...]) -> dict[str, Any]:
         return {
             "objectives": self.objectives,
@@ -61,9 +98,9 @@ class _Part(Schema):
     model_config = ConfigDict(extra="allow")
 
     subsystem: Name
-    name: str | None = None
+    name: Annotated[str, BeforeValidator(tidy)] | None = None
     reliability: float | None = None
-    failure_rate: float | None = None
+    failure_rate: Rate | None = None
     shape: int | None = None
 
 
@@ -90,25 +127,38 @@ class RedundancyModel(_Limited):
     max_units: int = 8
     strategy: str = "active"
     switch_reliability: float = 1.0
-    mission_time: float | None = None
+    mission_time: Hours | None = None
     multiplied: Names = Field(default_factory=list)
     subsystems: list[_Rules] = Field(default_factory=list)
     parts: Rows[_Part]
 
     def problem(self) -> RedundancyAllocation:
         options: dict[str, list[dict[str, Any]]] = {}
+        spaced: dict[str, str] = {}
+
+        def one_name(name: str) -> str:
+            usual = spaced.setdefault(name.replace(" ", ""), name)
+            if usual != name:
+                issue_warnings(
+                    [
+                        f"{usual!r} and {name!r} differ only in spaces, and are read as one "
+                        "subsystem."
+                    ]
+                )
+            return usual
+
         for part in self.parts:
             option = part.model_dump(exclude={"subsystem"}, exclude_none=True)
-            options.setdefault(part.subsystem, []).append(option)
+            options.setdefault(one_name(part.subsystem), []).append(option)
         spelling: dict[str, str] = {}
         for name in options:
-            if (first := spelling.setdefault(name.casefold(), name)) != name:
+            if (usual := spelling.setdefault(name.casefold().replace(" ", ""), name)) != name:
                 raise InputError(
-                    f"parts: the subsystems {first!r} and {name!r} differ only in case"
+                    f"parts: the subsystems {usual!r} and {name!r} differ only in case"
                 )
         with at("subsystems"):
-            unique((row.name for row in self.subsystems), "subsystem")
-            own = {choice("subsystem", row.name, options): row for row in self.subsystems}
+            unique((one_name(row.name) for row in self.subsystems), "subsystem")
+            own = {choice("subsystem", one_name(row.name), options): row for row in self.subsystems}
         names = tuple(own if len(own) == len(options) else options)
         rows = [own.get(name) for name in names]
         return RedundancyAllocation(
@@ -149,7 +199,7 @@ class _Continuous(SubsystemsModel):
     def _parts(self) -> tuple[tuple[str, ...], dict[str, Any]]:
         """Return the names that the structure uses, and the arguments that both kinds share."""
         rows = list(self.subsystems)
-        pairs = [(name, k) for k, row in enumerate(rows) for name in row.copies or [row.name]]
+        pairs = [(name, k) for k, row in enumerate(rows) for name in row.copies or [self.names[k]]]
         return unique((name for name, _ in pairs), "part"), {
             "names": self.names,
             "cost_law": self.cost_law.built("cost_law"),
@@ -172,8 +222,8 @@ class ReliabilityRedundancyModel(_Continuous, _Limited):
             with at(f"subsystem {name!r}"):
                 for key in amounts:
                     choice("key", key, [*extras[0], *_CountedUnit.known_keys()])
-                for key in sorted(extras[0].keys() - amounts.keys()):
-                    raise InputError(f"the resource {key!r} is missing")
+                if missing := extras[0].keys() - amounts.keys():
+                    raise InputError(f"the resource {min(missing)!r} is missing")
         parts, arguments = self._parts()
         return ReliabilityRedundancy(
             amounts={key: [row[key] for row in extras] for key in extras[0]},
@@ -184,14 +234,53 @@ class ReliabilityRedundancyModel(_Continuous, _Limited):
         )
 
 
-class ContinuousModel(_Continuous):
+class _ContinuousUnit(Member, _Unit):
+    pass
+
+
+class ContinuousModel(_Continuous, SystemModel):
     KIND = "continuous"
+    REPORT = "redundancy"
 
     objectives: Names = Field(default_factory=lambda: ["cost"])
     target: float | None = None
     budget: float | None = None
     structure: dict[str, Any] | None = None
-    subsystems: Rows[_Unit]
+    subsystems: Rows[_ContinuousUnit]
+    assemblies: list[Member] = Field(default_factory=list)
+
+    @property
+    def system_target(self) -> Target | None:
+        return (
+            None
+            if self.target is None
+            else Target("reliability", number("target", self.target, OPEN_UNIT))
+        )
+
+    def _lives(self, data: RecordData) -> tuple[Life, ...]:
+        return ()
+
+    def _structure(self) -> Structure | None:
+        has_copies = any(row.copies for row in self.subsystems)
+        return None if has_copies else read_structure(self.structure, self.names)
+
+    def _with_system(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Keep each fixed part at its r_min, and repeat each part for its quantity."""
+        system, size = self.system, len(self.subsystems)
+        copies = system.tree.copies[:size]
+        if (copies != 1).any() and (self.structure or any(row.copies for row in self.subsystems)):
+            raise InputError(
+                "with a structure or copies, each unit needs a name of its own, and no quantity"
+            )
+        if copies.sum() > _MOST_UNITS:
+            raise InputError(f"the quantities sum to more than the limit of {_MOST_UNITS:,} units")
+        if (copies != 1).any():
+            arguments["subsystem_of"] = np.arange(size).repeat(copies.astype(int))
+        r_max = np.where(system.fixed[:size], arguments["r_min"], arguments["r_max"])
+        return arguments | {"r_max": r_max}
+
+    def sweep(self, solution: Solution) -> Sweep | None:
+        return _trade_off(solution)
 
     def problem(self) -> ContinuousAllocation:
         parts, arguments = self._parts()
@@ -201,5 +290,5 @@ class ContinuousModel(_Continuous):
             budget=self.budget,
             objectives=self.objectives,
             structure=read_structure(self.structure, parts),
-            **arguments,
+            **self._with_system(arguments),
         )

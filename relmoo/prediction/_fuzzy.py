@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, Array, array, floats
+from relmoo.common import FRACTION, Array, array, floats
 from relmoo.errors import InputError
 
 

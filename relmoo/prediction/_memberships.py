@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from relmoo._checks import Array, array, count
+from relmoo.common import Array, array, count
 from relmoo.errors import InputError
 from relmoo.prediction._fuzzy import fuzzy_scores
 

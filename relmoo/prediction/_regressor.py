@@ -12,7 +12,7 @@ from sklearn.neural_network import MLPRegressor
 from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import ThreadpoolController
 
-from relmoo._checks import NON_NEGATIVE, OPEN_UNIT, Array, choice, count, number
+from relmoo.common import NON_NEGATIVE, OPEN_UNIT, Array, choice, count, number
 from relmoo.errors import InputError
 from relmoo.prediction._fuzzy import (
     around,

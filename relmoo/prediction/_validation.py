@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.linear_model import Ridge
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.errors import InputError
 from relmoo.prediction._fuzzy import (
     around,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
-from relmoo._checks import Array, array, choice, count, floats, keywords, unique
+from relmoo.common import Array, array, choice, count, floats, keywords, unique
 from relmoo.decision import best_compromise
 from relmoo.errors import InputError
 
@@ -63,7 +63,6 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         self.constraint_names = list(constraint_names)
         self.integer_variables = np.zeros(self.n_var, dtype=bool) | integer
         self.notes = tuple(notes)
-        self._optima: dict[int, Optimum] = {}
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         """Return F and G for rows of designs."""
@@ -76,8 +75,20 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
     def _describe(self, x: Array) -> Design:
         raise NotImplementedError
 
+    def _settings(self) -> dict[str, float]:
+        """Return the target and the limits, by the names of their constraints."""
+        return {}
+
+    def _with_setting(self, name: str, value: float) -> "ReliabilityProblem":
+        """Return a new problem that differs in one of ``_settings``."""
+        raise NotImplementedError
+
     def _recommend(self, X: Array, F: Array) -> Array:
         return np.array(X[best_compromise(F)])
+
+    def _forget_solutions(self) -> None:
+        for cached in ("_optima", "_anchor", "cache"):
+            self.__dict__.pop(cached, None)
 
     def _rounded(self, X: Array) -> Array:
         return np.where(self.integer_variables, np.rint(X), X)
@@ -89,6 +100,11 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         """Yield rows of designs that take no optimising and may be feasible."""
         yield self._rounded(np.linspace(self.xl, self.xu, 257)[1:-1])
         yield np.stack([self.xl, self.xu])
+
+    @cached_property
+    def _optima(self) -> dict[int, Optimum]:
+        """The solver's results so far, by the number of points."""
+        return {}
 
     @cached_property
     def _anchor(self) -> Array:
@@ -159,3 +175,23 @@ def records(names: Sequence[str], **columns: Any) -> list[dict[str, Any]]:
         {"name": name, **{key: values[k] for key, values in lists.items()}}
         for k, name in enumerate(names)
     ]
+
+
+def optimum_of(problem: ReliabilityProblem, n_points: int = 100) -> Optimum:
+    """Return the problem's best designs, and what is proven of them."""
+    return problem._optimum(n_points)
+
+
+def recommended_design(problem: ReliabilityProblem, X: Array, F: Array) -> Array:
+    """Return the problem's own choice, given a front."""
+    return problem._recommend(X, F)
+
+
+def settings_of(problem: ReliabilityProblem) -> dict[str, float]:
+    """Return the problem's target and limits."""
+    return problem._settings()
+
+
+def with_setting(problem: ReliabilityProblem, name: str, value: float) -> ReliabilityProblem:
+    """Return a new problem with another target or limit, and leave the given one as it is."""
+    return problem._with_setting(choice("setting", name, problem._settings()), value)

@@ -1,19 +1,23 @@
 """Cost against reliability (Hong et al. 2017, Eq. 18)."""
 
+import inspect
 from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import OPEN_UNIT, POSITIVE, Array, number
-from relmoo.errors import InfeasibleError
+from relmoo.common import OPEN_UNIT, POSITIVE, Array, number, whole_numbers
+from relmoo.errors import InfeasibleError, InputError
 from relmoo.exact import CostModel, cost_front, least_cost
-from relmoo.exact._common import hazard, log_reliability, shortfall
-from relmoo.exact._structured_cost import StructuredCost
+from relmoo.exact.internal import StructuredCost, log_reliability, shortfall, upper_bounds
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, checked_objectives, records
-from relmoo.systems._structure import Structure, checked_structure
+from relmoo.systems import Structure
+from relmoo.systems.internal import checked_structure, circuit_of, hazard
 
 _BUDGET_FACTOR = 3
+_COST_MODEL_KEYS = tuple(inspect.signature(CostModel).parameters)
 
 
 class CostReliability(ReliabilityProblem):
@@ -24,7 +28,8 @@ class CostReliability(ReliabilityProblem):
     pole at ``r_max``, so the budget ends the front and bounds each variable; without one, it is
     three times the least feasible cost. ``relmoo.exact.CostModel`` gives the cost formula. The
     weights are used as given, and a subsystem whose ``r_min`` equals its ``r_max`` is fixed.
-    The optimum is proven in series, which is the default ``structure``.
+    The optimum is proven in series, which is the default ``structure``. There a subsystem may
+    be ``quantity`` units in series, each with the reliability in ``X`` and a cost of its own.
 
     References
     ----------
@@ -48,6 +53,7 @@ class CostReliability(ReliabilityProblem):
         structure: Structure | None = None,
         objectives: str | Iterable[str] = ("cost", "unreliability"),
         names: Iterable[str] | None = None,
+        quantity: ArrayLike = 1,
     ) -> None:
         self.cost_model = model = CostModel(
             r_min=r_min,
@@ -58,13 +64,18 @@ class CostReliability(ReliabilityProblem):
             development_weight=development_weight,
             failure_weight=failure_weight,
             names=names,
+            quantity=quantity,
         )
         self.target = number("target", target, OPEN_UNIT)
         self.structure = checked_structure(structure, len(model.names))
         self._search = None if self.structure.is_series else StructuredCost(model, self.structure)
+        if self._search and (model.quantity != 1).any():
+            raise InputError("with a structure, each unit is a subsystem, and has no quantity")
         notes = []
         if budget is None:
-            budget = _BUDGET_FACTOR * self._least_feasible_cost()
+            # A problem whose target is out of reach still needs a box; solving it says so.
+            design = model.r_min if self._cheapest is None else self._cheapest
+            budget = _BUDGET_FACTOR * float(model.cost(design))
             notes.append(
                 f"No budget was given, so it is three times the least feasible cost: {budget:.6g}."
             )
@@ -74,24 +85,36 @@ class CostReliability(ReliabilityProblem):
             variable_names=model.names,
             constraint_names=("target", "budget"),
             lower=model.r_min,
-            upper=model._upper_bounds(self.budget),
+            upper=upper_bounds(model, self.budget),
             notes=notes,
         )
 
-    def _least_feasible_cost(self) -> float:
-        model = self.cost_model
+    @cached_property
+    def _cheapest(self) -> Array | None:
+        """The cheapest design that meets the target, whatever the budget; None if none does."""
         try:
             if self._search:
-                return float(model.cost(self._search.least_cost(self.target)))
-            return float(model.cost(least_cost(model, self.target)))
+                return self._search.least_cost(self.target)
+            return least_cost(self.cost_model, self.target)
         except InfeasibleError:
-            # The problem still needs a box; solving it reports the unreachable target.
-            return float(model.cost(model.r_min))
+            return None
+
+    def _settings(self) -> dict[str, float]:
+        return {"target": self.target, "budget": self.budget}
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        settings: dict[str, Any] = self._settings() | {name: value}
+        return CostReliability(
+            **{key: getattr(self.cost_model, key) for key in _COST_MODEL_KEYS},
+            **settings,
+            structure=self.structure,
+            objectives=self.objective_names,
+        )
 
     def _log_reliability(self, X: Array) -> Array:
         if self._search:
-            return -hazard(*self.structure._circuit.run(X, 1 - X)[:2])
-        return log_reliability(X)
+            return -hazard(*circuit_of(self.structure).run(X, 1 - X)[:2])
+        return log_reliability(X, self.cost_model.quantity)
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         cost, log_r = self.cost_model.cost(X), self._log_reliability(X)
@@ -101,6 +124,9 @@ class CostReliability(ReliabilityProblem):
         return F, G
 
     def _solve(self, n_points: int) -> Optimum:
+        cheapest = self._cheapest if self.objective_names == ["cost"] else None
+        if cheapest is not None and self.cost_model.cost(cheapest) <= self.budget:
+            return Optimum(np.minimum(cheapest, self.xu)[None], not self._search)
         if self.n_obj == 1:
             n_points = 1 if self.objective_names == ["cost"] else 2
         if self._search:
@@ -120,6 +146,7 @@ class CostReliability(ReliabilityProblem):
         }
         subsystems = records(
             model.names,
+            **({"quantity": whole_numbers(model.quantity)} if (model.quantity != 1).any() else {}),
             reliability=x,
             cost=development + maintenance,
             development_cost=development,

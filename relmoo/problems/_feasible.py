@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.errors import InputError
 from relmoo.problems._base import ReliabilityProblem
 

@@ -1,18 +1,19 @@
 """Fuzzy function-motion-action allocation (Ren and Chen 2019, Eqs. 33 and 34)."""
 
+import copy
 import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from relmoo._checks import FRACTION, OPEN_UNIT, POSITIVE, Array, Range, at, labels, number
+from relmoo.common import FRACTION, OPEN_UNIT, POSITIVE, Array, Range, at, first, labels, number
 from relmoo.errors import InputError, RelmooWarning
-from relmoo.exact._effort import within
+from relmoo.exact.internal import within
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
-from relmoo.uncertainty._triangular import Triangular, TriangularLike
+from relmoo.uncertainty import Triangular
+from relmoo.uncertainty.internal import TriangularLike
 from relmoo.weighting import cost_rating, effort_range, fma_shares, potential_risk
-from relmoo.weighting._fma import RISK_COEFFICIENT
-from relmoo.weighting._fmea import Modes
+from relmoo.weighting.internal import RISK_COEFFICIENT, Modes
 
 _COEFFICIENTS = {
     "risk_weight": (0.01, 0.99),
@@ -102,7 +103,7 @@ class FuzzyFMA(ReliabilityProblem):
 
     def _check_coefficients(self) -> None:
         score, severity, occurrence = self._crisp(self.stated)
-        for k in np.flatnonzero(score > _NEAR_CEILING * self.cost_ceiling):
+        if (k := first(score > _NEAR_CEILING * self.cost_ceiling)) is not None:
             raise InputError(
                 f"subsystem {self.names[k]!r}: its cost score {score[k]:.6g} reaches "
                 f"cost_ceiling ({self.cost_ceiling:g}); raise cost_ceiling"
@@ -143,6 +144,15 @@ class FuzzyFMA(ReliabilityProblem):
         risk, cost = self._values(X[[-1, 0]])[0].diagonal()
         return Optimum(X[:n_points] if risk and cost else X[-1:] if cost else X[:1])
 
+    def _settings(self) -> dict[str, float]:
+        return {"target_failure_rate": self.target_failure_rate}
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        # The target only scales the shares, so the front stays.
+        other = copy.copy(self)
+        other.target_failure_rate = number(name, value, POSITIVE)
+        return other
+
     def _recommend(self, X: Array, F: Array) -> Array:
         return np.array(self.stated)
 
@@ -165,3 +175,8 @@ class FuzzyFMA(ReliabilityProblem):
         return Design(
             {"failure_rate": float(rates.sum()), "mtbf": float(1 / rates.sum())}, subsystems
         )
+
+
+def crisp_ratings(problem: FuzzyFMA, x: Array) -> tuple[Array, list[Array], list[Array]]:
+    """Return a design's cost scores, and each unit's severities and occurrences."""
+    return problem._crisp(x)

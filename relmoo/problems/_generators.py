@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import count
+from relmoo.common import count
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._minimum_effort import MinimumEffort
 from relmoo.problems._redundancy import RedundancyAllocation

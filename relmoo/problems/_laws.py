@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import POSITIVE, Array, array, choice, floats, keywords, shown
+from relmoo.common import POSITIVE, Array, array, choice, floats, keywords, shown
 from relmoo.errors import InputError
 
 _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {

@@ -4,28 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo.problems._stock import Stock
+from relmoo.common import Array
+from relmoo.problems._part_options import PartOptions
 
 
 class Layout:
     """A design is decoded to a count for every type of every subsystem, and standby flags."""
 
-    def __init__(self, stocks: Sequence[Stock], names: Sequence[str]) -> None:
-        self.stocks = stocks
-        sizes = np.array([len(stock.names) for stock in stocks])
-        self._starts, self._owner = sizes.cumsum() - sizes, np.arange(len(stocks)).repeat(sizes)
-        self.standby = any(stock.rules.strategy != "active" for stock in stocks)
-        self._cold = np.array([stock.rules.strategy == "cold" for stock in stocks], dtype=int)
+    def __init__(self, options: Sequence[PartOptions], names: Sequence[str]) -> None:
+        self.options = options
+        sizes = np.array([len(parts.names) for parts in options])
+        self._starts, self._owner = sizes.cumsum() - sizes, np.arange(len(options)).repeat(sizes)
+        self.standby = any(parts.rules.strategy != "active" for parts in options)
+        self._cold = np.array([parts.rules.strategy == "cold" for parts in options], dtype=int)
         variables: list[tuple[str, int, int]] = []
         counted: list[int] = []
         chosen: list[tuple[int, int, int]] = []
         flags: list[tuple[int, int]] = []
-        for k, (name, stock) in enumerate(zip(names, stocks, strict=True)):
-            rules = stock.rules
-            if stock.mixes:
+        for k, (name, parts) in enumerate(zip(names, options, strict=True)):
+            rules = parts.rules
+            if parts.mixes:
                 counted += range(len(variables), len(variables) + sizes[k])
-                variables += [(f"{name}: {part}", 0, rules.most) for part in stock.names]
+                variables += [(f"{name}: {part}", 0, rules.most) for part in parts.names]
                 continue
             if sizes[k] > 1:
                 chosen += [(len(counted) + j, len(variables), j + 1) for j in range(sizes[k])]
@@ -41,17 +41,17 @@ class Layout:
         self._chosen = np.array(chosen, dtype=int).reshape(-1, 3).T
         self._flags = np.array(flags, dtype=int).reshape(-1, 2).T
 
-        self._mixed = [k for k, stock in enumerate(stocks) if stock.mixes]
-        self._least = np.array([stocks[k].rules.least for k in self._mixed])
-        self._most = np.array([stocks[k].rules.most for k in self._mixed])
+        self._mixed = [k for k, parts in enumerate(options) if parts.mixes]
+        self._least = np.array([options[k].rules.least for k in self._mixed])
+        self._most = np.array([options[k].rules.most for k in self._mixed])
         ends = ("min_units", "max_units")
         self.constraint_names = [f"{names[k]}: {end}" for end in ends for k in self._mixed]
-        self._voting = [k for k in self._mixed if stocks[k].rules.required > 1]
+        self._voting = [k for k in self._mixed if options[k].rules.required > 1]
         # One flat table for all types makes a population one look-up.
-        rows = np.array([stock.rules.most + 1 for stock in stocks]).repeat(sizes)
+        rows = np.array([parts.rules.most + 1 for parts in options]).repeat(sizes)
         self._offsets = rows.cumsum() - rows
-        self._fails = np.concatenate([stock.fails.reshape(-1, 2) for stock in stocks])
-        self._use = np.concatenate([np.concatenate(stock.use) for stock in stocks])
+        self._fails = np.concatenate([parts.fails.reshape(-1, 2) for parts in options])
+        self._use = np.concatenate([np.concatenate(parts.use) for parts in options])
 
     def split(self, counts: Array) -> list[Array]:
         return np.split(counts, self._starts[1:], axis=-1)
@@ -69,14 +69,14 @@ class Layout:
     def encoded(self, rows: Sequence[Array]) -> Array:
         """Turn each subsystem's rows of counts and a standby flag into designs."""
         columns = []
-        for stock, row in zip(self.stocks, rows, strict=True):
+        for parts, row in zip(self.options, rows, strict=True):
             counts = row[:, :-1]
-            if stock.mixes:
+            if parts.mixes:
                 columns += list(counts.T)
                 continue
-            columns += [counts.argmax(axis=1) + 1] if len(stock.names) > 1 else []
+            columns += [counts.argmax(axis=1) + 1] if len(parts.names) > 1 else []
             columns.append(counts.sum(axis=1))
-            columns += [row[:, -1]] if stock.rules.strategy == "choose" else []
+            columns += [row[:, -1]] if parts.rules.strategy == "choose" else []
         return np.stack(columns, axis=1).astype(float)
 
     def fails(self, counts: Array, cold: Array) -> Array:
@@ -84,7 +84,7 @@ class Layout:
         each = self._fails[counts + self._offsets, cold[:, self._owner] if self.standby else 0]
         Q: Array = np.multiply.reduceat(each, self._starts, axis=1)
         for k in self._voting:
-            Q[:, k] = self.stocks[k].mixed_fails(counts[:, self._owner == k])
+            Q[:, k] = self.options[k].mixed_fails(counts[:, self._owner == k])
         return Q
 
     def use(self, counts: Array) -> Array:

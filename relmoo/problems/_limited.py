@@ -1,12 +1,13 @@
 """What problems with named resources, limits and an optional target have in common."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from relmoo._checks import OPEN_UNIT, POSITIVE, Array, at, choice, number, shown
+from relmoo.common import OPEN_UNIT, POSITIVE, Array, at, choice, number, shown
 from relmoo.errors import InfeasibleError, InputError
-from relmoo.problems._base import checked_objectives
+from relmoo.problems._base import ReliabilityProblem, checked_objectives
 
 _RESERVED = (
     "name",
@@ -52,13 +53,6 @@ class Goals:
         self._limited = [self.resources.index(name) for name in self.limits]
         self._amounts = np.array(list(self.limits.values()))
 
-    def move_limit(self, name: str, factor: float) -> None:
-        self.limits = self.limits | {name: self.limits[name] * factor}
-        self._amounts = np.array(list(self.limits.values()))
-
-    def move_target(self, power: float) -> None:
-        self.target = self.target and self.target**power
-
     def ceilings(self) -> Array:
         """Return the limit on hazard and on each resource, infinite where there is none."""
         hazard = -np.log(self.target - 2e-16) if self.target else np.inf
@@ -100,3 +94,23 @@ class Goals:
             f"{reachable:.{digits}g}. Lower the target, or allow more",
             proven,
         )
+
+
+class LimitedProblem(ReliabilityProblem):
+    """A problem whose box does not depend on its target, its limits or its solver's time."""
+
+    time_limit: float
+
+    def _set_goals(self, goals: Goals) -> None:
+        self._goals, self.limits, self.target = goals, goals.limits, goals.target
+
+    def _settings(self) -> dict[str, float]:
+        return self.limits | ({"target": self.target} if self.target else {})
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        limits = self._settings() | {name: value}
+        target = limits.pop("target", None)
+        other = copy.copy(self)
+        other._forget_solutions()
+        other._set_goals(Goals(self._goals.resources, limits, self._goals.objectives, target))
+        return other

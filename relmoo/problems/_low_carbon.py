@@ -5,9 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import OPEN_UNIT, POSITIVE, Array, column, common_size, labels, number
-from relmoo.exact._carbon import carbon_front
-from relmoo.exact._common import log_reliability, meets, nudge, shortfall
+from relmoo.common import OPEN_UNIT, POSITIVE, Array, column, common_size, labels, number
+from relmoo.exact.internal import carbon_front, log_reliability, meets, nudge, shortfall
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
 from relmoo.weighting import low_carbon_weights
 
@@ -39,6 +38,7 @@ class LowCarbon(ReliabilityProblem):
         self.carbon_weight = column("carbon_weight", carbon_weight, POSITIVE, names)
         self.grey_weight = column("grey_weight", grey_weight, POSITIVE, names)
         self.target = number("target", target, OPEN_UNIT)
+        self._inverse_correlation = inverse_correlation
         self.weights = low_carbon_weights(
             self.carbon_weight, self.grey_weight, inverse_correlation=inverse_correlation
         )
@@ -66,6 +66,18 @@ class LowCarbon(ReliabilityProblem):
         slopes = np.stack([1 / self.carbon_weight, self.grey_weight])
         return Optimum(
             np.array([self._design(h) for h in carbon_front(slopes, self._floor, n_points)])
+        )
+
+    def _settings(self) -> dict[str, float]:
+        return {"target": self.target}
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        return LowCarbon(
+            carbon_weight=self.carbon_weight,
+            grey_weight=self.grey_weight,
+            target=value,
+            inverse_correlation=self._inverse_correlation,
+            names=self.variable_names,
         )
 
     def _recommend(self, X: Array, F: Array) -> Array:

@@ -1,20 +1,61 @@
 """Least effort for an MTBF target (Wang et al. 2013, Eq. 15)."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import POSITIVE, Array, column, common_size, labels, number
-from relmoo.exact._effort import MAGNITUDE, least_effort, rate_limit
+from relmoo.common import (
+    DUTY_CYCLE,
+    FINITE,
+    FRACTION,
+    MAGNITUDE,
+    POSITIVE,
+    Array,
+    column,
+    common_size,
+    labels,
+    number,
+    whole_numbers,
+    whole_quantities,
+)
+from relmoo.exact.internal import least_effort_within, nudge
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.systems.internal import rate_limit, refuse_fixed_excess
+
+#: A search's box reaches this many times below the lowest rate that can be optimal.
+_BOX_DEPTH = 100
+#: Stands for a rate of 0 under a logarithm.
+_NO_RATE = 1e-200
 
 
 class MinimumEffort(ReliabilityProblem):
     """Lower the failure rates of a series system to meet an MTBF, with the least effort.
 
-    ``X`` holds the new rates per hour, none above the present ``failure_rate``. The effort is the
-    sum of ``cost_weight`` × ln(present rate / new rate).
+    ``X`` holds the new rates per hour of one unit, none above the present ``failure_rate``. The
+    effort is the sum over all units of ``cost_weight`` × ln(present rate / new rate).
+
+    Parameters
+    ----------
+    failure_rate, cost_weight
+        One value for each subsystem, or one for all. Rates are per operating hour.
+    target_mtbf
+        The system's least MTBF, in hours.
+    names
+        The subsystems' names; by default S1, S2 and so on.
+    quantity
+        A subsystem's units, which are in series.
+    duty_cycle
+        The share of the system's hours in which a subsystem runs.
+    fixed
+        Whether a subsystem keeps its present rate, which may then be 0.
+
+    Examples
+    --------
+    >>> problem = MinimumEffort(failure_rate=0.01, cost_weight=1, target_mtbf=100, quantity=[1, 3])
+    >>> problem.pareto_set().round(6).tolist()
+    [[0.0025, 0.0025]]
 
     References
     ----------
@@ -29,49 +70,100 @@ class MinimumEffort(ReliabilityProblem):
         cost_weight: ArrayLike,
         target_mtbf: float,
         names: Iterable[str] | None = None,
+        quantity: ArrayLike = 1,
+        duty_cycle: ArrayLike = 1.0,
+        fixed: ArrayLike = False,
     ) -> None:
-        names = labels(names, common_size(failure_rate=failure_rate, cost_weight=cost_weight))
+        size = common_size(failure_rate=failure_rate, cost_weight=cost_weight, quantity=quantity)
+        names = labels(names, size)
+        self.fixed = column("fixed", fixed, FRACTION, names) > 0
+        self.failure_rate = present = column("failure_rate", failure_rate, FINITE, names)
         for allowed in (POSITIVE, MAGNITUDE):
-            self.failure_rate = present = column("failure_rate", failure_rate, allowed, names)
-            self.cost_weight = weight = column("cost_weight", cost_weight, allowed, names)
+            column(
+                "failure_rate", np.where(self.fixed & (present == 0), 1, present), allowed, names
+            )
+            self.cost_weight = column("cost_weight", cost_weight, allowed, names)
             self.target_mtbf = number("target_mtbf", target_mtbf, allowed)
+        self.quantity = whole_quantities(quantity, names)
+        self.duty_cycle = column("duty_cycle", duty_cycle, DUTY_CYCLE, names)
         self._limit = rate_limit(self.target_mtbf)
-        met = present.sum() <= self._limit
+        #: What a unit's rate adds to the system's, and what lowering it weighs.
+        self._load, self._weight = self.quantity * self.duty_cycle, self.quantity * self.cost_weight
+        self._taken = float((present * self._load)[self.fixed].sum())
+        met = (present * self._load).sum() <= self._limit
         super().__init__(
             objective_names=["effort"],
             variable_names=names,
             constraint_names=["target_mtbf"],
-            lower=np.minimum(present, self._limit * weight / weight.sum()) / 100,
+            lower=self._lowest_rates(),
             upper=present.copy(),
             notes=["The present design already meets the target."] if met else [],
         )
 
+    def _lowest_rates(self) -> Array:
+        """No optimal rate is below both its present value and its weight's share of the target."""
+        room = self._limit - self._taken if self._taken < self._limit else self._limit
+        share = room * self._weight / (self._weight[~self.fixed].sum() or 1) / self._load
+        lowest = np.minimum(self.failure_rate, share) / _BOX_DEPTH
+        return np.where(self.fixed, self.failure_rate, lowest)
+
     def _efforts(self, X: Array) -> Array:
-        efforts: Array = self.cost_weight * np.log(self.failure_rate / np.maximum(X, 1e-200))
-        return efforts
+        ratio = np.maximum(self.failure_rate, _NO_RATE) / np.maximum(X, _NO_RATE)
+        return np.asarray(self._weight * np.log(ratio))
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        excess = (X.sum(axis=1, keepdims=True) - self._limit) / self._limit
+        excess = ((X * self._load).sum(axis=1, keepdims=True) - self._limit) / self._limit
         return self._efforts(X).sum(axis=1, keepdims=True), excess
 
     def _solve(self, n_points: int) -> Optimum:
-        return Optimum(least_effort(self.failure_rate, self.cost_weight, self.target_mtbf)[None])
+        present, free = self.failure_rate * self._load, ~self.fixed
+        refuse_fixed_excess(self._taken, self._limit, bool(free.any()))
+        failures = least_effort_within(present, self._weight, self._limit, free)
+        rates = np.where(failures < present, failures / self._load, self.failure_rate)
+        rates = np.minimum(rates, self.failure_rate)
+        safe = np.where(failures < present, self.xl, rates)
+        return Optimum(nudge(rates, safe, lambda x: self._feasible(x[None])[0])[None])
+
+    def _settings(self) -> dict[str, float]:
+        return {"target_mtbf": self.target_mtbf}
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        return MinimumEffort(
+            failure_rate=self.failure_rate,
+            cost_weight=self.cost_weight,
+            target_mtbf=value,
+            names=self.variable_names,
+            quantity=self.quantity,
+            duty_cycle=self.duty_cycle,
+            fixed=self.fixed,
+        )
 
     def _describe(self, x: Array) -> Design:
         present, efforts = self.failure_rate, self._efforts(x)
+        rate, present_rate = float((x * self._load).sum()), float((present * self._load).sum())
         system = {
-            "failure_rate": float(x.sum()),
-            "mtbf": float(1 / x.sum()),
-            "present_failure_rate": float(present.sum()),
-            "present_mtbf": float(1 / present.sum()),
+            "failure_rate": rate,
+            "mtbf": _mtbf(rate),
+            "present_failure_rate": present_rate,
+            "present_mtbf": _mtbf(present_rate),
             "effort": float(efforts.sum()),
         }
+        columns: dict[str, Any] = {}
+        if (self.quantity != 1).any():
+            columns["quantity"] = whole_numbers(self.quantity)
+        if self.fixed.any():
+            columns["fixed"] = self.fixed
         subsystems = records(
             self.variable_names,
+            **columns,
             present_failure_rate=present,
             failure_rate=x,
-            present_mtbf=1 / present,
-            mtbf=1 / x,
+            present_mtbf=list(map(_mtbf, present.tolist())),
+            mtbf=list(map(_mtbf, x.tolist())),
             effort=efforts,
         )
         return Design(system, subsystems)
+
+
+def _mtbf(failure_rate: float) -> float | None:
+    return 1 / failure_rate if failure_rate else None

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, POSITIVE, Array, at, choice, labels, number, whole_column
+from relmoo.common import FRACTION, POSITIVE, Array, at, choice, labels, number, whole_column
 from relmoo.errors import InputError
-from relmoo.exact._discrete import best_options
-from relmoo.exact._knapsack import Choice
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem
+from relmoo.exact.internal import Choice, best_options
+from relmoo.problems._base import Design, Optimum
 from relmoo.problems._laws import LawLike, by_count
 from relmoo.problems._layout import Layout
-from relmoo.problems._limited import Goals
-from relmoo.problems._stock import PART_KEYS, STRATEGIES, Rules, Stock
-from relmoo.systems._structure import Structure, checked_structure
+from relmoo.problems._limited import Goals, LimitedProblem
+from relmoo.problems._part_options import PART_KEYS, STRATEGIES, PartOptions, Rules
+from relmoo.systems import Structure
+from relmoo.systems.internal import checked_structure, circuit_of
 
 MAX_UNITS = 200
 
 
-class RedundancyAllocation(ReliabilityProblem):
+class RedundancyAllocation(LimitedProblem):
     """Choose which part types each subsystem has, and how many of each.
 
     Parameters
@@ -78,13 +78,13 @@ class RedundancyAllocation(ReliabilityProblem):
         self.names = labels(names, len(options))
         self.structure = checked_structure(structure, len(options))
         self.time_limit = number("time_limit", time_limit, POSITIVE)
-        self._goals = goals = Goals(
+        goals = Goals(
             _resources(options, self.names, [*(limits or ()), *objectives]),
             limits,
             objectives,
             target,
         )
-        self.limits, self.target = goals.limits, goals.target
+        self._set_goals(goals)
         needed = whole_column("required", required, 1, MAX_UNITS, self.names)
         least = whole_column("min_units", min_units, 0, MAX_UNITS, self.names)
         most = whole_column("max_units", max_units, 1, MAX_UNITS, self.names)
@@ -98,7 +98,7 @@ class RedundancyAllocation(ReliabilityProblem):
             None if mission_time is None else number("mission_time", mission_time, POSITIVE),
         )
         tables = self._law_tables(laws or {}, int(most.max()))
-        self._stocks = []
+        self._part_options = []
         for k, name in enumerate(self.names):
             with at(f"subsystem {name!r}"):
                 for key, value in (("required (k)", needed[k]), ("min_units", least[k])):
@@ -108,15 +108,15 @@ class RedundancyAllocation(ReliabilityProblem):
                 way = choice("strategy", ways[k], STRATEGIES)
                 rules = Rules(int(needed[k]), fewest, int(most[k]), bool(mixing), way, *shared)
                 own = {resource: table[k] for resource, table in tables.items()}
-                self._stocks.append(Stock(options[k], own, rules))
+                self._part_options.append(PartOptions(options[k], own, rules))
         products = [choice("resource", name, goals.resources) for name in multiplied]
         self._products = [k for k, name in enumerate(goals.resources) if name in products]
-        for k, stock in product(self._products, self._stocks):
-            if not stock.use[:, stock.rules.least :, k].all():
+        for k, parts in product(self._products, self._part_options):
+            if not parts.use[:, parts.rules.least :, k].all():
                 raise InputError(
                     f"{goals.resources[k]} is multiplied, so no subsystem may have none of it"
                 )
-        self._layout = layout = Layout(self._stocks, self.names)
+        self._layout = layout = Layout(self._part_options, self.names)
         super().__init__(
             objective_names=goals.objectives,
             variable_names=layout.variable_names,
@@ -142,7 +142,7 @@ class RedundancyAllocation(ReliabilityProblem):
             totals[:, self._products] = np.exp(
                 np.minimum(_logarithm(use[:, :, self._products]).sum(axis=1), 600)
             )
-        return self.structure._circuit.run(1 - Q, Q)[1], totals
+        return circuit_of(self.structure).run(1 - Q, Q)[1], totals
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         counts, cold = self._layout.decoded(X)
@@ -152,7 +152,9 @@ class RedundancyAllocation(ReliabilityProblem):
     def _choose(
         self, columns: Sequence[int], ceilings: Array, checked: bool = True
     ) -> tuple[Array, Choice]:
-        rows, tables, complete = zip(*(stock.choices() for stock in self._stocks), strict=True)
+        rows, tables, complete = zip(
+            *(parts.choices() for parts in self._part_options), strict=True
+        )
         logs = [1 + k for k in self._products]
         for table in tables:
             table[:, logs] = _logarithm(table[:, logs])
@@ -193,7 +195,7 @@ class RedundancyAllocation(ReliabilityProblem):
 
     def _plain_designs(self) -> Iterable[Array]:
         limits = np.array([self.limits.get(name, np.inf) for name in self._goals.resources])
-        choices = [stock.choices()[:2] for stock in self._stocks]
+        choices = [parts.choices()[:2] for parts in self._part_options]
         yield self._layout.encoded(
             [rows[[(sums[:, 1:] / limits).sum(axis=1).argmin()]] for rows, sums in choices]
         )
@@ -204,11 +206,11 @@ class RedundancyAllocation(ReliabilityProblem):
         Q, use = self._layout.fails(counts, cold)[0], self._layout.use(counts)[0]
         fails, totals = self._system(counts, cold)
         subsystems = []
-        for k, (stock, own) in enumerate(
-            zip(self._stocks, self._layout.split(counts[0]), strict=True)
+        for k, (parts, own) in enumerate(
+            zip(self._part_options, self._layout.split(counts[0]), strict=True)
         ):
             row: dict[str, Any] = {"name": self.names[k]}
-            row["parts"] = {name: n for name, n in zip(stock.names, own.tolist(), strict=True) if n}
+            row["parts"] = {name: n for name, n in zip(parts.names, own.tolist(), strict=True) if n}
             if self._layout.standby:
                 row["strategy"] = "cold" if cold[0, k] else "active"
             row |= {"units": int(own.sum()), "reliability": 1 - float(Q[k])}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import (
+from relmoo.common import (
     FRACTION,
     NON_NEGATIVE,
     POSITIVE,
@@ -22,16 +22,16 @@ from relmoo._checks import (
     whole_column,
 )
 from relmoo.errors import InputError
-from relmoo.exact._continuous import Continuous
-from relmoo.exact._mixed import Mixed
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.exact.internal import Continuous, ReliabilityRedundancySolver
+from relmoo.problems._base import Design, Optimum, records
 from relmoo.problems._laws import Law, LawLike, by_count, checked_law
-from relmoo.problems._limited import Goals
+from relmoo.problems._limited import Goals, LimitedProblem
 from relmoo.problems._redundancy import MAX_UNITS
-from relmoo.systems._structure import Structure, checked_structure
+from relmoo.systems import Structure
+from relmoo.systems.internal import checked_structure, circuit_of
 
 
-class ReliabilityRedundancy(ReliabilityProblem):
+class ReliabilityRedundancy(LimitedProblem):
     """Choose each subsystem's unit reliability r and its number n of active units.
 
     A subsystem uses ``amounts[resource]`` × ``laws[resource](n)``, by default in proportion to n.
@@ -67,8 +67,8 @@ class ReliabilityRedundancy(ReliabilityProblem):
         size = common_size(**{**amounts, "r_min": r_min, "r_max": r_max})
         self.names = names = labels(names, size)
         resources = [choice("resource", cost, amounts), *(name for name in amounts if name != cost)]
-        self._goals = goals = Goals(resources, limits, objectives, target)
-        self.limits, self.target = goals.limits, goals.target
+        goals = Goals(resources, limits, objectives, target)
+        self._set_goals(goals)
         self.time_limit = number("time_limit", time_limit, POSITIVE)
         low, high = column("r_min", r_min, FRACTION, names), column("r_max", r_max, FRACTION, names)
         least = whole_column("min_units", min_units, 1, MAX_UNITS, names)
@@ -123,13 +123,13 @@ class ReliabilityRedundancy(ReliabilityProblem):
 
     def _fails(self, Q: Array) -> Array:
         Q = Q[:, self._variable_of]
-        return self.structure._circuit.run(1 - Q, Q)[1]
+        return circuit_of(self.structure).run(1 - Q, Q)[1]
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         _, Q, use = self._parts(X)
         return self._goals.values(self._fails(Q), use.sum(axis=1), exact=not self._COUNTED)
 
-    def _mixed(self, ceilings: Array) -> Mixed:
+    def _solver(self, ceilings: Array) -> ReliabilityRedundancySolver:
         (low, least), (high, most) = (np.split(end, 2) for end in self._bounds)
         counts = np.arange(self._use.shape[1])
         allowed = (counts >= least[:, None]) & (counts <= most[:, None])
@@ -141,7 +141,7 @@ class ReliabilityRedundancy(ReliabilityProblem):
             self.structure, self._variable_of, self._cost, low, high, np.ones(len(low))
         )
         convex = isinstance(self._law, Law) and self._law._is_convex_from(low)
-        return Mixed(
+        return ReliabilityRedundancySolver(
             model, use[:, :, 0], use[:, :, 1:], ceilings, convex, time.monotonic() + self.time_limit
         )
 
@@ -150,22 +150,22 @@ class ReliabilityRedundancy(ReliabilityProblem):
         ceilings = goals.ceilings()
         if self.target:
             ceilings[0] = -np.log1p((self.target - 1) * (1 - 1e-14))
-        mixed = self._mixed(ceilings)
+        solver = self._solver(ceilings)
         if self.n_obj > 1:
-            r, units = mixed.front(goals.columns, n_points)
+            r, units = solver.front(goals.columns, n_points)
         elif goals.columns != [0] and not self.target:
             raise InputError(
                 "minimising a resource alone needs a target. For the most reliability within the "
                 "limits, set objectives to unreliability"
             )
         else:
-            r, units, bound = mixed.best(goals.columns[0])
+            r, units, bound = solver.best(goals.columns[0])
         X = np.c_[r, units][:, : self.n_var]
         X = X[self._feasible(X)]
         if not len(X):
-            r, units, bound = self._mixed(np.r_[np.inf, ceilings[1:]]).best(0)
-            perfect = mixed.model.hazards(*np.split(self._bounds[1][None], 2, axis=1))[0]
-            reachable = float(np.exp(-mixed.model.hazards(r, units)[0])) if len(r) else None
+            r, units, bound = self._solver(np.r_[np.inf, ceilings[1:]]).best(0)
+            perfect = solver.model.hazards(*np.split(self._bounds[1][None], 2, axis=1))[0]
+            reachable = float(np.exp(-solver.model.hazards(r, units)[0])) if len(r) else None
             raise goals.failure(
                 max(bound or 0, perfect) > ceilings[0] or bound == np.inf, reachable
             )

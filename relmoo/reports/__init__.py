@@ -1,1 +1,50 @@
-"""Reports for the terminal, the browser and spreadsheets. Used by the commands; not public."""
+"""Shows results in the terminal, the browser and spreadsheets, and computes none. Not public."""
+
+from relmoo.reports._allocation import allocation_report
+from relmoo.reports._carbon import schemes_chart
+from relmoo.reports._catalogue import catalogue_report
+from relmoo.reports._charts import COLOURS, by_name, label, mark, render
+from relmoo.reports._cost import sweep_section
+from relmoo.reports._document import Block, Chart, Report, Section, TextTable
+from relmoo.reports._effort import comparison_charts
+from relmoo.reports._fma import comparison_chart, sweep_chart
+from relmoo.reports._front import axis
+from relmoo.reports._latex import latex_document
+from relmoo.reports._page import write_report
+from relmoo.reports._prediction import membership_chart, prediction_report
+from relmoo.reports._sheets import csv_file, records_file, workbook
+from relmoo.reports._solution import solution_report
+from relmoo.reports._terminal import print_report
+from relmoo.reports._text import figure, reliability
+
+__all__ = [
+    "COLOURS",
+    "Block",
+    "Chart",
+    "Report",
+    "Section",
+    "TextTable",
+    "allocation_report",
+    "axis",
+    "by_name",
+    "catalogue_report",
+    "comparison_chart",
+    "comparison_charts",
+    "csv_file",
+    "figure",
+    "label",
+    "latex_document",
+    "mark",
+    "membership_chart",
+    "prediction_report",
+    "print_report",
+    "records_file",
+    "reliability",
+    "render",
+    "schemes_chart",
+    "solution_report",
+    "sweep_chart",
+    "sweep_section",
+    "workbook",
+    "write_report",
+]

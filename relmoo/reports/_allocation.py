@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from relmoo.allocating import Allocation, Comparison
-from relmoo.allocating._methods import METHODS
+from relmoo.allocating.internal import METHODS
 from relmoo.reports._charts import by_name
-from relmoo.reports._document import MAX_ROWS, Block, Report, Section, Table
+from relmoo.reports._document import MAX_ROWS, Block, Report, Section, TextTable
 from relmoo.reports._sheets import records_file, workbook
 from relmoo.reports._text import cell, heading, table_of
+from relmoo.systems.internal import Target
 
 _AXES = {"failure_rate": "Failures per million hours", "reliability": "Reliability"}
 
@@ -28,7 +29,9 @@ def _names(rows: list[dict[str, Any]]) -> list[str]:
     return [f"{row['parent']}: {row['name']}" for row in rows]
 
 
-def _shown(rows: list[dict[str, Any]], caption: str, first: str, total: Any, measure: str) -> Table:
+def _shown(
+    rows: list[dict[str, Any]], caption: str, first: str, total: Any, measure: str
+) -> TextTable:
     """Keep the table narrow: the present state in the one measure that the reader expects."""
     present = [
         f"present_{key}" for key in (measure, "mtbf", "reliability") if f"present_{key}" in rows[0]
@@ -58,7 +61,7 @@ def _shown(rows: list[dict[str, Any]], caption: str, first: str, total: Any, mea
     return replace(table, header=[words.get(name, name) for name in table.header], length=len(rows))
 
 
-def _tables(one: Allocation, measure: str) -> Iterator[Table]:
+def _tables(one: Allocation, measure: str) -> Iterator[TextTable]:
     yield _shown(
         one.subsystems,
         f"Requirement for one unit of each part ({one.method})",
@@ -106,7 +109,7 @@ def _charts(allocations: list[Allocation]) -> Iterator[Block]:
         )
 
 
-def _side_by_side(allocations: list[Allocation], wanted: str) -> Table:
+def _side_by_side(allocations: list[Allocation], wanted: str) -> TextTable:
     first = allocations[0].subsystems
     key = (
         wanted
@@ -115,28 +118,42 @@ def _side_by_side(allocations: list[Allocation], wanted: str) -> Table:
     )
     present = f"present_{key}" in first[0]
     rows = [
-        [name, *[cell(key, first[k].get(f"present_{key}"))] * present]
+        [name, *([cell(key, first[k].get(f"present_{key}"))] if present else [])]
         + [cell(key, one.subsystems[k].get(key), True) for one in allocations]
         for k, name in enumerate(_names(first)[:MAX_ROWS])
     ]
-    header = ["Part", *["Present"] * present, *(one.method for one in allocations)]
-    return Table(f"{heading(key)} required of one unit, by method", header, rows, length=len(first))
+    header = ["Part", *(["Present"] if present else []), *(one.method for one in allocations)]
+    return TextTable(
+        f"{heading(key)} required of one unit, by method", header, rows, length=len(first)
+    )
 
 
-def allocation_report(
-    result: Allocation | Comparison, title: str, measure: str, target: str
-) -> Report:
-    """``measure`` is the key in which the target was given, and ``target`` that in words."""
-    summary: list[str | Table] = [target]
+def _document(one: Allocation) -> dict[str, Any]:
+    return {key: value for key, value in vars(one).items() if key != "problem"}
+
+
+def _status(one: Allocation) -> Iterator[str]:
+    if one.status == "optimal":
+        yield "Status: optimal. No allocation that meets the target costs less."
+    elif one.status:
+        yield (
+            "Status: best-found. It meets the target, but nothing proves that its cost is the "
+            "least."
+        )
+
+
+def allocation_report(result: Allocation | Comparison, target: Target, title: str) -> Report:
+    measure, wording = target.measure, f"The target is {target}."
+    summary: list[str | TextTable] = [wording]
     if isinstance(result, Allocation):
         allocations = [result]
-        summary += [METHODS[result.method].rule, *_tables(result, measure)]
-        json = dict(vars(result))
+        summary += [METHODS[result.method].rule, *_status(result), *_tables(result, measure)]
+        json = _document(result)
     else:
         allocations = result.allocations
         summary.append(_side_by_side(allocations, measure))
         summary += [f"Without {method}: {why}." for method, why in result.left_out.items()]
-        json = {"method": "all", **vars(result), "allocations": list(map(vars, allocations))}
+        json = {"method": "all", **vars(result), "allocations": list(map(_document, allocations))}
     if allocations[0].system.get("improvement") == 0:
         summary.append("The present design already meets the target.")
     summary += ["Requirements are rounded to the safe side.", *result.notes]
@@ -144,7 +161,9 @@ def allocation_report(
     def details() -> Iterator[Section]:
         yield Section("Charts", list(_charts(allocations)))
         for one in allocations if isinstance(result, Comparison) else ():
-            yield Section(one.method, [METHODS[one.method].rule, *_tables(one, measure)])
+            yield Section(
+                one.method, [METHODS[one.method].rule, *_status(one), *_tables(one, measure)]
+            )
 
     def files() -> dict[str, str | bytes]:
         def labelled(key: str) -> list[dict[str, Any]]:
@@ -159,11 +178,14 @@ def allocation_report(
         }
         sheets["Assemblies"] = assemblies = labelled("assemblies")
         sheets["System"] = [{"method": one.method, **one.system} for one in allocations]
-        sheets["Notes"] = [{"note": note} for note in [target, *result.notes]]
+        warned = [f"Warning: {warning}" for warning in result.warnings]
+        sheets["Notes"] = [{"note": note} for note in [*warned, wording, *result.notes]]
         found = {
             "allocation.csv": records_file(labelled("subsystems")),
             "allocation.xlsx": workbook(sheets),
         }
         return {**found, **({"assemblies.csv": records_file(assemblies)} if assemblies else {})}
 
-    return Report(title, summary, json, details=details, files=files)
+    return Report(
+        title, summary, json, warnings=list(result.warnings), details=details, files=files
+    )

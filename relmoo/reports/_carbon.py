@@ -1,17 +1,15 @@
 """Report sections for a low-carbon model."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from relmoo.models._carbon import LowCarbonModel
-from relmoo.problems._base import records
+from relmoo.models.internal import LowCarbonModel, SolvedModel
+from relmoo.problems.internal import records
 from relmoo.reports._charts import by_name
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Chart, Section, Table
+from relmoo.reports._document import Chart, Section, TextTable
 from relmoo.reports._text import cell, figure, heading, table_of
-from relmoo.solving import Solution
 
 _FRONT = (
     "The paper has no optimisation model; this one is relmoo's extension. With h = -ln R, carbon "
@@ -25,25 +23,12 @@ _DIRECTION = {
 }
 
 
-def extras(model: LowCarbonModel, solution: Solution) -> dict[str, list[dict[str, Any]]]:
-    schemes = [
-        {"caution": caution, **row}
-        for caution, problem in model.schemes.items()
-        for row in records(model.names, reliability=problem.scheme)
-    ]
-    scores = [
-        {"caution": caution, **{way: float(values[k]) for way, values in model.scores.items()}}
-        for k, caution in enumerate(model.rated)
-    ]
-    return {"schemes": schemes} | ({"scores": scores} if scores else {})
-
-
-def summary(model: LowCarbonModel, solution: Solution) -> Iterator[str | Table]:
+def summary(model: LowCarbonModel, solved: SolvedModel) -> Iterator[str | TextTable]:
     rows = [
         [name, *(cell("reliability", float(p.scheme[k]), True) for p in model.schemes.values())]
         for k, name in enumerate(model.names)
     ]
-    yield Table("Reliability in each scheme", ["Subsystem", *map(_named, model.schemes)], rows)
+    yield TextTable("Reliability in each scheme", ["Subsystem", *map(_named, model.schemes)], rows)
     if model.scores:
         rows = [
             [
@@ -53,7 +38,9 @@ def summary(model: LowCarbonModel, solution: Solution) -> Iterator[str | Table]:
             ]
             for way, scores in model.scores.items()
         ]
-        yield Table("The schemes' scores", ["Operator", *map(_named, model.rated), "Best"], rows)
+        yield TextTable(
+            "The schemes' scores", ["Operator", *map(_named, model.rated), "Best"], rows
+        )
     yield _DIRECTION[model.inverse_correlation]
 
 
@@ -66,8 +53,8 @@ def schemes_chart(model: LowCarbonModel) -> Chart:
     return by_name("The scheme at each caution.", model.names, designs, "Reliability", dots=True)
 
 
-def sections(model: LowCarbonModel, solution: Solution) -> Iterator[Section]:
-    problem, caution = solution.problem, model.choice[0]
+def sections(model: LowCarbonModel, solved: SolvedModel) -> Iterator[Section]:
+    problem, caution = solved.solution.problem, model.choice[0]
     yield Section("The schemes", [schemes_chart(model)])
     rows = records(
         model.names,
@@ -85,4 +72,4 @@ def sections(model: LowCarbonModel, solution: Solution) -> Iterator[Section]:
     yield Section("Weights and where they came from", [text, table])
     designs = np.array([other.scheme for other in model.schemes.values()])
     others = {"Schemes": problem.evaluate(designs, return_values_of=["F"])}
-    yield from front_section(solution, _FRONT, others=others)
+    yield from front_section(solved, _FRONT, others=others)

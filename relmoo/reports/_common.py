@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from relmoo._checks import Array
-from relmoo.algorithms import BAVP
-from relmoo.decision import beta2, beta2_ranking
+from relmoo.common import Array
+from relmoo.models.internal import SolvedModel
 from relmoo.reports._document import Block, Chart, Section
 from relmoo.reports._front import front_charts
 from relmoo.reports._text import table_of
-from relmoo.solving import Solution
 
 COMPROMISE = (
     "The recommended design is the fuzzy best compromise: each objective scores 1 at its best on "
@@ -19,35 +17,36 @@ COMPROMISE = (
 
 
 def front_section(
-    solution: Solution,
+    solved: SolvedModel,
     text: str = COMPROMISE,
     units: Mapping[str, str] | None = None,
     others: Mapping[str, Array] | None = None,
     star: bool = True,
 ) -> Iterator[Section]:
     """Yield the front, with a search's result drawn over it, if there are several objectives."""
+    solution = solved.solution
     problem = solution.problem
     if problem.n_obj == 1:
         return
     searched = solution.algorithm is not None
-    proven = problem._optimum().proven if searched else solution.status == "optimal"
     charts = front_charts(
         problem.objective_names,
-        problem.pareto_front() if searched else solution.F,
+        solved.front,
         solution.F if searched else None,
         problem.evaluate(solution.recommended, return_values_of=["F"]) if star else None,
-        reference_name="Exact front" if proven else "Best known front",
+        reference_name="Exact front" if solved.front_is_proven else "Best known front",
         units=units,
         others=others,
     )
     yield Section("The front", [text, *charts])
 
 
-def bats_section(solution: Solution) -> Iterator[Section]:
+def bats_section(solved: SolvedModel) -> Iterator[Section]:
     """Yield the trend of a BAVP run, and the designs that its index picks."""
-    if not isinstance(solution.algorithm, BAVP):
+    if solved.trace is None:
         return
-    trace, names = solution.algorithm.trace, solution.problem.objective_names
+    solution, index = solved.solution, solved.beta2
+    trace, names = solved.trace, solution.problem.objective_names
 
     def sizes(axes: Any) -> None:
         axes.plot(range(1, len(trace.population) + 1), trace.population)
@@ -58,8 +57,8 @@ def bats_section(solution: Solution) -> Iterator[Section]:
         Chart(f"Running means of each generation's mean and deviation of {fitness}.", trace.plot),
         Chart("The size of the population.", sizes, 2.4),
     ]
-    if len(names) > 1:
-        order, index = beta2_ranking(solution.F), beta2(solution.F)
+    if index is not None:
+        order = index.argsort(kind="stable")
         picks = {"Lowest: the most balanced": order[0], "Highest: the paper's pick": order[-1]}
         rows = [
             {"name": name, "index": float(index[k])}

@@ -3,27 +3,24 @@
 from collections.abc import Iterator
 from typing import Any
 
-from relmoo.models._cost import CostReliabilityModel
-from relmoo.problems._base import records
+from relmoo.models.internal import CostReliabilityModel, SolvedModel, Sweep
+from relmoo.problems.internal import records
 from relmoo.reports._charts import COLOURS, by_name, mark
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._front import axis
 from relmoo.reports._text import figure, heading, reliability, table_of
-from relmoo.solving import Solution, caution_sweep
-from relmoo.solving._sweep import CAUTIONS
-from relmoo.weighting import SIX_FACTORS, six_factor_score
 
 
-def sections(model: CostReliabilityModel, solution: Solution) -> Iterator[Section]:
-    yield from front_section(solution, units={"cost": model.cost_unit})
-    yield _allocation(model, solution)
-    yield _weights(model, solution)
-    yield sweep_section(model)
+def sections(model: CostReliabilityModel, solved: SolvedModel) -> Iterator[Section]:
+    yield from front_section(solved, units={"cost": model.cost_unit})
+    yield _allocation(model, solved)
+    yield _weights(model, solved)
+    yield sweep_section(model, solved.sweep)
 
 
-def _allocation(model: CostReliabilityModel, solution: Solution) -> Section:
-    problem, x = solution.problem, solution.recommended
+def _allocation(model: CostReliabilityModel, solved: SolvedModel) -> Section:
+    problem, x = solved.solution.problem, solved.solution.recommended
     costs = problem.cost_model
     levels = {"Allocated": x, "Present (r_min)": costs.r_min, "Limit (r_max)": costs.r_max}
     parts = {"Development": costs.development_cost(x), "Maintenance": costs.maintenance_cost(x)}
@@ -38,8 +35,8 @@ def _allocation(model: CostReliabilityModel, solution: Solution) -> Section:
     )
 
 
-def _weights(model: CostReliabilityModel, solution: Solution) -> Section:
-    costs = solution.problem.cost_model
+def _weights(model: CostReliabilityModel, solved: SolvedModel) -> Section:
+    costs = solved.solution.problem.cost_model
     weights = {
         "development_weight": costs.development_weight,
         "failure_weight": costs.failure_weight,
@@ -49,15 +46,16 @@ def _weights(model: CostReliabilityModel, solution: Solution) -> Section:
         blocks.append("The development weights are given in the model file.")
     else:
         rows = []
-        for name, scores in zip(model.names, model.scores, strict=True):
-            total = six_factor_score(scores)
+        for name, scores, total in zip(
+            model.names, model.scores, model.combined_scores, strict=True
+        ):
             ends = f"[{figure(total.low, 4)}, {figure(total.high, 4)}]"
-            rows.append([name, *(str(scores[key]) for key in SIX_FACTORS), ends])
+            rows.append([name, *map(str, scores.values()), ends])
         blocks += [
             "The development weights are the shares of Z = complexity × criticality × operating "
             "time × environment / (maintainability × state of the art), an interval that is read "
             f"at caution {model.caution:g}.",
-            Table("Interval scores", ["Subsystem", *map(heading, SIX_FACTORS), "Z"], rows),
+            TextTable("Interval scores", ["Subsystem", *map(heading, model.scores[0]), "Z"], rows),
         ]
     if model.reasoning is None:
         blocks.append("The failure weights are given in the model file.")
@@ -69,26 +67,24 @@ def _weights(model: CostReliabilityModel, solution: Solution) -> Section:
         f"The failure weights are the shares of the truth degrees that the {origin} gives to each "
         "subsystem's failure.",
         table_of("Truth degrees", records(model.names, place=model.failure_places, truth=truth)),
-        Table("How failures propagate", ["Step", "Rule", "Place", "New truth degree"], trace, 3),
+        TextTable(
+            "How failures propagate", ["Step", "Rule", "Place", "New truth degree"], trace, 3
+        ),
     ]
     return Section("Weights and where they came from", blocks)
 
 
-def sweep_section(model: CostReliabilityModel) -> Section:
-    if model.scores is None:
+def sweep_section(model: CostReliabilityModel, sweep: Sweep | None) -> Section:
+    if sweep is None:
         text = "The development weights are given directly, so the caution degree has no effect."
         return Section("Caution sweep", [text])
-    cautions = sorted({*CAUTIONS, model.caution})
-    if not any(six_factor_score(scores).low for scores in model.scores):
-        cautions.remove(0.0)
-    sweep = caution_sweep(model.problem_at, cautions)
-    solved = {caution: found for caution, found in sweep.items() if found is not None}
-    chosen = {c: found.problem.describe(found.recommended).system for c, found in solved.items()}
+    solved = sweep.solutions
+    chosen = {caution: design.system for caution, design in sweep.feasible.items()}
     rows = [
         [f"{c:g}", reliability(chosen[c]["reliability"]), figure(chosen[c]["cost"])]
         if c in chosen
         else [f"{c:g}", "no feasible design", ""]
-        for c in sweep
+        for c in sweep.designs
     ]
 
     def draw(axes: Any) -> None:
@@ -107,7 +103,7 @@ def sweep_section(model: CostReliabilityModel) -> Section:
         [
             "Caution 0 reads every interval at its lower end, and caution 1 at its upper end.",
             Chart("The front at each caution, with its recommended design starred.", draw),
-            Table(
+            TextTable(
                 "The recommended design at each caution", ["Caution", "Reliability", "Cost"], rows
             ),
             by_name(

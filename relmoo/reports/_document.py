@@ -9,7 +9,7 @@ MAX_ROWS = 1000
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells that are already text. The first ``labels`` columns are words, the rest figures."""
 
     caption: str
@@ -33,7 +33,7 @@ class Chart:
     height: float = 3.6
 
 
-Block: TypeAlias = str | Table | Chart
+Block: TypeAlias = str | TextTable | Chart
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Report:
     """``summary`` goes to the terminal too; ``details`` and ``files`` are made only for --out."""
 
     title: str
-    summary: list[str | Table]
+    summary: list[str | TextTable]
     json: dict[str, Any]
     source: str = ""
     warnings: list[str] = field(default_factory=list)

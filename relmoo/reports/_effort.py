@@ -5,52 +5,63 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
-from relmoo.exact import effort_curve
-from relmoo.models._effort import MinimumEffortModel
+from relmoo.common import Array
+from relmoo.models.internal import MinimumEffortModel, SolvedModel, Sweep
 from relmoo.problems import MinimumEffort
-from relmoo.problems._base import records
+from relmoo.problems.internal import records
 from relmoo.reports._charts import by_name, mark
-from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._text import figure, table_of
-from relmoo.solving import Solution
 
 
-def sections(model: MinimumEffortModel, solution: Solution) -> Iterator[Section]:
-    problem, x = solution.problem, solution.recommended
-    old = problem.failure_rate
-    shares = records(model.names, present_share=old / old.sum(), share=x / x.sum())
+def sections(model: MinimumEffortModel, solved: SolvedModel) -> Iterator[Section]:
+    problem, x = solved.solution.problem, solved.solution.recommended
+    shares = records(
+        problem.variable_names,
+        present_share=_shares(problem, problem.failure_rate),
+        share=_shares(problem, x),
+    )
     blocks: list[Block] = [
         *comparison_charts(problem, {"Allocated": x}),
         table_of("Shares of all failures", shares),
     ]
     yield Section("Old and new", blocks)
-    yield _curve(problem, float(solution.F[0, 0]))
+    if solved.sweep:
+        yield _curve(solved.sweep, problem.target_mtbf, solved.design.system["effort"])
     yield _weights(model, problem)
+
+
+def _shares(problem: MinimumEffort, rates: Array) -> Array:
+    failures = rates * problem.quantity * problem.duty_cycle
+    return np.asarray(failures / failures.sum())
 
 
 def comparison_charts(problem: MinimumEffort, designs: dict[str, Array]) -> list[Chart]:
     names, every = problem.variable_names, {"Present": problem.failure_rate, **designs}
-    mtbf = {name: 1 / x for name, x in every.items()}
-    shares = {name: x / x.sum() for name, x in every.items()}
-    # The present design takes no effort, but keeps each design's colour the same in all charts.
-    efforts = {name: problem._efforts(x) for name, x in every.items()}
+    rows = {name: problem.describe(x).subsystems for name, x in every.items()}
+
+    def series(key: str) -> dict[str, Array]:
+        return {name: np.array([row[key] for row in own], float) for name, own in rows.items()}
+
+    shares = {name: _shares(problem, x) for name, x in every.items()}
     rates = {name: x * 1e6 for name, x in every.items()}
     return [
         by_name("Failure rates.", names, rates, "Failures per million hours"),
-        by_name("Mean times between failures.", names, mtbf, "MTBF (h)"),
+        by_name("Mean times between failures.", names, series("mtbf"), "MTBF (h)"),
         by_name("Shares of all failures.", names, shares, "Share"),
-        by_name("Effort: cost weight × ln(old rate / new rate).", names, efforts, "Effort"),
+        # The present design takes no effort, but keeps each design's colour the same in all charts.
+        by_name(
+            "Effort: cost weight × ln(old rate / new rate).", names, series("effort"), "Effort"
+        ),
     ]
 
 
-def _curve(problem: MinimumEffort, effort: float) -> Section:
-    present, target = 1 / problem.failure_rate.sum(), problem.target_mtbf
-    targets = np.linspace(min(present, target), 2 * max(present, target), 120)
+def _curve(sweep: Sweep, target: float, effort: float) -> Section:
+    efforts = {value: design.system["effort"] for value, design in sweep.feasible.items()}
+    efforts = dict(sorted((efforts | {target: effort}).items()))
 
     def draw(axes: Any) -> None:
-        efforts = effort_curve(problem.failure_rate, problem.cost_weight, targets)
-        axes.plot(targets, efforts, label="Least effort")
+        axes.plot(list(efforts), list(efforts.values()), label="Least effort")
         mark(axes, target, effort, "Recommended")
         axes.set(xlabel="MTBF target (h)", ylabel="Effort")
 
@@ -74,7 +85,9 @@ def _weights(model: MinimumEffortModel, problem: MinimumEffort) -> Section:
         else []
     )
     blocks.append(
-        Table("Cost weights", ["Subsystem", *model.factor_names, "Cost weight"], rows, 1, footer)
+        TextTable(
+            "Cost weights", ["Subsystem", *model.factor_names, "Cost weight"], rows, 1, footer
+        )
     )
     checks = [
         [
@@ -86,5 +99,5 @@ def _weights(model: MinimumEffortModel, problem: MinimumEffort) -> Section:
     ]
     if checks:
         header = ["Matrix", "Largest eigenvalue", "Consistency ratio"]
-        blocks.append(Table("Pairwise judgements", header, checks))
+        blocks.append(TextTable("Pairwise judgements", header, checks))
     return Section("Weights and where they came from", blocks)

@@ -1,19 +1,16 @@
 """Report sections for a fuzzy function-motion-action model."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel
+from relmoo.models.internal import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel, SolvedModel, Sweep
 from relmoo.problems import FuzzyFMA
-from relmoo.problems._base import records
 from relmoo.reports._charts import by_name, label
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._text import cell, figure, heading, table_of
-from relmoo.solving import Solution
 from relmoo.uncertainty import Triangular
 
 _METHODS = {"fuzzy_fma": "Fuzzy FMA", "rpn": "RPN"}
@@ -23,38 +20,13 @@ _FRONT = (
 )
 
 
-def rates_at(problem: FuzzyFMA, effort_coefficient: float | None = None) -> list[float]:
-    x = problem.stated.copy()
-    x[2] = effort_coefficient or x[2]
-    return [row["failure_rate"] for row in problem.describe(x).subsystems]
-
-
-def _all_rates(model: FuzzyFMAModel, problem: FuzzyFMA) -> dict[str, Any]:
-    return {"fuzzy_fma": rates_at(problem), **model.comparison(problem)}
-
-
-def extras(model: FuzzyFMAModel, solution: Solution) -> dict[str, list[dict[str, Any]]]:
-    rates = _all_rates(model, solution.problem)
-    found = {"comparison": records(model.names, **rates)}
-    sums: dict[tuple[str, str], float] = defaultdict(float)
-    for unit, rate in zip(model.subsystems, rates["fuzzy_fma"], strict=True):
-        for branch in {(unit.function, ""), (unit.function, unit.motion)} - {("", "")}:
-            sums[branch] += rate
-    if sums:
-        found["tree"] = [
-            {"function": function, "motion": motion, "failure_rate": rate}
-            for (function, motion), rate in sorted(sums.items())
-        ]
-    return found
-
-
-def summary(model: FuzzyFMAModel, solution: Solution) -> Iterator[Table]:
-    found = extras(model, solution)
+def summary(model: FuzzyFMAModel, solved: SolvedModel) -> Iterator[TextTable]:
+    found = solved.tables
     if "tree" in found:
         rows = [row | {"motion": row["motion"] or "(all)"} for row in found["tree"]]
         yield table_of("Rates summed up the tree", rows, first="Function", required=True)
     methods = list(found["comparison"][0])[1:]
-    yield Table(
+    yield TextTable(
         "Failure rates (1/h) by each method",
         ["Subsystem", *(_METHODS.get(key, heading(key)) for key in methods)],
         [
@@ -67,21 +39,21 @@ def summary(model: FuzzyFMAModel, solution: Solution) -> Iterator[Table]:
 def comparison_chart(model: FuzzyFMAModel, problem: FuzzyFMA) -> Chart:
     series = {
         _METHODS.get(key, heading(key)): np.array(rates) * 1e6
-        for key, rates in _all_rates(model, problem).items()
+        for key, rates in model.all_rates(problem).items()
     }
     return by_name(
         "The allocation by each method.", model.names, series, "Failures per million hours"
     )
 
 
-def sweep_chart(problem: FuzzyFMA) -> Chart:
+def sweep_chart(problem: FuzzyFMA, sweep: Sweep) -> Chart:
     stated = problem.stated[2]
     low, high = problem.effort_range or (stated, stated)
-    ends = -np.log(np.clip([min(low, stated), max(high, stated)], 1e-6, 1 - 1e-12)) * [2, 0.5]
-    values = np.exp(-np.geomspace(ends[0], ends[1], 40))
+    values = list(sweep.feasible)
+    by_value = [[row["failure_rate"] for row in one.subsystems] for one in sweep.feasible.values()]
 
     def draw(axes: Any) -> None:
-        rates = 1e6 * np.array([rates_at(problem, b) for b in values]).T
+        rates = 1e6 * np.array(by_value).T
         shown = np.sort(np.ptp(rates, axis=1).argsort()[-8:])
         for k in shown:
             axes.plot(values, rates[k], label=label(problem.names[k]))
@@ -94,19 +66,20 @@ def sweep_chart(problem: FuzzyFMA) -> Chart:
     return Chart(f"How b moves {which}. Its valid range is shaded, and the model's dotted.", draw)
 
 
-def sections(model: FuzzyFMAModel, solution: Solution) -> Iterator[Section]:
-    problem = solution.problem
+def sections(model: FuzzyFMAModel, solved: SolvedModel) -> Iterator[Section]:
+    problem = solved.solution.problem
     blocks: list[Block] = [comparison_chart(model, problem)]
-    if "yadav" not in model.comparison(problem):
+    if "yadav" not in solved.tables["comparison"][0]:
         blocks.append("Yadav's allocation needs a failure_rate and a difficulty for every unit.")
     yield Section("The methods compared", blocks)
     valid = "No value of b keeps"
     if problem.effort_range:
         valid = "From {:.5f} to {:.5f}, b keeps".format(*problem.effort_range)
     text = f"{valid} each unit's risk and cost rating within a factor of 10 of each other."
-    yield Section("The effort coefficient", [text, sweep_chart(problem)])
+    if solved.sweep:
+        yield Section("The effort coefficient", [text, sweep_chart(problem, solved.sweep)])
     yield _ratings(model)
-    yield from front_section(solution, _FRONT, star=False)
+    yield from front_section(solved, _FRONT, star=False)
 
 
 def _rating(value: Triangular) -> str:
@@ -128,7 +101,9 @@ def _ratings(model: FuzzyFMAModel) -> Section:
         "The experts' ratings",
         [
             "Each is the centroid of the experts' average, with the ends of that fuzzy number.",
-            Table("Units", ["Subsystem", *map(heading, UNIT_RATINGS)], units),
-            Table("Failure modes", ["Subsystem", "Mode", *map(heading, MODE_RATINGS)], modes, 2),
+            TextTable("Units", ["Subsystem", *map(heading, UNIT_RATINGS)], units),
+            TextTable(
+                "Failure modes", ["Subsystem", "Mode", *map(heading, MODE_RATINGS)], modes, 2
+            ),
         ],
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.reports._charts import COLOURS, label, mark
 from relmoo.reports._document import Chart
 from relmoo.reports._text import heading

@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable
 
-from relmoo.reports._document import Table
-from relmoo.reports._text import printable
+from relmoo.common import printable
+from relmoo.reports._document import TextTable
 
 _COMMANDS = {char: "\\" + char for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -36,7 +36,7 @@ def escaped(text: str) -> str:
     return "{" + "".join(map(_character, printable(text))) + "}"
 
 
-def _table(table: Table) -> str:
+def _table(table: TextTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return " & ".join(map(escaped, cells)) + r" \\"
 
@@ -50,7 +50,7 @@ def _table(table: Table) -> str:
     return "\n".join([*head, *body, r"\bottomrule", r"\end{longtable}", ""])
 
 
-def latex_document(tables: Iterable[Table]) -> str:
+def latex_document(tables: Iterable[TextTable]) -> str:
     packages = ["[T1]{fontenc}", "[landscape,margin=15mm]{geometry}", "{booktabs,longtable}"]
     start = [r"\documentclass{article}", *(r"\usepackage" + name for name in packages)]
     return "\n".join(

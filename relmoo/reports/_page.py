@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from relmoo import __version__
-from relmoo._files import write_folder
+from relmoo.common import printable, write_folder
 from relmoo.reports._charts import render
-from relmoo.reports._document import MAX_ROWS, Chart, Report, Table
-from relmoo.reports._text import printable
+from relmoo.reports._document import MAX_ROWS, Chart, Report, TextTable
+from relmoo.version import __version__
 
 
 def _inline_svg(chart: Chart) -> str:
@@ -29,7 +28,7 @@ def html_page(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(svg=_inline_svg, printable=printable)
-    environment.tests.update(table=lambda block: isinstance(block, Table))
+    environment.tests.update(table=lambda block: isinstance(block, TextTable))
     return environment.get_template("page.html").render(
         report=report, sections=list(report.details()), max_rows=MAX_ROWS, version=__version__
     )

@@ -1,75 +1,62 @@
 """Report sections for models with resources and limits."""
 
-import copy
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from relmoo.errors import InfeasibleError
-from relmoo.models._model import Model
+from relmoo.models.internal import Model, SolvedModel
 from relmoo.reports._charts import by_name, label, mark
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Block, Chart, Section, Table
+from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._text import figure, heading
-from relmoo.solving import Solution
 
-_SHARES = (0.7, 0.8, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3)
+_MAX_RESOURCES = 8
+_NO_RESOURCES = ("units", "reliability", "unreliability")
 
 
-def summary(model: Model, solution: Solution) -> Iterator[str | Table]:
-    problem = solution.problem
-    system = problem.describe(solution.recommended).system
+def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
+    problem = solved.solution.problem
+    system = solved.design.system
     rows = [
         [name, figure(system[name]), figure(limit), f"{system[name] / limit:.1%}"]
         for name, limit in problem.limits.items()
     ]
     if rows:
-        yield Table("Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows)
+        yield TextTable(
+            "Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows
+        )
     if problem.target:
         yield f"The target is {problem.target:.12g}."
 
 
-def sections(model: Model, solution: Solution) -> Iterator[Section]:
-    problem = solution.problem
-    rows = problem.describe(solution.recommended).subsystems
+def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
+    problem = solved.solution.problem
+    rows = solved.design.subsystems
     fails = {"Unreliability": [1 - row["reliability"] for row in rows]}
     blocks: list[Block] = [
         by_name("Each subsystem's unreliability.", problem.names, fails, "Unreliability")
     ]
     shares = {}
-    for name in problem._goals.resources[:8]:
+    resources = [key for key in solved.design.system if key not in _NO_RESOURCES]
+    for name in resources[:_MAX_RESOURCES]:
         use = np.array([row[name] for row in rows])
         shares[heading(name)] = 100 * use / (use.sum() or 1)
     if shares:
         blocks.append(by_name("Where the resources go.", problem.names, shares, "Share (%)"))
     yield Section("The design", blocks)
-    yield from front_section(solution) if problem.n_obj > 1 else _trade_off(model, solution)
+    yield from front_section(solved) if problem.n_obj > 1 else _trade_off(solved)
     if model.reference and model.reference.provenance:
         yield Section("Provenance", [model.reference.provenance])
 
 
-def _trade_off(model: Model, solution: Solution) -> Iterator[Section]:
-    """Solve again with the tightest limit, or the target, a little to either side."""
-    problem = solution.problem
-    chosen = problem.describe(solution.recommended).system
-    resource = problem.objective_names[0]
-    if resource == "unreliability":
-        if not problem.limits:
-            return
-        resource = max(problem.limits, key=lambda name: chosen[name] / problem.limits[name])
-    systems = [chosen]
-    for share in _SHARES:
-        other = copy.copy(problem)
-        other._goals, other._optima, other.time_limit = copy.copy(problem._goals), {}, 1.0
-        if resource == problem.objective_names[0]:
-            other._goals.move_target(share**4)
-        else:
-            other._goals.move_limit(resource, share)
-        try:
-            systems.append(other.describe(other.pareto_set()[0]).system)
-        except InfeasibleError:
-            continue
+def _trade_off(solved: SolvedModel) -> Iterator[Section]:
+    if solved.sweep is None:
+        return
+    resource, chosen = solved.sweep.setting, solved.design.system
+    if resource == "target":
+        resource = solved.solution.problem.objective_names[0]
+    systems = [chosen, *(design.system for design in solved.sweep.feasible.values())]
     points = np.array(sorted((system[resource], system["reliability"]) for system in systems))
 
     def draw(axes: Any) -> None:

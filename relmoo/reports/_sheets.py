@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from relmoo.reports._text import heading, printable, safe_side
+from relmoo.common import printable
+from relmoo.reports._text import heading, safe_side
 
 
 def _inert(value: Any) -> Any:

@@ -6,8 +6,8 @@ from rich.measure import Measurement
 from rich.table import Table as Grid
 from rich.text import Text
 
-from relmoo.reports._document import Report, Table
-from relmoo.reports._text import printable
+from relmoo.common import printable
+from relmoo.reports._document import Report, TextTable
 
 _MAX_ROWS = 60
 
@@ -15,13 +15,13 @@ _MAX_ROWS = 60
 def print_report(report: Report, console: Console) -> None:
     console.print(Text(printable(report.title), style="bold"))
     for block in report.summary:
-        if isinstance(block, Table):
+        if isinstance(block, TextTable):
             print_table(block, console)
         else:
             console.print(Text(printable(block)), soft_wrap=not console.is_terminal)
 
 
-def print_table(table: Table, console: Console) -> None:
+def print_table(table: TextTable, console: Console) -> None:
     rows = [[printable(cell) for cell in row] for row in table.rows[:_MAX_ROWS]]
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for k, name in enumerate(map(printable, table.header)):

@@ -1,19 +1,11 @@
 """Numbers and names as text."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
-from relmoo.reports._document import Table
-
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
-
-
-def printable(text: object) -> str:
-    """Replace the characters that would steer a terminal or break a file."""
-    return _CONTROL.sub(" ", str(text))
+from relmoo.reports._document import TextTable
 
 
 def figure(value: Any, digits: int = 5, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -82,7 +74,7 @@ def table_of(
     first: str = "Subsystem",
     total: Mapping[str, Any] | None = None,
     required: bool = False,
-) -> Table:
+) -> TextTable:
     """Lay out records that share their keys, of which the first is the name."""
     keys = list(rows[0])
     words = [all(isinstance(row[key], str) for row in rows) for key in keys]
@@ -98,4 +90,4 @@ def table_of(
             ),
         ]
     body = [[cell(key, row[key], required, places[key]) for key in keys] for row in rows]
-    return Table(caption, [first, *map(heading, keys[1:])], body, max(labels, 1), footer)
+    return TextTable(caption, [first, *map(heading, keys[1:])], body, max(labels, 1), footer)

@@ -5,7 +5,7 @@ from importlib import import_module
 from math import comb
 from typing import Any, NamedTuple
 
-from relmoo._checks import choice, count, keywords
+from relmoo.common import choice, count, keywords
 from relmoo.errors import InputError
 from relmoo.problems import FeasibleRepair, FeasibleSampling
 

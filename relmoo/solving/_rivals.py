@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 _HOPELESS = 1e100
 

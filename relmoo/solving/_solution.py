@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import Array, count, shown
+from relmoo.common import Array, count, shown
 from relmoo.decision import best_compromise
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems import ReliabilityProblem
+from relmoo.problems.internal import Optimum, optimum_of, recommended_design
 from relmoo.solving._algorithms import named_algorithm
 from relmoo.solving._rivals import Finite, own_random_state
 from relmoo.solving._solution import Solution
@@ -54,15 +55,16 @@ def solve(
         )
     seed, n_points = count("seed", seed, least=0), count("n_points", n_points)
     own = isinstance(problem, ReliabilityProblem)
+    optimum: Optimum | None
     if algorithm is None:
         if not own:
             raise InputError("only relmoo's problems have a solver of their own; give an algorithm")
-        optimum = problem._optimum(n_points)
+        optimum = optimum_of(problem, n_points)
         X, F = checked_front(problem, optimum.X)
     else:
         algorithm = _prepared(problem, algorithm, seed, termination)
         # This also proves an impossible problem so, before any search.
-        optimum = problem._optimum(n_points) if own else None
+        optimum = optimum_of(problem, n_points) if own else None
         with own_random_state(seed):
             X, F = checked_front(problem, _search(algorithm, progress))
     if not len(X):
@@ -71,14 +73,14 @@ def solve(
             "Try more evaluations or another algorithm",
             proven=False,
         )
-    exact = algorithm is None and optimum.proven
+    exact = algorithm is None and optimum is not None and optimum.proven
     gap = None
     if optimum is not None and problem.n_obj == 1:
-        bound = problem._values(optimum.X)[0][0, 0] if optimum.proven else optimum.bound
+        bound = problem.pareto_front(n_points)[0, 0] if optimum.proven else optimum.bound
         # A bound of 0 that is not the optimum limits no ratio.
         if bound is not None and (bound > 0 or optimum.proven):
             gap = relative_gap(F[0, 0], bound)
-    chosen = problem._recommend(X, F) if own else X[best_compromise(F)].copy()
+    chosen = recommended_design(problem, X, F) if own else X[best_compromise(F)].copy()
     return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
 
 
@@ -89,7 +91,7 @@ def relative_gap(value: float, optimum: float) -> float:
 
 def checked_front(problem: Any, X: Array) -> tuple[Array, Array]:
     """Evaluate designs anew, and keep the distinct, feasible, non-dominated ones in order."""
-    from relmoo.algorithms._points import Points
+    from relmoo.algorithms.internal import Points
 
     X = np.array(X, dtype=float).reshape(-1, problem.n_var)
     if problem.has_bounds():
@@ -97,7 +99,7 @@ def checked_front(problem: Any, X: Array) -> tuple[Array, Array]:
     if not len(X):
         return X, np.empty((0, problem.n_obj))
     if isinstance(problem, ReliabilityProblem):
-        X = problem._rounded(X)
+        X = np.where(problem.integer_variables, np.rint(X), X)
     points = Points.of(X, *problem.evaluate(X, return_values_of=["F", "G", "H"]))
     points = points[points.cv == 0]
     points = points[np.lexsort(points.F.T[::-1])]

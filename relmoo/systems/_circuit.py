@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relmoo._checks import Array
+from relmoo.common import Array
 from relmoo.errors import InputError
 from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Gate
 

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from relmoo._checks import shown
+from relmoo.common import shown
 from relmoo.errors import InputError
 from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Diagram, Gate, Gates
 

@@ -7,7 +7,7 @@ from typing import Self, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, Array, array, at, choice, count, shown, unique, unknown
+from relmoo.common import FRACTION, Array, array, at, choice, count, shown, unique, unknown
 from relmoo.errors import InputError
 from relmoo.systems._circuit import Circuit
 from relmoo.systems._gates import Gate, Gates
@@ -220,3 +220,13 @@ def checked_structure(structure: Structure | None, size: int) -> Structure:
     if structure.n_parts != size:
         raise InputError(f"the structure has {structure.n_parts} parts, but the model has {size}")
     return structure._compiled()
+
+
+def circuit_of(structure: Structure) -> Circuit:
+    """Return the compiled form, which takes unchecked arrays and keeps both R and 1 - R."""
+    return structure._circuit
+
+
+def modules_of(structure: Structure) -> tuple[list[Gate], list[int]]:
+    """Return the gates as independent modules, and the inputs that are in series at the top."""
+    return structure._tree[0], structure._factors

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from relmoo._checks import FRACTION, number, shown
+from relmoo.common import FRACTION, number, shown
 from relmoo.errors import InputError
 
 IntervalLike: TypeAlias = "Interval | float | Sequence[float]"

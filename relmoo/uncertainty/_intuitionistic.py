@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from relmoo._checks import FRACTION, at, number
+from relmoo.common import FRACTION, at, number
 from relmoo.errors import InputError
 from relmoo.uncertainty._interval import Interval, IntervalLike
 

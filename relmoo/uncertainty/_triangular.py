@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from relmoo._checks import Range, at, is_blank, number, shown
+from relmoo.common import Range, at, is_blank, number, shown
 from relmoo.errors import InputError, RelmooWarning
 
 TriangularLike: TypeAlias = "Triangular | float | Sequence[float]"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo._checks import POSITIVE, Array, at, is_blank, labels, number, shown
+from relmoo.common import POSITIVE, Array, at, is_blank, labels, number, shown
 from relmoo.errors import InputError, RelmooWarning
 
 MAX_ITEMS = 1000

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import POSITIVE, RELIABILITY, Array, array, at, is_blank, labels, number
+from relmoo.common import POSITIVE, RELIABILITY, Array, array, at, is_blank, labels, number
 from relmoo.errors import InputError, RelmooWarning
 from relmoo.uncertainty import Interval
-from relmoo.uncertainty._interval import IntervalLike
+from relmoo.uncertainty.internal import IntervalLike
 from relmoo.weighting._fmea import shares_of
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmoo._checks import Array, shown
+from relmoo.common import Array, shown
 from relmoo.errors import InputError
 
 MAX_FAILURES = 10_000

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import FRACTION, NON_NEGATIVE, OPEN_UNIT, POSITIVE, Array, Range, array, number
+from relmoo.common import FRACTION, NON_NEGATIVE, OPEN_UNIT, POSITIVE, Array, Range, array, number
 from relmoo.weighting._fmea import Modes, Ratings, shares_of
 
 RISK_COEFFICIENT = Range(1, 100, open_low=True)

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo._checks import NON_NEGATIVE, POSITIVE, Array, Range, array, column, labels, number
+from relmoo.common import NON_NEGATIVE, POSITIVE, Array, Range, array, column, labels, number
 from relmoo.errors import InputError
 
 Ratings: TypeAlias = Sequence[ArrayLike]

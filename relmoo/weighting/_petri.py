@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relmoo._checks import FRACTION, Array, at, choice, number
+from relmoo.common import FRACTION, Array, at, choice, number
 from relmoo.errors import InputError
 
 

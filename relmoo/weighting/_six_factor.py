@@ -5,9 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from relmoo._checks import Array, Range, at, choice, labels, number
+from relmoo.common import Array, Range, at, choice, labels, number
 from relmoo.errors import InputError
-from relmoo.uncertainty._interval import Interval, IntervalLike
+from relmoo.uncertainty import Interval
+from relmoo.uncertainty.internal import IntervalLike
 
 #: The paper's K, S, Cr, T, M and E.
 SIX_FACTORS = (

@@ -4,10 +4,10 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import relmoo
-from relmoo._fronts import igd_plus
 from relmoo.algorithms import CulturalDMOPSO
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
+from relmoo.common._fronts import igd_plus
 from relmoo.problems import random_cost
 from tests.helpers import Bowl, feasible
 

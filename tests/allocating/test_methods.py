@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 import relmoo
 from relmoo import InfeasibleError, InputError
 from relmoo.allocating._methods import METHODS
-from relmoo.allocating._parts import RATINGS
+from relmoo.allocating._methods._feasibility import RATINGS
 from tests.helpers import ROOT, shared
 
 

@@ -102,7 +102,7 @@ def test_small_problems_against_brute_force(seed, enumerated, monkeypatch):
 @pytest.mark.parametrize("whole_costs", [True, False])
 def test_thirty_subsystems_against_a_milp(whole_costs):
     problem = random_redundancy(30, 1, whole_costs=whole_costs, mixing=False, max_units=5)
-    sums = np.vstack([stock.choices()[1] for stock in problem._stocks])
+    sums = np.vstack([parts.choices()[1] for parts in problem._part_options])
     one_each = LinearConstraint(np.kron(np.eye(30), np.ones(15)), 1, 1)
     within = LinearConstraint(sums[:, 1:].T, ub=list(problem.limits.values()))
     found = milp(

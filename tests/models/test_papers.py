@@ -53,10 +53,8 @@ def test_tree_sums_and_yadav(cli):
     units = read_model(case_path("spindle-system"), {}).model_dump()["subsystems"]
     for k, unit in enumerate(units):
         unit |= {"function": "Cut", "motion": f"M{k // 3}", "failure_rate": 5e-4, "difficulty": 1.0}
-    from relmoo.reports._fma import extras
-
     model = read_model(case_path("spindle-system"), {"subsystems": units})
-    found = extras(model, relmoo.solve(model.problem()))
+    found = model.tables(relmoo.solve(model.problem()))
     rates = column(found["comparison"], "fuzzy_fma")
     assert column(found["tree"], "failure_rate") == pytest.approx(
         [0.00199, sum(rates[:3]), sum(rates[3:])]

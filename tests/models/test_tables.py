@@ -13,8 +13,9 @@ from xlsxwriter import Workbook
 import relmoo
 from relmoo import InputError
 from relmoo.models._catalogue import case_path, read_model
-from relmoo.models._tables import workbooks
-from relmoo.models._tables.headers import per_hour, split_header
+from relmoo.tables import _workbooks as workbooks
+from relmoo.tables._headers import split_header
+from relmoo.tables._units import per_hour
 from tests.helpers import shared
 
 
@@ -236,7 +237,7 @@ def test_a_models_lists_can_be_tables(case, keys, spread, tmp_path):
     found = read_model(tmp_path / "m.toml", {key: f"{key}.csv" for key in keys})
     expected = read_model(case_path(case), {})
     assert all(getattr(found, key) == getattr(expected, key) for key in keys)
-    assert len(found._inputs) == 1 + len(keys)
+    assert len(found.inputs) == 1 + len(keys)
 
 
 def test_a_judgement_matrix_is_matched_by_name(cli):

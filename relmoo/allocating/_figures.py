@@ -1,0 +1,102 @@
+"""Lays requirements out as records, beside the present state. It changes none of them."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from relmoo.allocating._requirements import Requirements
+from relmoo.common import Array, whole_numbers
+from relmoo.systems.internal import TOP, Mission, System, mtbf_of
+
+Records: TypeAlias = list[dict[str, Any]]
+#: An improvement is rounded to so many decimals, so that an unchanged part has exactly 0.
+_DECIMALS = 14
+
+
+def tabulated(mission: Mission, required: Requirements) -> tuple[dict[str, Any], Records, Records]:
+    """Return the figures of the system, of each part and of each assembly."""
+    system, tree = mission.system, mission.system.tree
+
+    def with_assemblies(hazards: Array) -> Array:
+        return np.where(tree.is_part, hazards, tree.sum_of_parts(hazards * required.importance))
+
+    present, hazards = with_assemblies(mission.present), with_assemblies(required.hazards)
+    columns = _descriptions(system) | _present_figures(mission, present)
+    reliabilities = np.where(tree.is_part, required.reliabilities, np.exp(-hazards))
+    columns |= _figures(mission, hazards, mission.hours, reliabilities)
+    for life in system.lives:
+        columns |= life.required(required.hazards, mission.hours)
+    columns["improvement"] = _improvement(present, hazards)
+    if system.structure is None:
+        failures = hazards * tree.copies * required.importance
+        columns["share"] = failures / (required.system_hazard or 1)
+    whole = _system_figures(mission, required)
+    for key, values in required.figures.items():
+        columns[key] = np.full(len(tree), np.nan)
+        columns[key][tree.is_part] = values
+        whole[key] = np.array([(values * tree.copies[tree.is_part]).sum()])
+    (overall,) = _records(whole, np.array([True]))
+    return overall, _records(columns, tree.is_part), _records(columns, tree.is_assembly)
+
+
+def _descriptions(system: System) -> dict[str, Any]:
+    tree = system.tree
+    columns: dict[str, Any] = {"name": tree.names}
+    if tree.is_assembly.any():
+        columns["parent"] = ["" if k == TOP else tree.names[k] for k in tree.parent.tolist()]
+    if "quantity" in system.data or (tree.quantity != 1).any():
+        columns["quantity"] = whole_numbers(tree.quantity)
+    if system.fixed.any():
+        columns["fixed"] = system.fixed
+    return columns
+
+
+def _figures(
+    mission: Mission, hazards: Array, hours: Array | float, reliabilities: Array
+) -> dict[str, Array]:
+    rates = hazards / hours
+    if not mission.target.has_mission:
+        reliabilities = np.full(len(hazards), np.nan)
+    return {"failure_rate": rates, "mtbf": mtbf_of(rates), "reliability": reliabilities}
+
+
+def _present_figures(mission: Mission, hazards: Array) -> dict[str, Array]:
+    """Where a figure takes a mission time to compute, a part has the one that was stated."""
+    system = mission.system
+    figures = _figures(mission, hazards, mission.hours, np.exp(-hazards))
+    unknown = np.full(len(hazards), np.nan)
+    for key in dict.fromkeys(key for life in system.lives for key in life.stated()):
+        computed = figures.get(key, unknown)
+        use_stated = np.isnan(computed) & system.tree.is_part
+        figures[key] = np.where(use_stated, system.stated(key), computed)
+    return {f"present_{key}": values for key, values in figures.items()}
+
+
+def _system_figures(mission: Mission, required: Requirements) -> dict[str, Array]:
+    hours = mission.target.hours
+    present = np.array([mission.system.hazard(mission.present * required.importance)])
+    total = np.array([required.system_hazard])
+    before = _figures(mission, present, hours, np.exp(-present))
+    return {
+        **{f"present_{key}": values for key, values in before.items()},
+        **_figures(mission, total, hours, np.array([required.system_reliability])),
+        "improvement": _improvement(present, total),
+    }
+
+
+def _improvement(present: Array, required: Array) -> Array:
+    cut = np.maximum(present - required, 0) / np.where(present > 0, present, 1)
+    return np.asarray(cut.round(_DECIMALS))
+
+
+def _records(columns: dict[str, Any], chosen: Array) -> Records:
+    """Leave out the columns that no chosen node has, and put None for the other gaps."""
+    lists = {}
+    for key, values in columns.items():
+        own = np.asarray(values, dtype=object if isinstance(values, list) else None)[chosen]
+        if own.dtype != float:
+            lists[key] = own.tolist()
+        elif not np.isnan(own).all():
+            lists[key] = [None if math.isnan(value) else value for value in own.tolist()]
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]

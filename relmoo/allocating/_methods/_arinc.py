@@ -1,0 +1,15 @@
+"""The ARINC method: every part improves by the same factor."""
+
+from relmoo.allocating._method import AllocationInputs, Method, Shares
+from relmoo.allocating._sharing import in_proportion
+from relmoo.systems.internal import PRESENT
+
+
+def _allocate(inputs: AllocationInputs) -> Shares:
+    present = inputs.mission.present_of(inputs.free, relative=True)
+    return Shares(in_proportion(inputs, present[inputs.free]))
+
+
+ARINC = Method(
+    "arinc", "Shares in proportion to the present failure rates.", _allocate, needs=(PRESENT,)
+)

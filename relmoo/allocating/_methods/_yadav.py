@@ -1,0 +1,31 @@
+"""Sharing out the required reduction by severity and effort (Yadav and Zhuang 2014)."""
+
+import numpy as np
+
+from relmoo.allocating._method import AllocationInputs, Method, Shares
+from relmoo.allocating._ratings import severities_to_ten
+from relmoo.common import first, shown
+from relmoo.errors import InputError
+from relmoo.systems.internal import PRESENT
+from relmoo.weighting.internal import yadav_claims, yadav_reduction
+
+
+def _allocate(inputs: AllocationInputs) -> Shares:
+    system, free = inputs.system, inputs.free
+    present, hours = inputs.mission.present_of(free), inputs.mission.hours
+    rates = np.where(np.isnan(hours), present, present / hours)
+    if (node := first(free & ((rates >= 1) | (rates <= 0)))) is not None:
+        name = shown(system.tree.names[node])
+        raise InputError(f"yadav needs failure rates between 0 and 1, which {name} has not")
+    difficulty, copies = system.needed("difficulty", free)[free], system.tree.copies[free]
+    claims = yadav_claims(severities_to_ten(inputs), rates[free], difficulty)
+    return Shares(yadav_reduction(present[free] * copies, claims * copies, inputs.budget) / copies)
+
+
+YADAV = Method(
+    "yadav",
+    "Severe parts that are easy to improve take most of the reduction.",
+    _allocate,
+    needs=(("severity",), PRESENT, ("difficulty",)),
+    optional=("failure_mode",),
+)

@@ -1,0 +1,242 @@
+"""The one call behind `relmoo allocate`."""
+
+import contextlib
+import os
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from relmoo.allocating import Allocation, Comparison
+from relmoo.allocating.internal import ALL, METHODS, MethodOptions, allocate_system, method_name
+from relmoo.common import Messages, at, issue_warnings, refuse_warnings, shown, unique
+from relmoo.errors import InputError
+from relmoo.formats import read_structure, read_toml
+from relmoo.models.internal import (
+    SHEET_FIELDS,
+    Source,
+    read_model_source,
+    read_sheet_source,
+    read_target,
+)
+from relmoo.systems import Structure
+from relmoo.systems.internal import System, Target, checked_structure
+from relmoo.tables import Table, TableOptions, find_table, frame_sheet, read_sheets
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+
+def allocate(
+    table: Any,
+    method: str,
+    *,
+    mtbf: float | str | None = None,
+    failure_rate: float | str | None = None,
+    reliability: float | str | None = None,
+    time: float | str | None = None,
+    margin: float = 0.0,
+    keep_present: bool = False,
+    structure: Structure | Mapping[str, Any] | FilePath | None = None,
+    max_reliability: float = 1.0,
+    rating_scale: float = 10.0,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    last_row: int | None = None,
+    levels: str | None = None,
+    rate_per: str | None = None,
+    rate_of: str | None = None,
+    merged_rates: str | None = None,
+    hidden_rows: str | None = None,
+    ratings: Mapping[str, Mapping[str, float]] | None = None,
+    skip_unrated: bool = False,
+    strict: bool = False,
+) -> Allocation | Comparison:
+    """Share a system's target among the parts of a table.
+
+    Parameters
+    ----------
+    table
+        A data frame, or the path of a CSV, TSV, XLSX or ODS file, or of a model file
+        (``.toml``) that lists its parts with their present state.
+    method
+        A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow.
+    mtbf, failure_rate, reliability, time
+        One target, in hours, per hour or as a probability; or as text with a unit, such as
+        ``"5 years"`` or ``"100 FIT"``. The mission time is needed only to convert between
+        reliabilities and rates. A model file's own target is the default.
+    margin
+        The share of the allowed failure rate that is held in reserve.
+    keep_present
+        Never ask less of a part than it already achieves.
+    structure, max_reliability
+        For ``mettas``: a structure of the parts, as an object, a model file's ``structure`` table
+        or a TOML file that holds one; and the ceiling of parts that have none in the table.
+    rating_scale
+        The top of the severity scale, for ``kim`` and ``yadav``.
+    sheet, header_row, last_row, columns, units, decimal, encoding
+        Settle an ambiguous table. ``columns`` maps fields to headers, and ``units`` to units.
+    levels
+        Where the levels of an indentured list are: ``"column"``, ``"numbers"``, ``"indent"``,
+        ``"outline"``, ``"sums"`` or ``"none"``.
+    rate_per, rate_of
+        Whether a rate is per ``"unit"`` or ``"line"``, and of a ``"part"`` or a ``"mode"``.
+    merged_rates
+        Whether a rate that is merged over several parts is ``"shared"``, or holds for ``"each"``.
+    hidden_rows
+        Whether to ``"include"`` or ``"skip"`` hidden and struck-out rows.
+    ratings
+        By field, the number of each letter or word, as in ``{"occurrence": {"A": 9, "B": 7}}``.
+    skip_unrated
+        Leave out the parts that have no rate, with a warning.
+    strict
+        Raise ``InputError`` in place of any warning.
+
+    Returns
+    -------
+    Allocation or Comparison
+        Its ``warnings`` are also issued as ``RelmooWarning``.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument is wrong. The message names the place and the cause.
+    InfeasibleError
+        If the fixed parts or the ceilings rule the target out.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> parts = pd.DataFrame({"Item": ["Pump", "Valve"], "MTBF (h)": [1000, 3000]})
+    >>> [round(row["mtbf"]) for row in allocate(parts, "arinc", mtbf=1500).subsystems]
+    [2000, 6000]
+    """
+    method = method_name(method)
+    options = MethodOptions(bool(keep_present), max_reliability, rating_scale)
+    reading = TableOptions(
+        sheet=sheet,
+        header_row=header_row,
+        last_row=last_row,
+        columns=columns or {},
+        units=units or {},
+        ratings=ratings or {},
+        decimal=decimal,
+        encoding=encoding,
+        hidden_rows=hidden_rows,
+        levels=levels,
+        rate_per=rate_per,
+        rate_of=rate_of,
+        merged_rates=merged_rates,
+        skip_unrated=bool(skip_unrated),
+    )
+    stated = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
+    result = allocate_source(
+        table, method, stated, time, margin, structure, options, reading
+    ).result
+    if strict:
+        with _naming(table):
+            refuse_warnings(result.warnings)
+    issue_warnings(result.warnings)
+    return result
+
+
+@dataclass(frozen=True)
+class AllocatedSource:
+    """A result, with the target and the files that led to it."""
+
+    result: Allocation | Comparison
+    target: Target
+    inputs: list[Path]
+
+
+def allocate_source(
+    table: Any,
+    method: str,
+    stated: Mapping[str, Any],
+    time: float | str | None,
+    margin: float,
+    structure: Structure | Mapping[str, Any] | FilePath | None,
+    options: MethodOptions,
+    reading: TableOptions,
+) -> AllocatedSource:
+    """Read, then compute. ``stated`` has the three measures, of which one is the target."""
+    is_model = _is_path(table) and Path(table).suffix.lower() == ".toml"
+    has_target = any(value is not None for value in stated.values())
+    target = read_target(stated, time, margin) if has_target or not is_model else None
+    with _naming(table):
+        if is_model:
+            source = read_model_source(Path(table), reading)
+        else:
+            source = read_sheet_source(_table(table, method, reading))
+        target = target or _own_target(source, time, margin)
+        system = source.system
+        if structure is not None:
+            system = replace(system, structure=_structure(structure, system))
+        result = allocate_system(system, target, method, options)
+    files = [Path(path) for path in (table, structure) if isinstance(path, str | os.PathLike)]
+    return AllocatedSource(_with_messages(result, source.messages()), target, files + source.inputs)
+
+
+def _is_path(given: object) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
+def _naming(table: Any) -> contextlib.AbstractContextManager[None]:
+    return at(os.fspath(table)) if _is_path(table) else nullcontext()
+
+
+def _own_target(source: Source, time: float | str | None, margin: float) -> Target:
+    if source.target is None:
+        raise InputError("give mtbf or failure_rate or reliability")
+    return read_target({source.target.measure: source.target.value}, time, margin)
+
+
+def _table(given: Any, method: str, reading: TableOptions) -> Table:
+    """Return the sheet that has the method's columns."""
+    if not _is_path(given) and not hasattr(given, "notna"):
+        raise InputError(f"table must be a data frame or a path, not {shown(given)}")
+    sheets = read_sheets(Path(given), reading) if _is_path(given) else [frame_sheet(given)]
+    least = "equal" if method == ALL else method
+    # A sheet of names alone, such as a cover, is the table only if no other has more.
+    wanted = [name for name in METHODS if name != "equal"] if least == "equal" else [method]
+    table = find_table(
+        sheets, SHEET_FIELDS, reading, lambda own: any(not _missing(own, name) for name in wanted)
+    )
+    if missing := _missing(table, least):
+        working = [name for name in METHODS if not _missing(table, name)]
+        headers = ", ".join(shown(header) for header in table.headers[:20] if header)
+        raise InputError(
+            f"{table.place(table.top)}: {least} needs a column for {', and for '.join(missing)}. "
+            f"The headers are {headers}. If one of them holds it, say so, as in --column "
+            f"{missing[0].split()[0]}=HEADER. Methods that would work: "
+            f"{', '.join(working) or 'none'}"
+        )
+    return table
+
+
+def _missing(table: Table, method: str) -> list[str]:
+    return ([] if "name" in table else ["name"]) + METHODS[method].missing(table)
+
+
+def _structure(given: Any, system: System) -> Structure | None:
+    if isinstance(given, str | os.PathLike):
+        with at(os.fspath(given)):
+            content = read_toml(Path(given))
+            return _structure(content.get("structure", content), system)
+    if isinstance(given, Mapping):
+        return read_structure(dict(given), unique(system.part_labels, "part"))
+    return checked_structure(given, len(system.part_labels))
+
+
+def _with_messages(result: Allocation | Comparison, told: Messages) -> Allocation | Comparison:
+    """Put how the file was read before what the methods have to say."""
+    warnings = told.warnings + result.warnings
+    if isinstance(result, Comparison):
+        result = replace(
+            result, allocations=[replace(one, warnings=warnings) for one in result.allocations]
+        )
+    return replace(result, notes=told.notes + result.notes, warnings=warnings)

@@ -1,0 +1,1 @@
+"""What a parts list or an FMEA means: from a table to a ``System``."""

@@ -1,0 +1,202 @@
+"""The ways in which an indentured list shows its levels. Each proposes a tree."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from relmoo.common import Array
+from relmoo.models._sheets._entries import IDENTIFIERS, Entry
+from relmoo.systems.internal import TOP
+from relmoo.tables import Table, repeated, split_header, words
+
+_WORDS = {
+    word: depth
+    for depth, group in enumerate(
+        (
+            "system",
+            "subsystem",
+            "assembly",
+            "subassembly|sub assembly",
+            "module|lru|unit",
+            "component|part",
+        )
+    )
+    for word in group.split("|")
+}
+_LEVEL = re.compile(r"([.\-_>*·… ]*)(?:(?:level|lvl|l) ?)?(\d{1,2})\.*", re.IGNORECASE)
+_OUTLINE_NUMBER = re.compile(r"[A-Z]?\d{1,6}(?:[.,-]\d{1,6})*\.?")
+_OUTLINE_HEADERS = ("wbs", "wbs no", "wbs code", "outline", "outline number", "pbs", "sbs", "lcn")
+_INDENT = re.compile(r"[\s.·•>\-–—_|│├└─]*")
+_SPACES_PER_TAB = 4
+#: Totals are looked for among so many entries, each over so many below it.
+_MOST_ENTRIES, _MOST_CHILDREN = 5000, 200
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Each entry's parent, by one value of the option ``levels``.
+
+    It is ``explicit`` if the sheet can mean nothing else, and ``regular`` if it has the shape of a
+    breakdown: it starts at the top and goes down one level at a time.
+    """
+
+    option: str
+    source: str
+    parents: list[int]
+    explicit: bool = False
+    regular: bool = True
+    column: int | None = None
+    #: The entries' names without the marks that showed their levels.
+    names: list[str] | None = None
+
+
+def _nested(depths: Sequence[float]) -> list[int]:
+    """An entry belongs to the nearest one above it that is less deep."""
+    parents: list[int] = []
+    open_entries: list[int] = []
+    for entry, depth in enumerate(depths):
+        while open_entries and depths[open_entries[-1]] >= depth:
+            open_entries.pop()
+        parents.append(open_entries[-1] if open_entries else TOP)
+        open_entries.append(entry)
+    return parents
+
+
+def _from_depths(depths: Sequence[float]) -> Iterator[tuple[list[int], bool]]:
+    """Yield the tree with each assembly above its parts, and then with each below them."""
+    ranks = np.unique(depths, return_inverse=True)[1].tolist()
+    for order in (1, -1):
+        own = ranks[::order]
+        regular = own[0] == 0 and all(after <= before + 1 for before, after in pairwise(own))
+        parents = _nested(own)
+        if order == -1:
+            parents = [TOP if k == TOP else len(own) - 1 - k for k in reversed(parents)]
+        if order == 1 or (regular and ranks[0] > 0):
+            yield parents, regular
+
+
+def _depth(text: str) -> int | None:
+    # A spreadsheet makes 0.1 of ".1".
+    text = "." + text[2:] if re.fullmatch(r"0[.,]\d", text) else text
+    if match := _LEVEL.fullmatch(text):
+        return int(match[2])
+    return len(text) if re.fullmatch(r"[.>*]+", text) else _WORDS.get(words(text))
+
+
+def by_level_column(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    if "level" not in table:
+        return
+    column = table.candidates["level"][0]
+    texts = [table.text(entry.rows[0], column) for entry in entries]
+    known = {text: _depth(text) for text in set(texts) - {""}}
+    levels = {text: depth for text, depth in known.items() if depth is not None}
+    if not levels or len(levels) < len(known):
+        return
+    # A blank is the level above it, which a merged or ditto cell looks like, or else the top.
+    depths = [levels.get(text, min(levels.values()) - 1) for text in repeated(texts)]
+    header = split_header(table.headers[column])[0]
+    is_marked = any(text.startswith("..") or words(text) in _WORDS for text in levels)
+    explicit = is_marked or header not in ("level", "lvl", "lev", "tier", "stufe", "depth")
+    explicit = explicit or "level" in table.options.columns
+    for parents, regular in _from_depths(depths):
+        yield Proposal("column", table.title(column), parents, explicit, regular, column)
+
+
+def _from_numbers(numbers: Sequence[str]) -> list[int] | None:
+    """An entry belongs to the one whose number its own continues: 1.2.10 to 1.2, and 1.1 to 1.0."""
+    if not all(_OUTLINE_NUMBER.fullmatch(text) for text in numbers if text):
+        return None
+    paths = [
+        tuple(re.findall(r"[A-Z]?\d+", re.sub(r"([.,-]0+)*\.?$", "", text))) for text in numbers
+    ]
+    # A spreadsheet makes 1.1 of 1.10, so of equal numbers the latest above counts.
+    owner = {path: entry for entry, path in reversed(list(enumerate(paths)))}
+    parents: list[int] = []
+    for entry, path in enumerate(paths):
+        above = (owner[path[:end]] for end in range(len(path) - 1, 0, -1) if path[:end] in owner)
+        parents.append(
+            next(above, TOP) if path or not entry else _unnumbered(entry, paths, parents)
+        )
+        owner[path] = entry
+    return parents
+
+
+def _unnumbered(entry: int, paths: list[tuple[str, ...]], parents: list[int]) -> int:
+    """An entry with no number is within the last that has one."""
+    return entry - 1 if paths[entry - 1] else parents[entry - 1]
+
+
+def by_outline_numbers(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    named = table.others((*_OUTLINE_HEADERS, *IDENTIFIERS, "", "index", "number", "bom"))
+    named += [k for field in ("level", "reference") for k in table.candidates.get(field, ())]
+    deep = [
+        column
+        for column in range(len(table.headers))
+        if any(re.fullmatch(r"\d{1,2}(\.\d{1,2}){2,}", text) for text in table.sample(column))
+    ]
+    for column in dict.fromkeys([*named, *deep]):
+        numbers = [table.text(entry.rows[0], column) for entry in entries]
+        explicit = split_header(table.headers[column])[0] in _OUTLINE_HEADERS
+        is_outline = explicit or any(re.search(r"\d[.,-]\d", text) for text in numbers)
+        if is_outline and (parents := _from_numbers(numbers)):
+            explicit = explicit or (column in named and column in deep)
+            yield Proposal("numbers", table.title(column), parents, explicit, all(numbers), column)
+    prefixes = [entry.name.partition(" ")[0] for entry in entries]
+    if parents := _from_numbers(prefixes):
+        yield Proposal("numbers", "the numbers before the names", parents)
+
+
+def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    column, depths, names = table.column("name"), [], []
+    for entry in entries:
+        cell = table.cell(entry.rows[0], column)
+        match = _INDENT.match(cell if isinstance(cell, str) else "")
+        indent = match[0] if match else ""
+        styled = table.sheet.formatting.indents.get((entry.rows[0], column), 0)
+        depths.append(len(indent.expandtabs(_SPACES_PER_TAB)) + styled)
+        names.append(entry.name.removeprefix(" ".join(indent.split())).strip() or entry.name)
+    # One space before a name is a slip of the hand, unless the figures bear it out.
+    is_deliberate = max(depths) - min(depths) > 1
+    for parents, regular in _from_depths(depths):
+        yield Proposal(
+            "indent", "the indented names", parents, False, regular and is_deliberate, names=names
+        )
+
+
+def by_outline(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    levels = table.sheet.formatting.outline_levels
+    for parents, regular in _from_depths([levels.get(entry.rows[0], 0) for entry in entries]):
+        yield Proposal("outline", "the workbook's outline", parents, regular=regular)
+
+
+def by_sums(rates: Array, quantities: Array) -> Iterator[Proposal]:
+    """With no other sign, an entry may be an assembly because its rate sums those below it.
+
+    Chance makes a few such sums, so all the top entries must be sums, or lack a quantity.
+    """
+    if len(rates) > _MOST_ENTRIES:
+        return
+    parents, sizes = [TOP] * len(rates), np.zeros(len(rates), dtype=int)
+    lines = rates * np.nan_to_num(quantities, nan=1)
+    tops: list[int] = []
+    for entry in reversed(range(len(rates))):
+        below = tops[: -_MOST_CHILDREN - 1 : -1]
+        matches = np.flatnonzero(np.isclose(lines[below].cumsum(), rates[entry], rtol=1e-3, atol=0))
+        if rates[entry] > 0 and len(matches := matches[matches > 0]):
+            sizes[entry] = matches[0] + 1
+            for child in below[: sizes[entry]]:
+                parents[child] = entry
+            del tops[-sizes[entry] :]
+        tops.append(entry)
+    is_sum = sizes > 0
+    is_whole = is_sum[tops].all() and (is_sum.sum() > 1 or sizes.max() > 2)
+    lacks_quantity = is_sum.any() and (np.isnan(quantities) == is_sum).all()
+    yield Proposal(
+        "sums",
+        "the rates that sum the rows below them",
+        parents,
+        regular=bool(is_whole or lacks_quantity),
+    )

@@ -1,0 +1,169 @@
+"""Decides whether a list is indentured, and by which of its signs."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from relmoo.common import Array
+from relmoo.errors import InputError
+from relmoo.models._sheets._columns import rough_rates
+from relmoo.models._sheets._entries import Entry, is_fmea
+from relmoo.models._sheets._level_sources import (
+    Proposal,
+    by_indent,
+    by_level_column,
+    by_outline,
+    by_outline_numbers,
+    by_sums,
+)
+from relmoo.systems.internal import TOP, Tree
+from relmoo.tables import Table, words
+
+#: An assembly's rate within this factor of its parts' sum shows that they are its parts.
+_NEAR_FACTOR = 1.25
+_WHOLE_SYSTEM = ("system", "overall", "whole system", "complete system")
+
+
+def parents_by_levels(table: Table, entries: list[Entry]) -> bool:
+    """Put each entry into the assembly that the levels show, and tell whether there are any."""
+    asked = table.options.levels
+    proposal = None if asked == "none" else _Judge(table, entries).choice()
+    if proposal is None:
+        return False
+    table.messages.note(f"The levels are read from {proposal.source}.")
+    if proposal.option == "column":
+        table.column("level")
+    for entry, parent in zip(entries, proposal.parents, strict=True):
+        if parent != TOP:
+            entry.parent = parent
+    for entry, name in zip(entries, proposal.names or (), strict=False):
+        entry.name = name
+    return True
+
+
+class _Judge:
+    def __init__(self, table: Table, entries: list[Entry]) -> None:
+        self._table, self._entries = table, entries
+        self._heads = [entry.rows[0] for entry in entries]
+
+    @cached_property
+    def _rates(self) -> Array:
+        return rough_rates(self._table, self._heads)
+
+    @cached_property
+    def _quantities(self) -> Array:
+        columns = self._table.candidates.get("quantity")
+        return (
+            self._table.rough(columns[0], self._heads)
+            if columns
+            else np.full(len(self._heads), np.nan)
+        )
+
+    def _proposals(self) -> Iterator[Proposal]:
+        table, entries = self._table, self._entries
+        yield from by_level_column(table, entries)
+        yield from by_outline_numbers(table, entries)
+        yield from by_indent(table, entries)
+        yield from by_outline(table, entries)
+        if "parent" not in table and not is_fmea(table):
+            yield from by_sums(self._rates, self._quantities)
+
+    def choice(self) -> Proposal | None:
+        table, asked = self._table, self._table.options.levels
+        proposals = [own for own in self._proposals() if max(own.parents) != TOP]
+        proposals.sort(key=lambda own: (own.option == "sums", not own.regular))
+        if asked is not None:
+            for proposal in proposals:
+                if proposal.option == asked:
+                    return proposal
+            raise InputError(f"--levels {asked} finds no assembly in this table")
+        doubted = []
+        for proposal in proposals:
+            support = self._support(proposal)
+            if self._convinces(proposal, support):
+                if proposal.option == "sums" or (support is None and not self._is_plain(proposal)):
+                    self._warn(proposal, "are read as levels, which is a guess")
+                return proposal
+            if proposal.regular:
+                doubted.append(proposal)
+        if doubted:
+            self._warn(
+                doubted[0],
+                "look like levels, but the would-be assemblies do not sum their parts, so every "
+                "row counts as a part",
+            )
+        elif "level" in table:
+            table.messages.note(
+                f"The values of {table.title(table.candidates['level'][0])} are no levels."
+            )
+        return self._under_system_row()
+
+    def _convinces(self, proposal: Proposal, support: float | None) -> bool:
+        if proposal.explicit:
+            return True
+        if proposal.option == "sums" or support is None:
+            return proposal.regular
+        return (
+            support >= 0.5 if proposal.regular else support == 1 and len(set(proposal.parents)) > 2
+        )
+
+    def _is_plain(self, proposal: Proposal) -> bool:
+        """With no figures to check, a level column is in doubt if it leaves parts at the top."""
+        if proposal.explicit or proposal.option != "column":
+            return True
+        assemblies = set(proposal.parents)
+        return all(k in assemblies for k, parent in enumerate(proposal.parents) if parent == TOP)
+
+    def _support(self, proposal: Proposal) -> float | None:
+        """Return the share of the assemblies that look like one; None if nothing can tell.
+
+        An assembly has no rate or about that of its parts, and in an FMEA no ratings.
+        """
+        table = self._table
+        quantities = np.nan_to_num(self._quantities, nan=1)
+        names = [entry.name for entry in self._entries]
+        tree = Tree(
+            names, proposal.parents, quantities, lambda node: table.place(self._heads[node])
+        )
+        own = self._rates
+        if np.isnan(own).all() and "severity" in table:
+            rated = [bool(table.text(row, table.candidates["severity"][0])) for row in self._heads]
+            return float(1 - np.array(rated)[tree.is_assembly].mean())
+        if np.isnan(own).all():
+            return None
+        fits = np.isnan(own) | (own == 0)
+        for parts in self._part_rates():
+            for counted in (True, False):
+                sums = tree.sum_of_parts(np.nan_to_num(parts), counted)
+                fits |= sums == 0
+                for total in (sums, sums * quantities, sums * tree.copies):
+                    fits |= (own <= _NEAR_FACTOR * total) & (total <= _NEAR_FACTOR * own)
+        return float(fits[tree.is_assembly].mean())
+
+    def _part_rates(self) -> Iterator[Array]:
+        """An FMEA's rates may be those of the parts, or of their modes."""
+        yield self._rates
+        if any(len(entry.rows) > 1 for entry in self._entries):
+            by_row = dict(
+                zip(self._table.rows, rough_rates(self._table, self._table.rows), strict=True)
+            )
+            yield np.array([np.nansum([by_row[row] for row in e.rows]) for e in self._entries])
+
+    def _warn(self, proposal: Proposal, verdict: str) -> None:
+        source = proposal.source if proposal.column is None else f"the values of {proposal.source}"
+        source = "the groups of " + source if proposal.option == "outline" else source
+        self._table.messages.warn(
+            f"{source[0].upper()}{source[1:]} {verdict}. Settle it with --levels {proposal.option} "
+            "or --levels none"
+        )
+
+    def _under_system_row(self) -> Proposal | None:
+        """A flat list may open with a row for the whole system."""
+        entries = self._entries
+        is_flat = "parent" not in self._table and not is_fmea(self._table)
+        if not is_flat or len(entries) < 2 or words(entries[0].name) not in _WHOLE_SYSTEM:
+            return None
+        return Proposal(
+            "sums", "the first row, which is the whole system", [TOP] + [0] * (len(entries) - 1)
+        )

@@ -1,0 +1,278 @@
+"""Reads each part's present life, for one unit and all its failure modes."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from relmoo.common import MAGNITUDE, Array, first, listed, shown
+from relmoo.errors import InputError
+from relmoo.models._sheets._columns import rate_field, sister_columns
+from relmoo.models._sheets._data import SheetData
+from relmoo.models._sheets._entries import is_fmea
+from relmoo.models._sheets._line_rates import LineRates, Relation
+from relmoo.models._sheets._mode_rates import ModeRates
+from relmoo.models._sheets._totals import StatedTotals
+from relmoo.systems.internal import ConstantRate, Life, MissionReliability, Tree
+from relmoo.tables import hours_in, measure_of, per_hour, roles_of, rounding_of, split_header, words
+
+#: With no unit given, a part or a system that fails more often an hour than these is in doubt.
+_PLAUSIBLE_PART, _PLAUSIBLE_SYSTEM = 0.01, 0.1
+#: Below this, a rate that a title calls FIT or FPMH is more likely per hour.
+_PLAUSIBLE_LEAST = 1e-11
+#: An MTBF and a rate in one row may differ by this factor.
+_AGREEMENT = 1.5
+
+
+class PresentState:
+    """``lives`` is the result. ``explained`` has the columns that the sheet's arithmetic covers."""
+
+    def __init__(self, tree: Tree, data: SheetData) -> None:
+        self._tree, self._data, self._table = tree, data, data.table
+        self._may_lack = tree.is_assembly | self._table.options.skip_unrated
+        self.explained: set[int] = set()
+        self._field = rate_field(self._table) or ""
+        self.lives: tuple[Life, ...] = ()
+        if self._field == "reliability":
+            self._with_reliabilities(np.full(len(tree), np.nan))
+        elif self._field:
+            self._with_reliabilities(self._rates())
+
+    def _rates(self) -> Array:
+        tree = self._tree
+        relation = self._choose_column()
+        cells = self._unmerged(self._data.by_row(self._field, self._may_lack))
+        totals = StatedTotals(tree, self._data, self._total_columns(relation))
+
+        def misses(rates: Array) -> int:
+            if not totals.statements:
+                return 0
+            filled = np.where(np.isnan(rates), self._inverse_mtbfs, rates)
+            return len(totals.differences(filled, self._rounding))
+
+        if self._field == "mtbf":
+            rates = 1 / self._data.one_each("mtbf", cells)
+        else:
+            modes = ModeRates(tree, self._data, cells)
+            reading = modes.reading(lambda own: min(misses(own), misses(own / tree.quantity)))
+            rates = modes.by_node(reading)
+        per_line = self._is_per_line(
+            relation, lambda: misses(rates) - misses(rates / tree.quantity)
+        )
+        rates = self._with_mtbfs(rates, tree.quantity if per_line else np.ones(len(tree)))
+        self._warn_of_unit(rates)
+        self._reconcile(totals, rates)
+        return rates
+
+    def _choose_column(self) -> Relation | None:
+        """Let the sheet's arithmetic choose among several columns of rates."""
+        table, columns = self._table, self._table.candidates[self._field]
+        if self._field == "failure_rate" and "failure_rate" not in table.options.columns:
+            is_base = all("base" in roles_of(table.headers[column]) for column in columns)
+            if is_base and "mtbf" in table and "rate" not in words(table.headers[columns[0]]):
+                table.choose("failure_rate", None)
+                self._field, columns = "mtbf", table.candidates["mtbf"]
+        lines = LineRates(self._tree, self._data, self._field)
+        for column in columns if len(columns) > 1 else ():
+            found = lines.relation(column)
+            if found and found.result == column and set(columns) <= {column, *found.factors}:
+                table.choose(self._field, column)
+        relation = lines.relation(table.column(self._field))
+        if self._field == "failure_rate" and self._field not in table.options.columns:
+            relation = self._final_total(lines, relation)
+        if relation:
+            self.explained.update(relation.factors)
+            lines.warn_of_odd_rows(relation)
+        return relation
+
+    def _final_total(self, lines: LineRates, relation: Relation | None) -> Relation | None:
+        """A column of line totals may take in further factors, and then it holds the rates."""
+        table, own = self._table, self._table.column("failure_rate")
+        for column in sister_columns(table, "line")[:1]:
+            if (relation and relation.result == column) or is_fmea(table):
+                break
+            found = lines.relation(column)
+            if found and found.result == column and own in found.factors and len(found.factors) > 1:
+                table.choose("failure_rate", column)
+                return found
+            if self._tree.quantity.max() > 1 and not found:
+                return Relation("unit", (own,), column, self._scale_to(column))
+        return relation
+
+    def _scale_to(self, column: int) -> float:
+        unit = split_header(self._table.headers[column])[1]
+        own = self._table.factor("failure_rate", self._table.unit("failure_rate"))
+        return (per_hour(unit) or own) / own
+
+    def _unmerged(self, cells: Array) -> Array:
+        """Count a merged cell once for each part, and share it if it spans several."""
+        table, owner = self._table, self._data.owner
+        merged, column = table.sheet.formatting.merged_from, table.column(self._field)
+        ranges: dict[int, list[int]] = defaultdict(list)
+        for line, row in enumerate(table.rows if merged else ()):
+            ranges[merged.get((row, column), row)].append(line)
+        cells, spanning = cells.copy(), []
+        for lines in (own for own in ranges.values() if len(own) > 1):
+            firsts = {
+                owner[line]: line for line in reversed(lines) if self._tree.is_part[owner[line]]
+            }
+            value, cells[lines] = cells[lines[0]], np.nan
+            if len(firsts) > 1 and not np.isnan(value):
+                spanning.append(f"{table.rows[lines[0]] + 1} to {table.rows[lines[-1]] + 1}")
+                if table.options.merged_rates != "each":
+                    value *= len(firsts) if self._field == "mtbf" else 1 / len(firsts)
+            cells[list(firsts.values())] = value
+        if spanning and table.options.merged_rates is None:
+            table.messages.warn(
+                f"One rate is merged over several parts in rows {listed(spanning)}. It counts "
+                "once, "
+                "in equal shares. Confirm that with --merged-rates shared, or give it to every "
+                "part "
+                "with --merged-rates each"
+            )
+        return cells
+
+    def _total_columns(self, relation: Relation | None) -> dict[int, tuple[str, float, str]]:
+        table, field = self._table, self._field
+        unit = table.unit(field) or ("h" if field == "mtbf" else "")
+        if field in table.unit_columns and not table.unit(field):
+            units = set(table.sample(table.unit_columns[field]))
+            if len(units) != 1:
+                return {}
+            unit = units.pop()
+        factor, columns = table.factor(field, unit), {}
+        result = relation.result if relation and field == "failure_rate" else None
+        if relation and result is not None and measure_of(table.headers[result]) != "mtbf":
+            columns[result] = field, factor * relation.scale, unit if relation.scale == 1 else ""
+        for column in sister_columns(table) if field == "failure_rate" else ():
+            if roles_of(table.headers[column]) & {"line", "mode"} and column not in columns:
+                own = split_header(table.headers[column])[1] or unit
+                columns[column] = field, per_hour(own) or factor, own
+        columns[table.column(field)] = field, factor, unit
+        if field != "mtbf" and "mtbf" in table:
+            columns[table.column("mtbf")] = (
+                "mtbf",
+                table.factor("mtbf", table.unit("mtbf")),
+                table.unit("mtbf"),
+            )
+        return columns
+
+    @cached_property
+    def _rounding(self) -> Array:
+        """The share by which each node's rate may have been rounded."""
+        column, rounding = self._table.column(self._field), np.zeros(len(self._tree))
+        cells = [self._table.cell(row, column) for row in self._table.rows]
+        np.maximum.at(rounding, self._data.owner, [rounding_of(cell) for cell in cells])
+        return rounding
+
+    def _is_per_line(self, relation: Relation | None, gain: Callable[[], int]) -> bool:
+        """``gain`` counts how many more stated totals hold if the rates are per line."""
+        table = self._table
+        if table.options.rate_per or (self._tree.quantity[self._tree.is_part] == 1).all():
+            return table.options.rate_per == "line"
+        column = table.column(self._field)
+        said = roles_of(table.headers[column]) & {"line", "unit"}
+        by_header = said.pop() if len(said) == 1 else None
+        by_totals = None if relation else {1: "line", -1: "unit"}.get(int(np.sign(gain())))
+        if relation:
+            reading, reason = relation.reading, "the other columns show"
+        elif by_header and (by_header == "unit" or not by_totals):
+            reading, reason = by_header, "the header says"
+        elif by_totals:
+            reading, reason = by_totals, "the stated totals show"
+        else:
+            return False
+        what = "a line's whole quantity" if reading == "line" else "one unit"
+        text = f"Each value in {table.title(column)} is for {what}, as {reason}"
+        if by_header not in (None, reading):
+            table.messages.warn(
+                f"{text}, against its header. Settle it with --rate-per unit or --rate-per line"
+            )
+        else:
+            table.messages.note(f"{text}.")
+        return reading == "line"
+
+    @cached_property
+    def _inverse_mtbfs(self) -> Array:
+        if self._field == "mtbf" or "mtbf" not in self._table:
+            return np.full(len(self._tree), np.nan)
+        return 1 / self._data.one_each(
+            "mtbf", self._data.by_row("mtbf", np.ones(len(self._tree), bool))
+        )
+
+    def _with_mtbfs(self, rates: Array, units: Array) -> Array:
+        """Return the rates of one unit, given the ``units`` that each is for.
+
+        A column of MTBFs fills their gaps, and must agree with them.
+        """
+        inverse, quantity = self._inverse_mtbfs, self._tree.quantity
+
+        def differs(other: Array) -> Array:
+            return np.asarray((other > _AGREEMENT * inverse) | (inverse > _AGREEMENT * other))
+
+        odd = differs(rates / units) & differs(rates / units * quantity) & self._tree.is_part
+        if (node := first(odd)) is not None:
+            raise InputError(
+                f"{self._data.place(node, 'mtbf')}: this MTBF means a failure rate of "
+                f"{inverse[node]:.3g} an hour, but the row gives {rates[node]:.3g}. Check the "
+                "units, or leave one column out, as in --column mtbf="
+            )
+        return np.where(np.isnan(rates), inverse, rates / units)
+
+    def _warn_of_unit(self, rates: Array) -> None:
+        table, field = self._table, self._field
+        parts = np.nan_to_num(rates[self._tree.is_part])
+        total = float((parts * self._tree.copies[self._tree.is_part]).sum())
+        is_high = parts.max() > _PLAUSIBLE_PART or total > _PLAUSIBLE_SYSTEM
+        title = table.title(table.column(field))
+        if is_high and field in table.without_unit:
+            assumed, usual = ("hours", "years") if field == "mtbf" else ("per hour", "FIT")
+            table.messages.warn(
+                f"No unit is given for {title}, so it is read as {assumed}, which makes the "
+                "system's "
+                f"MTBF {1 / total:.3g} h. Give the unit, as in --unit {field}={usual} or "
+                f"--unit {field}={'h' if field == 'mtbf' else '1/h'}"
+            )
+        is_from_title = (
+            field not in table.options.units
+            and not split_header(table.headers[table.column(field)])[1]
+        )
+        if 0 < parts.max() < _PLAUSIBLE_LEAST and is_from_title and table.unit(field):
+            table.messages.warn(
+                f"The unit {shown(table.unit(field))} is taken from outside {title}, and makes "
+                "every "
+                f"rate very small. Settle it with --unit {field}=UNIT"
+            )
+
+    def _reconcile(self, totals: StatedTotals, rates: Array) -> None:
+        is_complete = (
+            self._table.options.skip_unrated or not np.isnan(rates[self._tree.is_part]).any()
+        )
+        if not totals.statements or not is_complete:
+            return
+        if differences := totals.differences(rates, self._rounding):
+            self._table.messages.warn(
+                f"The sheet's totals differ from its parts: {listed(differences, '; ')}. The "
+                "parts' "
+                "own figures are used."
+            )
+        else:
+            self._table.messages.note("The totals that the sheet states agree with its parts.")
+
+    def _with_reliabilities(self, rates: Array) -> None:
+        table, lives = self._table, list[Life]()
+        if "reliability" in table and np.isnan(rates[self._tree.is_part]).any():
+            cells = self._data.by_row("reliability", self._may_lack)
+            stated = MissionReliability(self._data.one_each("reliability", cells))
+            hazards = stated.relative_hazard(rates)
+            if self._field == "reliability":
+                columns = {table.column("reliability"): ("reliability", 1.0, "")}
+                self._rounding *= 1 / np.maximum(np.nan_to_num(hazards), MAGNITUDE.low)
+                self._reconcile(StatedTotals(self._tree, self._data, columns), hazards)
+            # "Reliability (1 year)" holds for that time, not for the mission.
+            if hours := hours_in(table.unit("reliability")):
+                table.messages.note(f"The present reliabilities are for {hours:g} h.")
+                rates = np.where(np.isnan(rates), hazards / hours, rates)
+            lives.append(stated)
+        self.lives = (ConstantRate(rates), *lives)

@@ -1,0 +1,153 @@
+"""From a table to the system that it lists."""
+
+import numpy as np
+
+from relmoo.common import Array, Messages, first, listed, shown
+from relmoo.errors import InputError
+from relmoo.models._sheets._banners import take_banners, under_banners
+from relmoo.models._sheets._columns import rate_field
+from relmoo.models._sheets._data import SheetData
+from relmoo.models._sheets._entries import Entry, count_designators, merged_entries, read_entries
+from relmoo.models._sheets._levels import parents_by_levels
+from relmoo.models._sheets._parent_column import parents_by_name
+from relmoo.models._sheets._present import PresentState
+from relmoo.systems.internal import System, Tree, bought_whole, link_by_name
+from relmoo.tables import MEASURES, NO_VALUE, Table, letter, warn_of_unused
+
+
+class SheetSystem:
+    """A table's ``system``, with the ``rows`` of each of its nodes."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        tree, self.rows, fixed = _fitted(table, _entries(table))
+        data = SheetData(table, self.rows)
+        self._explained: set[int] = set()
+        try:
+            present = PresentState(tree, data)
+        except InputError as error:
+            self.system = System(tree, data, fixed, life_fault=str(error))
+        else:
+            self.system, self._explained = (
+                System(tree, data, fixed, present.lives),
+                present.explained,
+            )
+
+    def messages(self) -> Messages:
+        """Say how the table was read, and warn of what was guessed or left out."""
+        table = self._table
+        table.rows = sorted(row for rows in self.rows for row in rows)
+        has_rates = rate_field(table) is not None
+        warn_of_unused(table, self._explained, settled=() if has_rates else ("factors",))
+        notes = table.reading()
+        return Messages(table.messages.warnings, notes)
+
+
+def _entries(table: Table) -> list[Entry]:
+    """Return the parts and assemblies, by whichever way the table states its hierarchy."""
+    every_row, entries = table.rows, read_entries(table)
+    if "parent" in table and parents_by_name(table, entries) and not table.options.levels:
+        return merged_entries(table, entries)
+    banners = dict(table.sorted_rows.banners)
+    if not parents_by_levels(table, entries):
+        banners = take_banners(table)
+        entries = entries if table.rows is every_row else read_entries(table)
+    if table.options.levels != "none":
+        entries = under_banners(entries, banners)
+    return merged_entries(table, entries)
+
+
+def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], Array]:
+    """Return the tree without what does not count, each node's rows, and which nodes are fixed."""
+
+    def place(node: int) -> str:
+        row = entries[node].rows[0] if node < len(entries) and entries[node].rows else table.top
+        return table.place(row, table.column("parent") if "parent" in table else None)
+
+    by_name = [entry.parent if isinstance(entry.parent, str) else "" for entry in entries]
+    names, parents = link_by_name([entry.name for entry in entries], by_name, place)
+    for node, entry in enumerate(entries):
+        if isinstance(entry.parent, int):
+            parents[node] = entry.parent
+    rows = [entry.rows for entry in entries] + [[] for _ in names[len(entries) :]]
+    data = SheetData(table, rows)
+    tree = Tree(names, parents, _quantities(data, entries), place)
+    fixed = np.zeros(len(tree), dtype=bool)
+    if "fixed" in table:
+        fixed[data.owner[np.array(table.flags("fixed"))]] = True
+    kept = tree.fitted()
+    if not kept.all():
+        left_out = (shown(names[node]) for node in np.flatnonzero(tree.quantity == 0))
+        table.messages.note(f"Left out, as the quantity is 0: {listed(left_out)}.")
+    empty_headings = np.array(
+        [entry.is_heading for entry in entries] + [False] * (len(tree) - len(entries))
+    )
+    if fixed.any() or table.options.skip_unrated or empty_headings.any():
+        kept &= _counted(tree, data, fixed, empty_headings & tree.is_part, kept)
+    if not kept.any():
+        raise InputError(f"{table.place(table.top)}: no part is left to allocate to")
+    fixed = tree.marked_down(fixed)
+    return (
+        tree.keeping(kept),
+        [own for own, keep in zip(rows, kept, strict=True) if keep],
+        fixed[kept],
+    )
+
+
+def _counted(tree: Tree, data: SheetData, fixed: Array, headings: Array, fitted: Array) -> Array:
+    """Leave out what a bought assembly holds, bare headings, and on request parts with no rate."""
+    table, has_life = data.table, np.zeros(len(tree), dtype=bool)
+    for column in (column for field in MEASURES for column in table.candidates.get(field, ())):
+        texts = (table.text(row, column) for row in table.rows)
+        has_life[data.owner[[bool(text) and not NO_VALUE.fullmatch(text) for text in texts]]] = True
+    bought = bought_whole(tree, fixed, has_life)
+    if bought.any():
+        table.messages.note("A fixed assembly that has its own rate counts as one part.")
+    bare = np.array(
+        [
+            sum(map(bool, table.sheet.texts(data.rows[node][0]))) == 1
+            for node in np.flatnonzero(headings)
+        ],
+        dtype=bool,
+    )
+    counted = ~tree.inside(bought)
+    counted[np.flatnonzero(headings)[bare]] = False
+    if table.options.skip_unrated and rate_field(table):
+        holds_life = (
+            tree.sum_up(np.where(has_life | tree.is_part, 1.0 * (has_life & fitted), np.nan), False)
+            > 0
+        )
+        unrated = counted & fitted & ~holds_life
+        if (unrated & tree.is_part).any():
+            names = (shown(tree.names[node]) for node in np.flatnonzero(unrated & tree.is_part))
+            table.messages.warn(f"These parts have no rate, and are left out: {listed(names)}.")
+        counted &= ~unrated
+    return np.asarray(counted)
+
+
+def _quantities(data: SheetData, entries: list[Entry]) -> Array:
+    """A blank quantity is 1, or the number of the row's reference designators."""
+    table, stated = data.table, np.full(len(data.rows), np.nan)
+    if "quantity" in table:
+        stated = data.values("quantity")
+    if (node := first(stated % 1 > 0)) is not None:
+        raise InputError(f"{data.place(node, 'quantity')}: {stated[node]:g} is not a whole number")
+    counted = np.ones(len(stated))
+    if "reference" in table:
+        counted[: len(entries)] = [count_designators(entry.reference) for entry in entries]
+    guessed = np.flatnonzero(np.isnan(stated) & (counted > 1)).tolist()
+    if guessed and "reference" not in table.options.columns:
+        table.messages.warn(
+            f"A quantity is counted from the reference designators in rows "
+            f"{listed(data.rows[node][0] + 1 for node in guessed)}. Confirm that with --column "
+            f"reference={letter(table.column('reference'))}, or count one each with --column "
+            "reference="
+        )
+    if odd := np.flatnonzero((counted > 1) & (stated > 0) & (stated != counted)).tolist():
+        cases = (
+            f"row {data.rows[node][0] + 1} has {counted[node]:g} designators and a quantity of "
+            f"{stated[node]:g}"
+            for node in odd
+        )
+        table.messages.warn(f"The quantities are used as stated, but {listed(cases, '; ')}.")
+    return np.where(np.isnan(stated), counted, stated)

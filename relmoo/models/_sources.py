@@ -1,0 +1,52 @@
+"""A system and a target from a file or a frame, whichever kind it is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from relmoo.common import Messages, collected_warnings, number, one_of
+from relmoo.errors import InputError
+from relmoo.models._catalogue import read_model
+from relmoo.models._sheets._read import SheetSystem
+from relmoo.models._system_model import SystemModel
+from relmoo.systems.internal import System, Target
+from relmoo.tables import Table, TableOptions, with_unit
+
+
+@dataclass(frozen=True)
+class Source:
+    """``messages`` says how it was read. Ask after computing, when it is known what was used."""
+
+    system: System
+    messages: Callable[[], Messages]
+    target: Target | None = None
+    #: Further files that were read.
+    inputs: list[Path] = field(default_factory=list)
+
+
+def read_target(stated: Mapping[str, Any], time: object = None, margin: float = 0.0) -> Target:
+    """Return the one target among the stated measures. Each may be text with a unit."""
+    measure, value = one_of(**stated)
+    hours = None if time is None else number("time", with_unit("time", time))
+    return Target(
+        measure, number(measure, with_unit(measure, value)), hours, number("margin", margin)
+    )
+
+
+def read_sheet_source(table: Table) -> Source:
+    sheet = SheetSystem(table)
+    return Source(sheet.system, sheet.messages)
+
+
+def read_model_source(path: Path, reading: TableOptions) -> Source:
+    if reading != TableOptions():
+        raise InputError("the options that read a table belong in the model file, beside its name")
+    with collected_warnings() as warned:
+        model = read_model(path, {})
+        if not isinstance(model, SystemModel):
+            raise InputError(
+                f"a {model.KIND} model has no parts with a present state to allocate from"
+            )
+        system = model.system
+    return Source(system, lambda: Messages(warned, model.notes), model.system_target, model.inputs)

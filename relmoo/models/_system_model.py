@@ -1,0 +1,129 @@
+"""Models whose subsystems form a system, as the rows of a parts list do."""
+
+from collections.abc import Callable
+from functools import cached_property
+from itertools import compress
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from relmoo.common import Array, unique
+from relmoo.errors import InputError
+from relmoo.formats import Name, Schema, tidy
+from relmoo.models._model import SubsystemsModel
+from relmoo.systems import Structure
+from relmoo.systems.internal import (
+    PRESENT,
+    Life,
+    RecordData,
+    System,
+    Target,
+    Tree,
+    bought_whole,
+    link_by_name,
+)
+
+
+class Member(Schema):
+    """What places a subsystem or an assembly in its system."""
+
+    name: Name
+    parent: Name | None = None
+    quantity: int = Field(default=1, ge=0, le=10**9)
+    fixed: bool = False
+
+
+class SystemModel(SubsystemsModel):
+    """An entry of the file's ``subsystems`` that another names as its parent is an assembly.
+
+    Such entries are moved to ``assemblies``, so that ``subsystems`` holds the parts.
+    """
+
+    assemblies: list[Any] = Field(default_factory=list)
+
+    @classmethod
+    def from_content(cls, content: dict[str, Any]) -> Self:
+        if "assemblies" in content:
+            raise InputError("list the assemblies among the subsystems, and name each as a parent")
+        rows = content.get("subsystems")
+        if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
+            links = [(str(tidy(row.get("name"))), tidy(row.get("parent"))) for row in rows]
+            parents = {parent for _, parent in links if isinstance(parent, str)}
+            is_assembly = [name in parents and name != parent for name, parent in links]
+            if any(is_assembly):
+                content = content | {
+                    "subsystems": list(compress(rows, [not own for own in is_assembly])),
+                    "assemblies": list(compress(rows, is_assembly)),
+                }
+        return cls.parse(content)._without_uncounted()
+
+    def _tree(self) -> Tree:
+        rows = [*self.subsystems, *self.assemblies]
+
+        def place(node: int) -> str:
+            return f"subsystem {rows[node].name!r}"
+
+        names, parents = link_by_name(
+            [row.name for row in rows], [row.parent or "" for row in rows], place
+        )
+        quantity = [row.quantity for row in rows] + [1] * (len(names) - len(rows))
+        return Tree(names, parents, quantity, place)
+
+    def _flags(self, tree: Tree, holds: Callable[[Any], bool]) -> Array:
+        marked = [holds(row) for row in (*self.subsystems, *self.assemblies)]
+        return np.array(marked + [False] * (len(tree) - len(marked)))
+
+    def _without_uncounted(self) -> Self:
+        """Drop what has a quantity of 0, and make a bought assembly one part."""
+        tree, rows = self._tree(), [*self.subsystems, *self.assemblies]
+        fixed = self._flags(tree, lambda row: row.fixed)
+        has_life = self._flags(
+            tree, lambda row: any(dict(row).get(key) is not None for key in PRESENT)
+        )
+        bought = bought_whole(tree, fixed, has_life)
+        kept = tree.fitted() & ~tree.inside(bought)
+        if kept.all():
+            return self
+        if not kept.any():
+            raise InputError("subsystems: every quantity is 0")
+        is_part = tree.is_part | bought
+        return self.model_copy(
+            update={
+                "subsystems": list(compress(rows, kept & is_part)),
+                "assemblies": list(compress(rows, kept & ~is_part)),
+            }
+        )
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return unique(self._tree().labels[: len(self.subsystems)], "subsystem")
+
+    @cached_property
+    def system(self) -> System:
+        """Its first nodes are the ``subsystems``, in their order."""
+        tree = self._tree()
+        # An expert's interval is no plain figure, even where its key is that of one.
+        records = [
+            {key: value for key, value in row if isinstance(value, str | int | float)}
+            for row in (*self.subsystems, *self.assemblies)
+        ]
+        records += [{"name": name} for name in tree.names[len(records) :]]
+        data = RecordData(records)
+        fixed = self._flags(tree, lambda row: row.fixed)
+        return System(tree, data, fixed, self._lives(data), self._structure())
+
+    @property
+    def system_target(self) -> Target | None:
+        raise NotImplementedError
+
+    def _lives(self, data: RecordData) -> tuple[Life, ...]:
+        raise NotImplementedError
+
+    def _structure(self) -> Structure | None:
+        return None
+
+    def _for_nodes(self, values: ArrayLike) -> Array:
+        """Extend the parts' values with NaN for the assemblies."""
+        return np.append(values, np.full(len(self.system.tree) - len(self.subsystems), np.nan))

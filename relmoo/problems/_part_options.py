@@ -1,0 +1,180 @@
+"""One subsystem's catalogue of part types, and what any number of them achieves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from relmoo.common import (
+    FRACTION,
+    NON_NEGATIVE,
+    Array,
+    array,
+    at,
+    count,
+    number,
+    shown,
+    unique,
+    unknown,
+)
+from relmoo.errors import InputError
+from relmoo.exact.internal import efficient
+from relmoo.systems.internal import hazard
+
+PART_KEYS = ("name", "reliability", "failure_rate", "shape")
+_LIFE_KEYS = ("reliability", "failure_rate")
+STRATEGIES = ("active", "cold", "choose")
+_MAX_MIXES = 200_000
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How a subsystem's units may be combined."""
+
+    required: int
+    least: int
+    most: int
+    mixing: bool
+    strategy: str
+    switch_reliability: float
+    mission_time: float | None
+
+
+class PartOptions:
+    """``use`` is indexed by type, count and resource, and ``fails`` by type, count and standby."""
+
+    def __init__(
+        self, options: Sequence[Mapping[str, Any]], laws: Mapping[str, Array], rules: Rules
+    ) -> None:
+        self.rules = rules
+        given = (option.get("name") or f"type {k}" for k, option in enumerate(options, 1))
+        self.names = unique(given, "part")
+        self.mixes = rules.mixing and len(options) > 1
+        if self.mixes and rules.strategy != "active":
+            raise InputError("cold standby needs one part type a subsystem; set mixing to false")
+        lives, uses = [], []
+        for name, option in zip(self.names, options, strict=True):
+            with at(f"part {name!r}"):
+                lives.append(self._life(option))
+                uses.append(self._use(option, laws))
+        self.q, self.use = np.array([life[0] for life in lives]), np.array(uses)
+        units = np.arange(rules.most + 1)
+        #: The chance that exactly j units of a type work, for j below the required number.
+        self.short = np.stack(
+            [
+                np.array([float(comb(n, j)) for n in units])
+                * (1 - self.q[:, None]) ** j
+                * self.q[:, None] ** np.maximum(units - j, 0)
+                for j in range(rules.required)
+            ],
+            axis=2,
+        )
+        active = np.minimum(self.short.sum(axis=2), 1)
+        cold = active if rules.strategy == "active" else [self._cold(*life) for life in lives]
+        self.fails = np.stack([active, cold], axis=2)
+
+    def _life(self, option: Mapping[str, Any]) -> tuple[float, float, int]:
+        """Return the unreliability, the expected shocks in a mission and the shocks to failure."""
+        from scipy.special import gammainc, gammaincinv
+
+        shape = count("shape", option.get("shape", 1), most=1000)
+        lives = [key for key in _LIFE_KEYS if key in option]
+        for key in () if lives else option:
+            if get_close_matches(str(key).lower(), _LIFE_KEYS, n=1):
+                raise InputError(unknown("key", key, _LIFE_KEYS))
+        if len(lives) != 1:
+            raise InputError("give either reliability or failure_rate")
+        if "reliability" in option:
+            q = 1 - number("reliability", option["reliability"], FRACTION)
+            return q, float(gammaincinv(shape, q)), shape
+        if self.rules.mission_time is None:
+            raise InputError("a failure_rate needs a mission_time")
+        shocks = (
+            number("failure_rate", option["failure_rate"], NON_NEGATIVE) * self.rules.mission_time
+        )
+        return float(gammainc(shape, shocks)), shocks, shape
+
+    def _use(self, option: Mapping[str, Any], laws: Mapping[str, Array]) -> Array:
+        for key in option:
+            if key not in laws and key not in PART_KEYS:
+                raise InputError(unknown("key", key, [*laws, *PART_KEYS]))
+        most, use = self.rules.most, np.zeros((self.rules.most + 1, len(laws)))
+        for k, (name, law) in enumerate(laws.items()):
+            if name not in option:
+                raise InputError(f"the resource {name!r} is missing")
+            if not isinstance(option[name], list | tuple | np.ndarray):
+                use[:, k] = number(name, option[name], NON_NEGATIVE) * law[: most + 1]
+            elif len(totals := array(name, option[name], NON_NEGATIVE, ndim=1)) >= most:
+                use[1:, k] = totals[:most]
+            else:
+                raise InputError(
+                    f"{name} is {shown(option[name])}, but needs a total for 1 to {most} units, "
+                    f"which is max_units"
+                )
+        return use
+
+    def _cold(self, q: float, shocks: float, shape: int) -> Array:
+        """Coit's (2001) bound: the spares help only if the switch works."""
+        from scipy.special import gammainc
+
+        k, switch = self.rules.required, self.rules.switch_reliability
+        if k > 1 and shape > 1:
+            raise InputError("cold standby with more than one required unit needs a shape of 1")
+        lives = np.arange(self.rules.most + 1) - k + 1
+        alone = gammainc(shape, k * shocks)
+        spared = gammainc(shape * np.maximum(lives, 1), k * shocks)
+        return np.where(lives < 1, 1.0, (1 - switch) * alone + switch * spared)
+
+    def mixed_fails(self, counts: Array) -> Array:
+        """Return the unreliability of rows of active units, with a count for each type."""
+        k = self.rules.required
+        short = self.short[0, counts[:, 0]]
+        for kind in range(1, counts.shape[1]):
+            own, merged = self.short[kind, counts[:, kind]], np.zeros((len(counts), k))
+            for j in range(k):
+                merged[:, j:] += own[:, j : j + 1] * short[:, : k - j]
+            short = merged
+        return np.asarray(np.minimum(short.sum(axis=1), 1))
+
+    def _sums(self, counts: Array) -> Array:
+        Q = self.mixed_fails(counts)
+        use = sum(self.use[kind, own] for kind, own in enumerate(counts.T))
+        return np.column_stack([hazard(1 - Q, Q), use])
+
+    def choices(self) -> tuple[Array, Array, bool]:
+        """Return rows of counts and the standby flag, their hazard and use, and if that is all."""
+        rules, types = self.rules, len(self.names)
+        if not self.mixes:
+            flags = {"active": [0], "cold": [1], "choose": [0, 1]}[rules.strategy]
+            grid = np.meshgrid(
+                range(types), range(rules.least, rules.most + 1), flags, indexing="ij"
+            )
+            kind, units, cold = (axis.ravel() for axis in grid)
+            rows = np.zeros((len(kind), types + 1), dtype=np.int16)
+            rows[np.arange(len(kind)), kind], rows[:, -1] = units, cold
+            Q = self.fails[kind, units, cold]
+            return rows, np.c_[hazard(1 - Q, Q), self.use[kind, units]], True
+        counts, complete = np.zeros((1, 0), dtype=np.int16), True
+        for _ in range(types):
+            if len(counts) > 500:
+                counts, whole = self._thinned(counts)
+                complete &= whole
+            row, more = np.nonzero(
+                counts.sum(axis=1)[:, None] + np.arange(rules.most + 1) <= rules.most
+            )
+            counts = np.c_[counts[row], more.astype(np.int16)]
+        counts = counts[counts.sum(axis=1) >= rules.least]
+        return np.c_[counts, 0 * counts[:, :1]], self._sums(counts), complete
+
+    def _thinned(self, counts: Array) -> tuple[Array, bool]:
+        """Drop partial mixes that another of as many units beats, as far as that is safe."""
+        safe = self.rules.required == 1
+        if not safe and len(counts) <= _MAX_MIXES:
+            return counts, True
+        sums, units = self._sums(counts), counts.sum(axis=1)
+        groups = (np.flatnonzero(units == size) for size in np.unique(units))
+        kept = np.concatenate([rows[efficient(sums[rows])] for rows in groups])
+        return counts[kept[:: 1 + len(kept) // _MAX_MIXES]], safe and len(kept) < _MAX_MIXES

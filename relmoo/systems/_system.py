@@ -1,0 +1,155 @@
+"""The one description of a system, whichever kind of file it came from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from relmoo.common import QUANTITY, Array, at, first, shown
+from relmoo.errors import InputError
+from relmoo.systems._lives import Life, hazard
+from relmoo.systems._structure import Structure, checked_structure, circuit_of
+from relmoo.systems._tree import Tree
+
+#: What the papers' models call a part's present reliability and its ceiling.
+_PAPERS_KEYS = {"reliability": "r_min", "max_reliability": "r_max"}
+
+
+class PartData(Protocol):
+    """What else is known of the nodes, such as weights and ratings, by field.
+
+    A field is read when it is asked for, so a fault in one that no method needs does no harm.
+    """
+
+    def __contains__(self, field: object) -> bool: ...
+
+    def values(self, field: str) -> Array:
+        """Return a number for each node, with NaN for gaps."""
+
+    def by_mode(self, field: str, nodes: Array, check: Callable[[float], None]) -> list[Array]:
+        """Return each marked node's ratings, one a failure mode, as checked by ``check``."""
+
+    def place(self, node: int, field: str) -> str:
+        """Word where a value is, or should be."""
+
+    def gap(self, node: int, field: str) -> str:
+        """Word the message for a value that is needed but missing."""
+
+
+@dataclass(frozen=True)
+class RecordData:
+    """``PartData`` from one dictionary for each node, as a model file has them."""
+
+    records: Sequence[Mapping[str, Any]]
+
+    def __contains__(self, field: object) -> bool:
+        return any(self._value(record, str(field)) is not None for record in self.records)
+
+    @staticmethod
+    def _value(record: Mapping[str, Any], field: str) -> Any:
+        return record.get(field, record.get(_PAPERS_KEYS.get(field, field)))
+
+    def values(self, field: str) -> Array:
+        return np.array([self._value(record, field) for record in self.records], dtype=float)
+
+    def by_mode(self, field: str, nodes: Array, check: Callable[[float], None]) -> list[Array]:
+        values, ratings = self.values(field), []
+        for node in np.flatnonzero(nodes).tolist():
+            if np.isnan(value := values[node]):
+                raise InputError(self.gap(node, field))
+            with at(self.place(node, field)):
+                check(value)
+            ratings.append(np.array([value]))
+        return ratings
+
+    def place(self, node: int, field: str) -> str:
+        return f"subsystem {self.records[node]['name']!r}, {field}"
+
+    def gap(self, node: int, field: str) -> str:
+        return f"subsystem {self.records[node]['name']!r}: the key {field!r} is missing"
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """A tree of parts with quantities, each part's life, and how the parts combine.
+
+    Attributes
+    ----------
+    fixed
+        The nodes that stay as they are. A fixed assembly fixes all that it holds.
+    lives
+        A part has the first of these that gives it a hazard.
+    structure
+        Over the parts, in the tree's order. Without one, every unit is in series.
+    life_fault
+        Why the lives could not be read. It is raised by whatever needs them.
+    """
+
+    tree: Tree
+    data: PartData
+    fixed: Array
+    lives: tuple[Life, ...] = ()
+    structure: Structure | None = None
+    life_fault: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "fixed", self.tree.marked_down(self.fixed))
+        if self.structure is not None:
+            if (self.tree.quantity != 1).any():
+                raise InputError(
+                    "with a structure, each unit needs a row of its own, and no quantity"
+                )
+            checked_structure(self.structure, int(self.tree.is_part.sum()))
+        if (node := first(self.tree.copies > QUANTITY.high)) is not None:
+            raise InputError(
+                f"the quantities of {shown(self.tree.names[node])} and its assemblies multiply to "
+                f"more than the limit of {QUANTITY.high:g}"
+            )
+
+    @cached_property
+    def free(self) -> Array:
+        """The parts that may be asked to change."""
+        return np.asarray(self.tree.is_part & ~self.fixed)
+
+    @cached_property
+    def part_labels(self) -> list[str]:
+        return [self.tree.labels[node] for node in np.flatnonzero(self.tree.is_part).tolist()]
+
+    def values(self, field: str, default: float = np.nan) -> Array:
+        """Return a field's value for each node, with the default for gaps."""
+        if field not in self.data:
+            return np.full(len(self.tree), default)
+        values = self.data.values(field)
+        return np.where(np.isnan(values), default, values)
+
+    def needed(self, field: str, nodes: Array) -> Array:
+        """Return a field's values, which the marked nodes must have."""
+        values = self.values(field)
+        self.refuse_gaps(nodes & np.isnan(values), field)
+        return values
+
+    def refuse_gaps(self, gaps: Array, field: str) -> None:
+        if (node := first(gaps)) is not None:
+            raise InputError(self.data.gap(node, field))
+
+    def stated(self, key: str) -> Array:
+        """Return one parameter of the lives as it was given, with NaN for gaps."""
+        found = np.full(len(self.tree), np.nan)
+        for life in self.lives:
+            found = np.where(np.isnan(found), life.stated().get(key, np.nan), found)
+        return found
+
+    def hazard(self, hazards: Array) -> float:
+        """Return the system's hazard, given that of one unit of each part."""
+        own = hazards[self.tree.is_part]
+        if self.structure is None or np.isnan(own).any():
+            return float((own * self.tree.copies[self.tree.is_part]).sum())
+        works, fails, _ = circuit_of(self.structure).run(np.exp(-own[None]), -np.expm1(-own[None]))
+        return float(hazard(works, fails)[0])
+
+
+def bought_whole(tree: Tree, fixed: Array, has_life: Array) -> Array:
+    """Mark the fixed assemblies that have a life of their own. Each counts as one part."""
+    return np.asarray(tree.is_assembly & tree.marked_down(fixed) & has_life)

@@ -1,0 +1,34 @@
+"""What other packages may use of ``systems``, beside its public names. Not public."""
+
+from relmoo.systems._circuit import Circuit
+from relmoo.systems._gates import Gate
+from relmoo.systems._lives import ConstantRate, Life, MissionReliability, hazard, mtbf_of
+from relmoo.systems._mission import PRESENT, Mission, refuse_fixed_excess
+from relmoo.systems._structure import checked_structure, circuit_of, modules_of
+from relmoo.systems._system import RecordData, System, bought_whole
+from relmoo.systems._target import Target, rate_limit
+from relmoo.systems._tree import TOP, Tree, link_by_name
+
+__all__ = [
+    "PRESENT",
+    "TOP",
+    "Circuit",
+    "ConstantRate",
+    "Gate",
+    "Life",
+    "Mission",
+    "MissionReliability",
+    "RecordData",
+    "System",
+    "Target",
+    "Tree",
+    "bought_whole",
+    "checked_structure",
+    "circuit_of",
+    "hazard",
+    "link_by_name",
+    "modules_of",
+    "mtbf_of",
+    "rate_limit",
+    "refuse_fixed_excess",
+]

@@ -1,0 +1,41 @@
+"""How a table is spelt: cells, headers and units of CSV, XLSX, ODS and frames. Not public."""
+
+from relmoo.tables._grid import Sheet, letter, text_of
+from relmoo.tables._headers import MEASURES, SYNONYMS, measure_of, roles_of, split_header, words
+from relmoo.tables._numbers import half_digit, is_number, rounding_of, written
+from relmoo.tables._options import TableOptions
+from relmoo.tables._sheets import frame_sheet, read_sheets
+from relmoo.tables._table import NO_VALUE, Table, find_table, repeated
+from relmoo.tables._total_rows import measure_in_label
+from relmoo.tables._units import RATE_WORDS, UNITS, hours_in, per_hour, with_unit
+from relmoo.tables._unused import warn_of_unused
+
+__all__ = [
+    "MEASURES",
+    "NO_VALUE",
+    "RATE_WORDS",
+    "SYNONYMS",
+    "UNITS",
+    "Sheet",
+    "Table",
+    "TableOptions",
+    "find_table",
+    "frame_sheet",
+    "half_digit",
+    "hours_in",
+    "is_number",
+    "letter",
+    "measure_in_label",
+    "measure_of",
+    "per_hour",
+    "read_sheets",
+    "repeated",
+    "roles_of",
+    "rounding_of",
+    "split_header",
+    "text_of",
+    "warn_of_unused",
+    "with_unit",
+    "words",
+    "written",
+]
