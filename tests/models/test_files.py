@@ -1,7 +1,11 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import relmoo
+from tests.helpers import ROOT
 
 CNC = "cnc-machine-tool"
 
@@ -63,3 +67,75 @@ def test_overrides():
         relmoo.get_problem(CNC, cauton=1)
     with pytest.raises(relmoo.InputError, match=f"did you mean '{CNC}'"):
         relmoo.get_problem("cnc-machine")
+
+
+FAULTS = ROOT / "tests" / "fixtures" / "models"
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("typo-reliability", ["'reliabilty'", "did you mean 'reliability'"]),
+        ("percent", ["line 3", "target = 99.5%", "write 0.995"]),
+        ("decimal-comma", ["line 3", "target = 0,995", "write 0.995"]),
+        ("smart-quotes", ["line 1", "“redundancy”", "straight"]),
+        ("windows-path-escape", ["line 3", "forward slashes"]),
+        ("windows-path-tab", ["subsystems", "forward slashes"]),
+        ("huge-integer", ["line 7", "cost is too large"]),
+    ],
+)
+def test_slips_get_the_place_the_cause_and_the_cure(cli, name, words):
+    message = cli("solve", FAULTS / f"{name}.toml", status=2).err
+    assert all(word in message for word in [f"{name}.toml", *words])
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("target = .85", "write 0.85"),
+        ("target: 0.85", "equals sign"),
+        ("cost unit = 'x'", "write cost_unit"),
+        ("cost_unit = dollars", 'as in "dollars"'),
+        ("budget = 5,000", "5.000 or 5000"),
+        ("target_mtbf = 5 years", "quotation marks"),
+        ("flag = True", "small letters"),
+        ("budget = −3", "plain minus"),
+        ("budget =\xa03", "invisible"),
+        ("budget =", "missing"),
+        ('cost_unit = "dollars', "not closed"),
+        ("kind = 'a'", "given twice"),
+        ("budget = " + "9" * 5000, "too large"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_toml_slips(edited, line, advice):
+    with pytest.raises(relmoo.InputError, match=f"line 6: .*{advice}"):
+        relmoo.load_problem(edited(CNC, ("target = 0.85", line)))
+
+
+def test_windows_paths_and_code_pages(cli, edited):
+    assert cli("solve", FAULTS / "windows-path-literal.toml", "--json").json["status"] == "optimal"
+    path = edited("punching-machine")
+    text = re.sub(r'name = "[^"]*"', 'name = "Kühlung"', path.read_text(encoding="utf-8"), count=1)
+    path.write_bytes(text.encode("cp1252", "replace"))
+    shown = cli("solve", path).out
+    assert "Kühlung" in shown
+    assert "read as cp1252" in shown
+
+
+@pytest.mark.parametrize("spelling", ["Pumps ", " Pumps", "Pumps\xa0", "Pum ps"])
+def test_names_that_differ_only_in_spaces_are_one(cli, spelling):
+    text = (FAULTS / "trailing-space.toml").read_text().replace('"Pumps "', f'"{spelling}"')
+    Path("m.toml").write_text(text, encoding="utf-8")
+    document = cli("solve", "m.toml", "--json").json
+    assert (document["system"]["cost"], len(document["subsystems"])) == (28, 2)
+    assert bool(document["warnings"]) == (spelling == "Pum ps")
+
+
+def test_other_spellings_of_keys(edited):
+    path = edited(CNC, ("target =", "target_reliability ="), ("r_max", "max_reliability"))
+    assert (relmoo.load_problem(path).xu == relmoo.get_problem(CNC).xu).all()
+    assert relmoo.load_problem(path, target=0.9).target == 0.9
+    assert relmoo.get_problem("punching-machine", target_mtbf="1 month").target_mtbf == 730
+    with pytest.raises(relmoo.InputError, match="mean the same"):
+        relmoo.load_problem(edited(CNC, ("target =", "target_reliability = 0.9\ntarget =")))

@@ -65,17 +65,23 @@ def _nested(depths: Sequence[float]) -> list[int]:
     return parents
 
 
-def _from_depths(depths: Sequence[float]) -> Iterator[tuple[list[int], bool]]:
-    """Yield the tree with each assembly above its parts, and then with each below them."""
+def _from_depths(
+    depths: Sequence[float], is_outline: bool = False
+) -> Iterator[tuple[list[int], bool]]:
+    """Yield the tree with each assembly above its parts, and then with each below them.
+
+    Below is usual only in a workbook's outline, or where the list opens with a part.
+    """
     ranks = np.unique(depths, return_inverse=True)[1].tolist()
     for order in (1, -1):
         own = ranks[::order]
         regular = own[0] == 0 and all(after <= before + 1 for before, after in pairwise(own))
         parents = _nested(own)
-        if order == -1:
-            parents = [TOP if k == TOP else len(own) - 1 - k for k in reversed(parents)]
-        if order == 1 or (regular and ranks[0] > 0):
+        if order == 1:
             yield parents, regular
+        elif regular:
+            parents = [TOP if k == TOP else len(own) - 1 - k for k in reversed(parents)]
+            yield parents, ranks[0] > 0 or is_outline
 
 
 def _depth(text: str) -> int | None:
@@ -168,7 +174,7 @@ def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
 
 def by_outline(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
     levels = table.sheet.formatting.outline_levels
-    for parents, regular in _from_depths([levels.get(entry.rows[0], 0) for entry in entries]):
+    for parents, regular in _from_depths([levels.get(entry.rows[0], 0) for entry in entries], True):
         yield Proposal("outline", "the workbook's outline", parents, regular=regular)
 
 

@@ -22,6 +22,8 @@ from relmoo.tables import Table, words
 
 #: An assembly's rate within this factor of its parts' sum shows that they are its parts.
 _NEAR_FACTOR = 1.25
+#: Levels are believed if this share of the assemblies looks like one.
+_ENOUGH = 0.5
 _WHOLE_SYSTEM = ("system", "overall", "whole system", "complete system")
 
 
@@ -72,25 +74,27 @@ class _Judge:
     def choice(self) -> Proposal | None:
         table, asked = self._table, self._table.options.levels
         proposals = [own for own in self._proposals() if max(own.parents) != TOP]
-        proposals.sort(key=lambda own: (own.option == "sums", not own.regular))
         if asked is not None:
-            for proposal in proposals:
-                if proposal.option == asked:
-                    return proposal
+            proposals = [own for own in proposals if own.option == asked]
+        judged = [(proposal, self._support(proposal)) for proposal in proposals]
+        judged.sort(key=lambda own: (own[0].option == "sums", -(own[1] or 0), not own[0].regular))
+        if asked is not None and not judged:
             raise InputError(f"--levels {asked} finds no assembly in this table")
         doubted = []
-        for proposal in proposals:
-            support = self._support(proposal)
+        for proposal, support in judged:
+            if asked is not None:
+                return proposal
             if self._convinces(proposal, support):
                 if proposal.option == "sums" or (support is None and not self._is_plain(proposal)):
                     self._warn(proposal, "are read as levels, which is a guess")
                 return proposal
-            if proposal.regular:
+            is_possible = proposal.option != "sums" and (support or 0) > _ENOUGH
+            if proposal.regular or is_possible or proposal.option == "outline":
                 doubted.append(proposal)
         if doubted:
             self._warn(
                 doubted[0],
-                "look like levels, but the would-be assemblies do not sum their parts, so every "
+                "may be levels, but the figures do not bear that out, so every "
                 "row counts as a part",
             )
         elif "level" in table:
@@ -105,7 +109,9 @@ class _Judge:
         if proposal.option == "sums" or support is None:
             return proposal.regular
         return (
-            support >= 0.5 if proposal.regular else support == 1 and len(set(proposal.parents)) > 2
+            support >= _ENOUGH
+            if proposal.regular
+            else support == 1 and len(set(proposal.parents)) > 2
         )
 
     def _is_plain(self, proposal: Proposal) -> bool:
