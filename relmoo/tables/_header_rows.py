@@ -91,7 +91,8 @@ def _continues(sheet: Sheet, row: int, headers: list[str]) -> bool:
         return False
     telling = sum(_is_unit(text) or _is_role(text) or is_known(text) for text in own.values())
     starts_blank = next((k for k, header in enumerate(headers) if header), 0) not in own
-    if starts_blank and any(map(_is_unit, own.values())):
+    in_brackets = [re.fullmatch(r"[(\[].*[)\]]|[$€£¥]", text) for text in own.values()]
+    if starts_blank and (any(map(_is_unit, own.values())) or (own and all(in_brackets))):
         return True
     following = range(row + 1, min(row + 1 + _SAMPLE, len(sheet.rows)))
     numbered = [k for k in own if any(is_number(sheet.text(line, k)) for line in following)]

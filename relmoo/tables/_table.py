@@ -26,6 +26,7 @@ NO_VALUE = re.compile(
 _NOT_FITTED = re.compile(r"dn[pfi]|n[./]?f\.?|no ?fit|not (fitted|used|populated)", re.IGNORECASE)
 _PIECES = ("x", "×", "pc", "pcs", "pcs.", "ea", "each", "off", "unit", "units", "stk", "st")
 
+_CURRENCIES = "$€£¥ "
 _NOTES_SEARCHED = 50
 _WORDS_SHOWN = 10
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1", "fixed", "ja", "wahr", "✓"), True)
@@ -233,7 +234,8 @@ class Table(Layout):
                 return 0
             if field in RATED and isinstance(cell, str) and not is_number(cell) and cell[0] != "#":
                 raise InputError(self._unknown_rating(field, cell.strip(), column))
-            value, own = self.value(cell)
+            is_price = field == "cost_weight" and isinstance(cell, str)
+            value, own = self.value(cell.strip(_CURRENCIES) if is_price else cell)
             if own not in ("", "%") and not (field == "quantity" and own in _PIECES):
                 raise InputError(f"{shown(cell)} is not a number")
             in_percent = unit in ("%", "percent") and not own and self._in_percent(column)

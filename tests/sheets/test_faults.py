@@ -122,6 +122,11 @@ CLEAN = {
         "Level,Item,FIT / System,Rig,45 / Assembly,A,45 / Part,B,40 / Part,C,5",
         45,
     ),
+    "levels as floats": ("Level,Item,FIT / 1.0,A,15 / 2.0,B,10 / 2.0,C,5 / 1.0,D,1", 16),
+    "one name, typed in two ways": (
+        "Part,Mode,Part FIT / Tür,x,2 / Tu\u0308r.,y,2 / +5V,x,1 / -5V,x,1",
+        4,
+    ),
     "a skipped level": ("BOM level,Item,Qty,FIT / 1,A,2, / 3,B,1,10 / 3,C,1,5 / 1,D,1,1", 31),
     "numbers ending in 0": ("No,Item,FIT / 1.0,A,15 / 1.1,B,10 / 1.2,C,5 / 2.0,D,1", 16),
     "numbers in the names": ("Item,FIT / 1 Drive,15 / 1.1 Motor,10 / 1.2 Gear,5 / 2 Fan,1", 16),

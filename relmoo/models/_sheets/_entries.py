@@ -1,6 +1,7 @@
 """A table's rows as entries: one for each part or assembly, with an FMEA's modes together."""
 
 import re
+import unicodedata
 from bisect import bisect
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -49,7 +50,9 @@ def read_entries(table: Table) -> list[Entry]:
     entries: list[Entry] = []
     for row, name, reference, parent in zip(table.rows, names, references, parents, strict=True):
         if has_modes:
-            name = spelling.setdefault(name.casefold(), name)
+            name = spelling.setdefault(
+                unicodedata.normalize("NFKC", name).casefold().rstrip("."), name
+            )
         above = entries[-1] if entries and not entries[-1].is_heading else None
         is_further_row = has_modes and above and _continues(above, name, reference, parent)
         if parent and not name and not reference and not _has_mode(table, row):

@@ -26,7 +26,7 @@ _WORDS = {
     )
     for word in group.split("|")
 }
-_LEVEL = re.compile(r"([.\-_>*·… ]*)(?:(?:level|lvl|l) ?)?(\d{1,2})\.*", re.IGNORECASE)
+_LEVEL = re.compile(r"([.\-_>*·… ]*)(?:(?:level|lvl|l) ?)?(\d{1,2})(?:[.,]0+|\.*)", re.IGNORECASE)
 _OUTLINE_NUMBER = re.compile(r"[A-Z]?\d{1,6}(?:[.,-]\d{1,6})*\.?")
 _OUTLINE_HEADERS = ("wbs", "wbs no", "wbs code", "outline", "outline number", "pbs", "sbs", "lcn")
 _INDENT = re.compile(r"[\s.·•>\-–—_|│├└─]*")
