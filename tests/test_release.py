@@ -6,8 +6,10 @@ import inspect
 import json
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import pytest
 import typer
@@ -127,7 +129,7 @@ def test_stored_runs_keep_their_keys():
     """The keys of named problems and algorithms are part of the store's format."""
     released = json.loads((FIXTURES / "v1" / "keys.json").read_text(encoding="utf-8"))
     for name, key in released.items():
-        assert Plan(Study([name], ["bavp"], evaluations=100)).pairs[0].key == key, name
+        assert Plan(Study([name], ["bavp"], evaluations=100)).pairs[0].identity == key, name
 
 
 def test_a_private_rename_orphans_no_run(monkeypatch):
@@ -140,6 +142,7 @@ def test_a_private_rename_orphans_no_run(monkeypatch):
     renamed = type("Renamed", (layout,), {"__module__": layout.__module__})
     monkeypatch.setattr(_redundancy, "Layout", renamed)
     monkeypatch.setattr(relmoo.algorithms.BAVP, "__module__", "relmoo.algorithms._base")
+    monkeypatch.setattr("relmoo.algorithms._base.BAVP", relmoo.algorithms.BAVP, raising=False)
     assert key()[1] == before
     plain = fingerprint(problem)
     problem.__dict__ = {
@@ -149,7 +152,7 @@ def test_a_private_rename_orphans_no_run(monkeypatch):
     assert fingerprint(relmoo.get_problem("rap-convex-quadratic", time_limit=5.0)) != plain
 
 
-def test_files_of_format_version_1(tmp_path):
+def test_files_of_format_version_1(tmp_path, cli):
     shutil.copytree(FIXTURES / "v1", tmp_path / "v1")
     folder = tmp_path / "v1"
     solution = relmoo.solve(relmoo.load_problem(folder / "model.toml"))
@@ -157,10 +160,16 @@ def test_files_of_format_version_1(tmp_path):
     kept = load_results(folder)
     assert list(kept.runs["status"]) == ["done"] * 4
     assert kept.designs("zdt1", "bavp", 2)[0].shape[1] == 30
+    assert cli("study", "report", folder, "--json").json["runs"] == 4
     made = []
-    again = run_study(folder / "study.toml", folder, report=False, progress=made.append)
+    again = run_study(folder / "study.toml", folder, report=False, progress=made.append, reuse=True)
     assert not made
-    assert again.runs.equals(kept.runs)
+    assert again.runs[["status", "gap", "seconds"]].equals(kept.runs[["status", "gap", "seconds"]])
+    assert "4 of 4 runs are reused from other code" in again.warnings[0]
+    assert "relmoo 0.1.0" in again.warnings[0]
+    assert not run_study(folder / "study.toml", folder, report=False, progress=made.append).warnings
+    with closing(sqlite3.connect(folder / "runs.sqlite")) as store:
+        assert (len(made), store.execute("SELECT count(*) FROM runs").fetchone()[0]) == (4, 8)
 
 
 @pytest.mark.parametrize(
@@ -185,6 +194,7 @@ def test_start_up_imports(arguments, absent):
 def test_benchmarks_run():
     command = [sys.executable, ROOT / "experiments" / "benchmark.py", "--quick"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert printed.count("| --- |") >= 11
     documented = "".join(
         (ROOT / "docs" / name).read_text("utf-8") for name in ("benchmarks.md", "studies.md")
     )

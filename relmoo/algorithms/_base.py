@@ -187,3 +187,10 @@ def _evaluation_limit(termination: Any) -> float:
 def best_points(algorithm: ArrayAlgorithm) -> Points:
     """Return a run's best designs so far, without making pymoo's objects of them."""
     return algorithm._running().best
+
+
+def front_capacity(algorithm: Any) -> int | None:
+    """Return the most points that any pymoo algorithm's front can have, if that can be told."""
+    settings = getattr(algorithm, "_settings", None)
+    sizes = getattr(settings, "archive_size", None), getattr(algorithm, "pop_size", None)
+    return next((int(size) for size in sizes if isinstance(size, int | np.integer)), None)

@@ -1,7 +1,6 @@
 """relmoo's algorithms under DEAP, and DEAP's algorithms on any pymoo problem."""
 
 import copy
-import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias
@@ -14,7 +13,7 @@ from pymoo.core.termination import NoTermination
 
 from relmoo.algorithms._base import ArrayAlgorithm, checked_box
 from relmoo.algorithms._points import Points
-from relmoo.common import Array, common_size, count, floats, shown
+from relmoo.common import Array, common_size, count, floats, own_random_state, shown
 from relmoo.errors import InfeasibleError, InputError
 
 __all__ = ["Strategy", "make_toolbox", "seeded"]
@@ -213,10 +212,19 @@ def make_toolbox(problem: Any, algorithm: ArrayAlgorithm | None = None, *, seed:
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """Seed the global ``random``, which DEAP's operators use, and restore it afterwards."""
-    before = random.getstate()
-    random.seed(count("seed", seed, least=0))
-    try:
+    """Seed the global generators, from which DEAP's operators draw, and restore them afterwards.
+
+    Parameters
+    ----------
+    seed
+        A whole number from 0, for both Python's ``random`` and NumPy's.
+
+    Examples
+    --------
+    >>> import random
+    >>> with seeded(1):
+    ...     print(round(random.random(), 3))
+    0.134
+    """
+    with own_random_state(count("seed", seed, least=0)):
         yield
-    finally:
-        random.setstate(before)

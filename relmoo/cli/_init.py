@@ -19,7 +19,7 @@ def init(
 ) -> None:
     """Write a built-in case as a model file, or a method's template table, to edit."""
     from relmoo.allocating.internal import METHODS, template
-    from relmoo.common import choice, printable, write_atomically
+    from relmoo.common import choice, printable, remove_drafts, write_atomically
     from relmoo.models.internal import all_cases
     from relmoo.reports import csv_file, workbook
 
@@ -38,5 +38,6 @@ def init(
         if target.suffix.lower() == ".xlsx":
             content = workbook({"Parts": [dict(zip(header, row, strict=True)) for row in rows]})
         command = f"allocate {target} --method {name} --mtbf 5000 --time 100"
+    remove_drafts(target.parent)
     write_atomically(target, content)
     print(printable(f"Wrote {target}. Edit it, then run: relmoo {command}"))

@@ -33,7 +33,7 @@ from relmoo.common._checks import (
     whole_numbers,
     whole_quantities,
 )
-from relmoo.common._files import read_bytes, write_atomically, write_folder
+from relmoo.common._files import read_bytes, remove_drafts, write_atomically, write_folder
 from relmoo.common._fronts import downloads_front, igd_plus, normalised, reference_size
 from relmoo.common._messages import (
     Messages,
@@ -43,6 +43,7 @@ from relmoo.common._messages import (
     refuse_warnings,
 )
 from relmoo.common._moved import moved_names
+from relmoo.common._seeding import own_random_state
 from relmoo.common._text import decoded, printable
 
 __all__ = [
@@ -80,10 +81,12 @@ __all__ = [
     "number",
     "one_of",
     "ordered",
+    "own_random_state",
     "printable",
     "read_bytes",
     "reference_size",
     "refuse_warnings",
+    "remove_drafts",
     "shown",
     "unique",
     "unknown",

@@ -1,7 +1,7 @@
 """Studies that compare algorithms over problems and seeds."""
 
 from relmoo.common import moved_names
-from relmoo.experiments._analysis import StudyResult, load_results
+from relmoo.experiments._result import StudyResult, load_results
 from relmoo.experiments._running import run_study
 from relmoo.experiments._study import Study
 

@@ -1,180 +1,154 @@
-"""From a run store to indicators and statistics."""
+"""From a run store to each run's scores, and their summaries."""
 
-import os
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from relmoo.common import Array, igd_plus, normalised
+from relmoo.common import Array
 from relmoo.exact.internal import efficient
-from relmoo.experiments._run import Outcome
+from relmoo.experiments._indicators import WORST, Reference
 from relmoo.experiments._statistics import compare, friedman, quartiles
-from relmoo.experiments._store import Store, opened
-from relmoo.solving.internal import relative_gap
-
-if TYPE_CHECKING:
-    import pandas as pd
+from relmoo.experiments._store import Store, StoredRun, planned_run
 
 #: Scores closer than this are ties, not wins.
 _DIGITS = 9
 _STEPS = 50
 _SURFACE_RUNS = 101
-_COLUMNS = {
-    "runs": "problem algorithm seed status evaluations feasible objective gap igd_plus hypervolume "
-    "epsilon success evaluations_to_success seconds error",
-    "summary": "problem algorithm indicator reference runs failed infeasible success_rate median "
-    "q1 q3 quantity best mean worst deviation seconds",
-    "comparisons": "problem first second a12 p p_holm verdict",
-    "ranks": "group problems algorithm mean_rank friedman_p critical_difference",
-    "skipped": "problem algorithm reason",
-}
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One run's score at each number of evaluations at which it was looked at."""
+
+    seed: int
+    times: Array
+    scores: Array
+    #: What an unsuccessful run counts for in an expected running time.
+    spent: int
+    design: Array
+
+    def first_reaching(self, targets: ArrayLike) -> Array:
+        """Return the evaluations after which each target was first met, or infinity."""
+        best = np.minimum.accumulate(self.scores)
+        return np.asarray(np.r_[self.times, np.inf][(-best).searchsorted(-np.asarray(targets))])
+
+    def at(self, evaluations: Array) -> Array:
+        return np.asarray(np.r_[np.inf, self.scores][self.times.searchsorted(evaluations, "right")])
 
 
 @dataclass
 class ProblemRuns:
-    """What the figures need of one problem. The dictionaries are by algorithm."""
+    """One problem's results, by algorithm. ``values`` is first by indicator."""
 
     label: str
     objectives: list[str]
-    front: Array
-    exact: bool
-    steps: Array
-    scores: dict[str, Array] = field(default_factory=dict)
-    bands: dict[str, Array] = field(default_factory=dict)
-    hits: dict[str, Array] = field(default_factory=dict)
+    reference: Reference
+    budget: int
+    n_variables: int
+    values: dict[str, dict[str, Array]] = field(default_factory=dict)
+    traces: dict[str, list[Trace]] = field(default_factory=dict)
     fronts: dict[str, list[Array]] = field(default_factory=dict)
 
     @property
     def indicator(self) -> str:
-        return "gap" if len(self.objectives) == 1 else "igd_plus"
+        return self.reference.indicators[0]
 
-    def score(self, F: Array) -> float:
-        if not len(F) or not len(self.front):
-            return np.inf
-        if F.shape[1] == 1:
-            return relative_gap(F.min(), self.front[0, 0])
-        return igd_plus(F, self.front)
+    @property
+    def scores(self) -> dict[str, Array]:
+        return self.values.get(self.indicator, {})
 
-    def indicators(self, F: Array) -> dict[str, float]:
-        import moocore
+    @property
+    def steps(self) -> Array:
+        return np.unique(np.linspace(0, self.budget, _STEPS + 1)[1:].round())
 
-        if len(self.objectives) == 1:
-            return {"objective": float(F[0, 0]), "gap": self.score(F)} if len(F) else {}
-        if not len(F):
-            return {"hypervolume": 0.0}
-        unit, ideal = normalised(F, self.front), normalised(self.front, self.front)
-        return {
-            "igd_plus": self.score(F),
-            "hypervolume": float(moocore.hypervolume(unit, ref=np.full(F.shape[1], 1.1))),
-            "epsilon": float(moocore.epsilon_additive(unit, ref=ideal)),
-        }
-
-    def progress(self, trace: Array) -> tuple[Array, Array]:
-        """Return the evaluations at which the run was looked at, and its score at each."""
-        if not len(trace):
-            return np.empty(0), np.empty(0)
-        times, starts = np.unique(trace[:, 0], return_index=True)
-        return times, np.array([self.score(F) for F in np.split(trace[:, 1:], starts[1:])])
+    def comparisons(self, indicator: str) -> list[dict[str, Any]]:
+        """Test each pair of algorithms on an indicator, if the problem has it."""
+        sign = -1 if indicator == "hypervolume" else 1
+        scores = {name: sign * own for name, own in self.values.get(indicator, {}).items()}
+        return [{"problem": self.label, **row} for row in compare(scores)]
 
 
-@dataclass(frozen=True, eq=False)
-class StudyResult:
-    """A study's results as data frames.
+class Analysis:
+    """``tables`` has the rows of each of a result's data frames."""
 
-    Attributes
-    ----------
-    runs
-        A row for each run. Its ``status`` is ``done`` or ``failed``.
-    summary
-        A row for each problem and algorithm.
-    comparisons, ranks
-        Pairwise tests on each problem, and Friedman ranks over problems with the same algorithms.
-    skipped
-        The pairs that do not fit, with the reason.
-    """
-
-    runs: "pd.DataFrame"
-    summary: "pd.DataFrame"
-    comparisons: "pd.DataFrame"
-    ranks: "pd.DataFrame"
-    skipped: "pd.DataFrame"
-    _plan: dict[str, Any] = field(repr=False)
-    _problems: list[ProblemRuns] = field(repr=False)
-    _versions: list[str] = field(repr=False)
-    _folder: Path = field(repr=False)
-
-    def designs(self, problem: str, algorithm: str, seed: int) -> tuple[Array, Array]:
-        """Read one run's final X and F from the store."""
-        with opened(self._folder) as store:
-            found = store.run(self._plan["problems"][problem]["pairs"][algorithm], seed)
-        if found is None:
-            raise KeyError(seed)
-        return found[0].X, found[0].F
-
-
-class _Analysis:
     def __init__(self, store: Store) -> None:
-        self.store, self.plan = store, store.plan()
-        self.tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
+        self._store, self.plan = store, store.plan()
+        self.tables: dict[str, list[dict[str, Any]]] = defaultdict(list)
         self.tables["skipped"] = self.plan["skipped"]
-        self.versions: dict[str, None] = {}
+        #: How many runs each set of versions made; and of those, how many were reused on request.
+        self.versions: Counter[str] = Counter()
+        self.reused: Counter[str] = Counter()
+        #: How many runs beat the declared optimum, by problem and algorithm.
+        self.beaten: Counter[tuple[str, str]] = Counter()
         self.problems = [self._problem(*item) for item in self.plan["problems"].items()]
         self._ranks()
+        # A closed connection would keep the result from being copied or pickled.
+        del self._store
 
-    def _runs(self, pair: str) -> Iterator[tuple[int, Outcome]]:
+    def _runs(self, entry: dict[str, Any], algorithm: str) -> Iterator[tuple[int, StoredRun]]:
         for seed in self.plan["seeds"]:
-            if found := self.store.run(pair, seed):
-                self.versions[found[1]] = None
-                yield seed, found[0]
+            if found := planned_run(self._store, entry, algorithm, seed):
+                yield seed, found
+
+    def _reference(self, entry: dict[str, Any]) -> Reference:
+        nothing = np.empty((0, len(entry["objectives"]))), False
+        front, exact = self._store.front(entry["key"]) or nothing
+        for algorithm in () if exact else entry["pairs"]:
+            for _, run in self._runs(entry, algorithm):
+                front = np.vstack([front, run.outcome.F.reshape(-1, front.shape[1])])
+                front = front[efficient(front)]
+        return Reference(front, exact, entry.get("front_size"))
 
     def _problem(self, label: str, entry: dict[str, Any]) -> ProblemRuns:
-        front, exact = self.store.front(entry["key"]) or (
-            np.empty((0, len(entry["objectives"]))),
-            False,
+        budget = entry.get("evaluations", self.plan["evaluations"])
+        problem = ProblemRuns(
+            label, entry["objectives"], self._reference(entry), budget, entry.get("variables", 0)
         )
-        for pair in () if exact else entry["pairs"].values():
-            for _, run in self._runs(pair):
-                front = np.vstack([front, run.F.reshape(-1, front.shape[1])])
-                front = front[efficient(front)]
-        steps = np.unique(np.linspace(0, self.plan["evaluations"], _STEPS + 1)[1:].round())
-        problem = ProblemRuns(label, entry["objectives"], front, exact, steps)
-        for algorithm, pair in entry["pairs"].items():
-            self._pair(problem, algorithm, pair)
-        self.tables["comparisons"] += [{"problem": label, **row} for row in compare(problem.scores)]
+        for algorithm in entry["pairs"]:
+            rows = [self._run(problem, algorithm, *found) for found in self._runs(entry, algorithm)]
+            if not rows:
+                continue
+            for indicator in problem.reference.indicators:
+                values = [round(row.get(indicator, WORST[indicator]), _DIGITS) for row in rows]
+                problem.values.setdefault(indicator, {})[algorithm] = np.array(values)
+            self.tables["runs"] += rows
+            summary = _summary(problem, rows, problem.scores[algorithm])
+            self.tables["summary"].append({"problem": label, "algorithm": algorithm} | summary)
+        self.tables["comparisons"] += problem.comparisons(problem.indicator)
         return problem
 
-    def _pair(self, problem: ProblemRuns, algorithm: str, pair: str) -> None:
-        goal = self.plan["success_" + problem.indicator]
-        names = {"problem": problem.label, "algorithm": algorithm}
-        rows, curves, fronts = [], [], problem.fronts.setdefault(algorithm, [])
-        for seed, run in self._runs(pair):
-            times, scores = problem.progress(run.trace)
-            curves.append(np.r_[np.inf, scores][times.searchsorted(problem.steps, side="right")])
-            row: dict[str, Any] = names | {
-                "seed": seed,
-                "status": "failed" if run.error else "done",
-            }
-            row |= {
-                "evaluations": run.evaluations,
-                "feasible": bool(len(run.F)),
-                "error": run.error,
-            }
-            row |= problem.indicators(run.F) | {"seconds": run.seconds}
-            row["success"] = bool(row.get(problem.indicator, np.inf) <= goal)
-            row["evaluations_to_success"] = times[scores <= goal].min(initial=np.inf)
-            rows.append(row)
-            if len(fronts) < _SURFACE_RUNS:
-                fronts.append(run.F)
-        if not rows:
-            return
-        scores = np.array([round(row.get(problem.indicator, np.inf), _DIGITS) for row in rows])
-        problem.scores[algorithm], problem.bands[algorithm] = scores, quartiles(curves)
-        problem.hits[algorithm] = np.array([row["evaluations_to_success"] for row in rows])
-        self.tables["runs"] += rows
-        self.tables["summary"].append(names | _summary(problem, rows, scores))
+    def _run(
+        self, problem: ProblemRuns, algorithm: str, seed: int, stored: StoredRun
+    ) -> dict[str, Any]:
+        run, reference = stored.outcome, problem.reference
+        self.versions[stored.versions] += 1
+        self.reused[stored.versions] += stored.is_reused
+        self.beaten[problem.label, algorithm] += reference.is_beaten_by(run.F)
+        spent = problem.budget if run.error else run.evaluations
+        trace = Trace(seed, *reference.progress(run.trace), spent, run.X[:1].flatten())
+        problem.traces.setdefault(algorithm, []).append(trace)
+        problem.n_variables = problem.n_variables or len(trace.design)
+        if len(fronts := problem.fronts.setdefault(algorithm, [])) < _SURFACE_RUNS:
+            fronts.append(run.F)
+        goal, measures = self.plan["success_" + problem.indicator], reference.measures(run.F)
+        reached = float(trace.first_reaching(goal))
+        return {
+            "problem": problem.label,
+            "algorithm": algorithm,
+            "seed": seed,
+            "status": "failed" if run.error else "done",
+            "evaluations": run.evaluations,
+            "feasible": bool(len(run.F)),
+            **measures,
+            "success": bool(measures.get(problem.indicator, np.inf) <= goal),
+            "evaluations_to_success": reached if reached < np.inf else np.nan,
+            "seconds": run.seconds,
+            "error": run.error,
+        }
 
     def _ranks(self) -> None:
         groups: dict[tuple[str, ...], list[list[float]]] = {}
@@ -203,7 +177,7 @@ def _summary(problem: ProblemRuns, rows: list[dict[str, Any]], scores: Array) ->
     )
     summary |= {
         "indicator": problem.indicator,
-        "reference": "exact" if problem.exact else "best known",
+        "reference": "exact" if problem.reference.exact else "best known",
         "runs": len(rows),
         "failed": failed,
         "infeasible": sum(not row["feasible"] for row in rows) - failed,
@@ -224,23 +198,3 @@ def _summary(problem: ProblemRuns, rows: list[dict[str, Any]], scores: Array) ->
             "deviation": deviation,
         }
     return summary | {"quantity": quantity}
-
-
-def load_results(out: str | os.PathLike[str]) -> StudyResult:
-    """Analyse the store in a study's folder, without running anything."""
-    import pandas as pd
-
-    with opened(Path(out)) as store:
-        found = _Analysis(store)
-    frames = {
-        name: pd.DataFrame(found.tables[name], columns=_COLUMNS[name].split()) for name in _COLUMNS
-    }
-    hits = frames["runs"]["evaluations_to_success"]
-    frames["runs"]["evaluations_to_success"] = hits.where(hits < np.inf)
-    return StudyResult(
-        **frames,
-        _plan=found.plan,
-        _problems=found.problems,
-        _versions=list(found.versions),
-        _folder=Path(out),
-    )

@@ -1,21 +1,23 @@
 """The figures of a study. An algorithm keeps its colour in all of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from relmoo.common import Array
 from relmoo.experiments._analysis import ProblemRuns
+from relmoo.experiments._indicators import TITLES
+from relmoo.experiments._runtimes import TARGETS, runtime_distribution
+from relmoo.experiments._statistics import quartiles
 from relmoo.reports import COLOURS, Chart, axis, label
 
-INDICATORS = {"gap": "Gap", "igd_plus": "IGD+"}
 _FLOOR = 1e-9
 
 
 class Figures:
-    def __init__(self, algorithms: list[str], budget: int) -> None:
-        self.budget, dashes = budget, ("-", "--", ":", "-.")
+    def __init__(self, algorithms: list[str]) -> None:
+        dashes = ("-", "--", ":", "-.")
         self._styles = {
             name: {
                 "color": COLOURS[k % 7],
@@ -26,7 +28,7 @@ class Figures:
         }
 
     def of(self, problem: ProblemRuns, goal: float) -> Iterator[tuple[str, Chart]]:
-        name = INDICATORS[problem.indicator]
+        name = TITLES[problem.indicator]
         if not any(np.isfinite(scores).any() for scores in problem.scores.values()):
             return
         floor = f" Values below {_FLOOR:g} are drawn at it."
@@ -36,21 +38,50 @@ class Figures:
         height = 1 + 0.32 * len(problem.scores)
         yield "boxes", Chart(caption, lambda axes: self._boxes(axes, problem), height)
         caption = f"The share of runs that have reached {goal:g}, by the evaluations spent."
-        yield "success", Chart(caption, lambda axes: self._success(axes, problem), 2.6)
+        yield "success", Chart(caption, lambda axes: self._success(axes, problem, goal), 2.6)
         if len(problem.objectives) == 2:
             caption = "The median attainment surface: what half of an algorithm's runs reach."
             yield "attainment", Chart(caption, lambda axes: self._attainment(axes, problem))
 
+    def runtimes(self, group: Sequence[ProblemRuns]) -> Chart:
+        indicator, (evaluations, shares) = group[0].indicator, runtime_distribution(group)
+
+        def draw(axes: Any) -> None:
+            for name, share in shares.items():
+                axes.step(evaluations, share, where="post", **self._styles[name])
+            axes.set(
+                xscale="log",
+                xlabel="Evaluations",
+                ylabel="Share of targets met",
+                ylim=(-0.02, 1.02),
+            )
+
+        targets = TARGETS[indicator]
+        where = group[0].label if len(group) == 1 else f"{len(group)} problems"
+        caption = (
+            f"The runtime distribution on {where}, over all runs and {len(targets)} targets for "
+            f"{TITLES[indicator]} from 1 to {targets[-1]:.0e}."
+        )
+        if unproven := sum(not problem.reference.exact for problem in group):
+            caption += (
+                f" For {unproven} of them the reference is the best known, and not the optimum."
+            )
+        return Chart(caption, draw)
+
     def _convergence(self, axes: Any, problem: ProblemRuns) -> None:
-        for name, band in problem.bands.items():
+        bands = {
+            name: quartiles([trace.at(problem.steps) for trace in traces])
+            for name, traces in problem.traces.items()
+        }
+        for name, band in bands.items():
             low, middle, high = np.where(band < np.inf, band.clip(_FLOOR, 1e100), np.nan)
             style = self._styles[name]
             axes.plot(problem.steps, middle, **style, marker="o", ms=3, markevery=[len(middle) - 1])
             axes.fill_between(problem.steps, low, high, color=style["color"], alpha=0.15, lw=0)
         axes.set(
-            xlabel="Evaluations", ylabel=INDICATORS[problem.indicator], xlim=(0, 1.02 * self.budget)
+            xlabel="Evaluations", ylabel=TITLES[problem.indicator], xlim=(0, 1.02 * problem.budget)
         )
-        if any(np.isfinite(band[1]).any() for band in problem.bands.values()):
+        if any(np.isfinite(band[1]).any() for band in bands.values()):
             axes.set_yscale("log")
 
     def _boxes(self, axes: Any, problem: ProblemRuns) -> None:
@@ -66,11 +97,12 @@ class Figures:
                 axes.fill_betweenx([k - 0.3, k + 0.3], low, high, color=colour, alpha=0.5)
                 axes.plot([middle] * 2, [k - 0.3, k + 0.3], color="black")
         axes.set_yticks(range(len(names)), names)
-        axes.set(xscale="log", xlabel=INDICATORS[problem.indicator], ylim=(len(names) - 0.5, -0.5))
+        axes.set(xscale="log", xlabel=TITLES[problem.indicator], ylim=(len(names) - 0.5, -0.5))
 
-    def _success(self, axes: Any, problem: ProblemRuns) -> None:
-        for name, hits in problem.hits.items():
-            times = np.r_[0, np.unique(hits[hits < np.inf]), self.budget]
+    def _success(self, axes: Any, problem: ProblemRuns, goal: float) -> None:
+        for name, traces in problem.traces.items():
+            hits = np.array([trace.first_reaching(goal) for trace in traces])
+            times = np.r_[0, np.unique(hits[hits < np.inf]), problem.budget]
             share = np.sort(hits).searchsorted(times, side="right") / len(hits)
             axes.step(times, share, where="post", **self._styles[name])
         axes.set(xlabel="Evaluations", ylabel="Share of runs", ylim=(-0.04, 1.04))
@@ -83,9 +115,11 @@ class Figures:
         for name in problem.scores:
             surface = median_surface(problem.fronts[name])
             axes.step(*drawn(surface), where="post", lw=1.2, **self._styles[name])
-        known = "Exact front" if problem.exact else "Best known front"
-        axes.plot(*drawn(problem.front), ".", color="black", ms=1.5, label=known, zorder=1)
-        titles = [axis(name, problem.front)[0] for name in problem.objectives]
+        known = "Exact front" if problem.reference.exact else "Best known front"
+        axes.plot(
+            *drawn(problem.reference.front), ".", color="black", ms=1.5, label=known, zorder=1
+        )
+        titles = [axis(name, problem.reference.front)[0] for name in problem.objectives]
         axes.set(xlabel=titles[0], ylabel=titles[1])
 
 

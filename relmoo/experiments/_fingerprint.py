@@ -1,51 +1,27 @@
-"""A digest of what decides a run's result, so that a changed model never reuses an old run."""
+"""A digest of the data that decide a run, and the modules whose code does.
 
-import contextlib
+Data count as pickling would keep them. A class or a function that can be imported counts by its
+name and its module, which ``Suppliers`` then stamps. One that cannot, as in a script or a
+notebook, counts by its code.
+"""
+
 import dis
 import functools
 import hashlib
 import sys
-import sysconfig
 import types
 from collections.abc import Iterator, Mapping
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
+from relmoo.experiments._suppliers import Suppliers
 from relmoo.models.internal import Judgements
 
-_CACHES = ("_abc_impl", "__dict__", "__weakref__", "__slotnames__")
+_CACHES = ("_abc_impl", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__")
 _PYMOO_CACHE = {"pareto_front", "pareto_set", "ideal_point", "nadir_point"}
-_LIBRARIES = tuple({sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")})
-
-
-def _is_library(thing: Any) -> bool:
-    """Libraries count by name, and the user's own code by its content."""
-    name = thing.__name__ if isinstance(thing, types.ModuleType) else thing.__module__ or ""
-    top = name.split(".")[0]
-    file = getattr(sys.modules.get(name), "__file__", None) or ""
-    known = top == "relmoo" or top in sys.stdlib_module_names
-    return known or (name != "__main__" and file.startswith(_LIBRARIES))
-
-
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
-def _imported_sources(code: types.CodeType) -> Iterator[bytes]:
-    """Yield the text of the user's modules that a function imports in its body."""
-    for step in dis.get_instructions(code):
-        if step.opname == "IMPORT_NAME" and step.argval.split(".")[0] not in ("", "relmoo"):
-            with contextlib.suppress(ImportError, ValueError, OSError):
-                origin = getattr(find_spec(step.argval), "origin", None)
-                if origin and not origin.startswith(_LIBRARIES):
-                    yield Path(origin).read_bytes()
+_DATA = (str, bytes, int, float, list, tuple, dict, set, frozenset, np.ndarray, np.generic)
 
 
 def _state(thing: Any) -> list[Any]:
@@ -62,8 +38,7 @@ def _state(thing: Any) -> list[Any]:
         state = {
             key: value
             for key, value in state.items()
-            if key not in _CACHES
-            and not isinstance(getattr(cls, str(key), None), functools.cached_property)
+            if not isinstance(getattr(cls, str(key), None), functools.cached_property)
             and not (key == "cache" and isinstance(value, dict) and value.keys() <= _PYMOO_CACHE)
         }
     if isinstance(state, dict) and any(map(_is_ours, cls.__mro__)):
@@ -94,7 +69,25 @@ def _without_private_names(cls: type, state: dict[str, Any]) -> Any:
     return [public, private] if private else public
 
 
-def _parts(thing: Any) -> list[Any]:
+def _is_importable(thing: Any) -> bool:
+    found: Any = sys.modules.get(thing.__module__) if thing.__module__ != "__main__" else None
+    for name in thing.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is thing or thing.__module__ == "builtins"
+
+
+def _names(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names(constant)
+
+
+def _imports(code: types.CodeType) -> Iterator[str]:
+    return (step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME")
+
+
+def _data(thing: Any) -> list[Any] | None:
     if isinstance(thing, BaseModel):
         given = {key: getattr(thing, key) for key in thing.model_fields_set - {"title", "source"}}
         return sorted((given | (thing.model_extra or {})).items())
@@ -104,51 +97,79 @@ def _parts(thing: Any) -> list[Any]:
         return list(thing.items())
     if isinstance(thing, set | frozenset):
         return sorted(thing, key=repr)
-    if isinstance(thing, list | tuple | np.ndarray):
-        return list(thing)
-    if isinstance(thing, types.CodeType):
-        return [thing.co_code, thing.co_consts, thing.co_names, *_imported_sources(thing)]
-    if isinstance(thing, types.ModuleType):
-        own = {key: value for key, value in vars(thing).items() if not key.startswith("__")}
-        return [thing.__name__] if _is_library(thing) else [own]
-    if isinstance(thing, type | types.FunctionType) and _is_ours(thing):
-        return ["relmoo", _our_name(thing)]
-    if isinstance(thing, type | types.FunctionType) and _is_library(thing):
-        return [thing.__module__, thing.__qualname__]
-    if isinstance(thing, types.FunctionType):
-        used = {n: thing.__globals__[n] for n in _names(thing.__code__) if n in thing.__globals__}
-        cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-        return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used]
-    if isinstance(thing, type):
-        skipped = (*_CACHES, "__firstlineno__", "__module__")
-        return [thing.__bases__, {k: v for k, v in vars(thing).items() if k not in skipped}]
-    if isinstance(thing, types.MethodType):
-        return [thing.__func__, thing.__self__]
-    if isinstance(thing, staticmethod | classmethod | property | functools.partial):
-        return [
-            getattr(thing, key, None) for key in ("__func__", "fget", "func", "args", "keywords")
-        ]
-    return _state(thing)
+    return list(thing) if isinstance(thing, list | tuple | np.ndarray) else None
+
+
+class Fingerprint:
+    """``digest`` covers the things, and ``modules`` names those that their code is from."""
+
+    def __init__(self, things: tuple[Any, ...], suppliers: Suppliers) -> None:
+        self._suppliers = suppliers
+        self.modules: set[str] = set()
+        digest, stack = hashlib.sha256(), [things]
+        # Objects are kept alive here, so that no id comes up twice.
+        seen: dict[int, tuple[int, Any]] = {}
+        while stack:
+            thing: Any = stack.pop()
+            if isinstance(thing, np.generic):
+                thing = thing.item()
+            if thing is None or isinstance(thing, str | bytes | int | float):
+                digest.update(f"{thing!r};".encode())
+            elif isinstance(thing, np.ndarray) and thing.dtype != object:
+                digest.update(f"{thing.dtype}{thing.shape}".encode() + thing.tobytes())
+            elif id(thing) in seen:
+                digest.update(f"@{seen[id(thing)][0]};".encode())
+            else:
+                if not isinstance(thing, tuple | frozenset):
+                    seen[id(thing)] = len(seen), thing
+                parts = _data(thing)
+                parts = self._code(thing) if parts is None else parts
+                digest.update(f"[{len(parts)}".encode())
+                stack += parts
+        self.digest = digest.hexdigest()[:32]
+
+    def _module(self, module: types.ModuleType) -> list[Any]:
+        """A module of the user's may have read its data from a file."""
+        self.modules.add(module.__name__)
+        if self._suppliers.is_library(module.__name__):
+            return [module.__name__]
+        data = {
+            name: value
+            for name, value in vars(module).items()
+            if name[:2] != "__" and (isinstance(value, _DATA) or hasattr(type(value), "to_numpy"))
+        }
+        return [module.__name__, data]
+
+    def _code(self, thing: Any) -> list[Any]:
+        if isinstance(thing, types.ModuleType):
+            return self._module(thing)
+        if isinstance(thing, type | types.FunctionType) and _is_importable(thing):
+            if _is_ours(thing):
+                return ["relmoo", _our_name(thing)]
+            return [
+                thing.__qualname__,
+                sys.modules[thing.__module__],
+                getattr(thing, "__bases__", ()),
+            ]
+        if isinstance(thing, types.CodeType):
+            self.modules.update(filter(None, _imports(thing)))
+            return [thing.co_code, thing.co_consts, thing.co_names]
+        if isinstance(thing, types.FunctionType):
+            used = {
+                n: thing.__globals__[n] for n in _names(thing.__code__) if n in thing.__globals__
+            }
+            cells = [cell.cell_contents for cell in thing.__closure__ or ()]
+            return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used]
+        if isinstance(thing, type):
+            return [thing.__bases__, {k: v for k, v in vars(thing).items() if k not in _CACHES}]
+        if isinstance(thing, types.MethodType):
+            return [thing.__func__, thing.__self__]
+        if isinstance(thing, staticmethod | classmethod | property | functools.cached_property):
+            return [getattr(thing, key, None) for key in ("__func__", "fget", "func")]
+        if hasattr(type(thing), "cache_info"):
+            return [thing.__wrapped__]
+        return _state(thing)
 
 
 def fingerprint(*things: Any) -> str:
-    digest, stack = hashlib.sha256(), [things]
-    # Objects are kept alive here, so that no id comes up twice.
-    seen: dict[int, tuple[int, Any]] = {}
-    while stack:
-        thing: Any = stack.pop()
-        if isinstance(thing, np.generic):
-            thing = thing.item()
-        if thing is None or isinstance(thing, str | bytes | int | float):
-            digest.update(f"{thing!r};".encode())
-        elif isinstance(thing, np.ndarray) and thing.dtype != object:
-            digest.update(f"{thing.dtype}{thing.shape}".encode() + thing.tobytes())
-        elif id(thing) in seen:
-            digest.update(f"@{seen[id(thing)][0]};".encode())
-        else:
-            if not isinstance(thing, tuple | frozenset):
-                seen[id(thing)] = len(seen), thing
-            parts = _parts(thing)
-            digest.update(f"[{len(parts)}".encode())
-            stack += parts
-    return digest.hexdigest()[:32]
+    return Fingerprint(things, Suppliers()).digest

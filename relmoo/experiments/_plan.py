@@ -1,12 +1,15 @@
 """Turns a study's names into problems and algorithms, and refuses mistakes before any run."""
 
 import contextlib
-import copy
+import io
 import sys
+import uuid
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from importlib import import_module, invalidate_caches
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +19,23 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.problems import get_problem as pymoo_problem
 
-from relmoo.common import Array, at, downloads_front, keywords, reference_size, shown, unknown
-from relmoo.errors import InfeasibleError, InputError
-from relmoo.experiments._fingerprint import fingerprint
+from relmoo.algorithms.internal import front_capacity
+from relmoo.common import Array, at, choice, issue_warnings, keywords, shown, unknown
+from relmoo.errors import InputError
+from relmoo.experiments._fingerprint import Fingerprint, fingerprint
 from relmoo.experiments._study import Entry, Study
+from relmoo.experiments._suppliers import Suppliers
 from relmoo.models import list_problems
 from relmoo.models.internal import locate, read_model
-from relmoo.problems import ReliabilityProblem, random_cost, random_effort, random_redundancy
-from relmoo.problems.internal import optimum_of
+from relmoo.problems import random_cost, random_effort, random_redundancy
 from relmoo.solving.internal import (
     accepted_keywords,
-    algorithm_class,
     built,
+    known_front,
     known_name,
     listed_as,
     misfit,
+    named_algorithm,
 )
 
 _GENERATORS = {
@@ -42,21 +47,42 @@ _GENERATORS = {
 
 @dataclass(frozen=True)
 class Resolved:
-    """A problem, or what makes an algorithm, with the key under which its runs are stored."""
+    """A problem, or what makes an algorithm.
+
+    ``identity`` is what decides its runs beside the code. It ``is_named`` if relmoo or pymoo
+    supplies it, and then that is plain data. ``stored`` is a catalogue case's best known value.
+    """
 
     label: str
-    key: str
+    entry: Entry
     thing: Any
-    parameters: dict[str, Any]
+    identity: tuple[Any, ...]
+    is_named: bool
     stored: float | None = None
+    digest: str = ""
+    modules: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
 class Pair:
+    """Runs are stored under ``key``, which covers ``identity`` and the ``versions`` of the code.
+
+    ``setup`` words the operators that a rival was given. ``capacity`` is the most points that its
+    front can have.
+    """
+
     problem: Resolved
     algorithm: Resolved
-    key: str
+    evaluations: int
+    identity: str
+    versions: dict[str, str]
     payload: bytes
+    setup: str
+    capacity: int | None
+
+    @property
+    def key(self) -> str:
+        return fingerprint(self.identity, self.versions)
 
 
 @contextlib.contextmanager
@@ -82,24 +108,27 @@ def _imported(path: str) -> Any:
 
 
 def _pymoo_names() -> list[str]:
-    """pymoo keeps its catalogue inside one function, so the names are read from that."""
-    constants = pymoo_problem.__code__.co_consts
-    flat = (item for c in constants for item in (c if isinstance(c, tuple) else [c]))
-    return [name for name in flat if isinstance(name, str) and " " not in name and name.islower()]
+    """pymoo lists its problems nowhere, but most names are those of the classes."""
+    modules = (import_module(f"pymoo.problems.{kind}") for kind in ("single", "multi", "many"))
+    members = (item for module in modules for item in vars(module).items())
+    return [
+        name.lower() for name, own in members if isinstance(own, type) and issubclass(own, Problem)
+    ]
 
 
 def _from_pymoo(name: str, parameters: dict[str, Any]) -> Any:
-    if name.lower() not in _pymoo_names():
-        raise InputError(
-            unknown("problem", name, [*list_problems(), *_GENERATORS, *_pymoo_names()])
-        )
     try:
         problem = pymoo_problem(name, **parameters)
-    except Exception:
-        with contextlib.suppress(TypeError):
-            valid = accepted_keywords(type(pymoo_problem(name))) or []
-            if parameters.keys() - set(valid):
-                error = InputError(unknown("keyword", min(parameters.keys() - set(valid)), valid))
+    except Exception as error:
+        if "problem not found" in str(error).lower():
+            others = [own for own in _pymoo_names() if own != name.lower()]
+            raise InputError(
+                unknown("problem", name, [*list_problems(), *_GENERATORS, *others])
+            ) from None
+        valid = None
+        with contextlib.suppress(Exception):
+            valid = accepted_keywords(type(pymoo_problem(name)))
+        keywords(parameters, valid or parameters)
         raise InputError(f"cannot be set up: {error}") from None
     keywords(parameters, accepted_keywords(type(problem)) or [])
     return problem
@@ -107,9 +136,11 @@ def _from_pymoo(name: str, parameters: dict[str, Any]) -> Any:
 
 def _problem(entry: Entry, folder: Path) -> Resolved:
     what, parameters, stored = entry.what, entry.parameters, None
+    is_named = isinstance(what, str)
     identity: Any = (what, sorted(parameters.items()))
     if not isinstance(what, str):
         problem = built(what, None, parameters) if callable(what) else what
+        identity = (what, problem)
         if parameters and not callable(what):
             raise InputError("an object takes no parameters")
     elif what in _GENERATORS:
@@ -123,41 +154,25 @@ def _problem(entry: Entry, folder: Path) -> Resolved:
         if what in list_problems() and model.reference:
             stored = model.reference.optimum
     elif ":" in what:
-        identity = problem = built(_imported(what), None, parameters)
+        maker = _imported(what)
+        problem = built(maker, None, parameters)
+        identity, is_named = (maker, problem), False
     else:
         problem = _from_pymoo(what, parameters)
     if not isinstance(problem, Problem):
         raise InputError(f"{shown(problem)} is not a pymoo problem")
-    return Resolved(entry.shown_as(), fingerprint(identity), problem, parameters, stored)
+    return Resolved(entry.shown_as(), entry, problem, (identity,), is_named, stored)
 
 
 def _algorithm(entry: Entry) -> Resolved:
-    what = identity = entry.what
+    what, is_named = entry.what, isinstance(entry.what, str) and ":" not in entry.what
     if isinstance(what, str):
-        what = _imported(what) if ":" in what else algorithm_class(identity := known_name(what))
-        identity = what if ":" in identity else identity
-    if not callable(what) and entry.parameters:
+        what = known_name(what) if is_named else _imported(what)
+    if not is_named and not callable(what) and entry.parameters:
         raise InputError("an object takes no parameters")
     return Resolved(
-        entry.shown_as(),
-        fingerprint(identity, sorted(entry.parameters.items())),
-        what,
-        entry.parameters,
+        entry.shown_as(), entry, what, (what, sorted(entry.parameters.items())), is_named
     )
-
-
-def _resolved(noun: str, entries: Any, resolve: Any) -> list[Resolved]:
-    found = []
-    times: Counter[str] = Counter()
-    for entry in entries:
-        label = entry.shown_as()
-        with at(f"{noun} {shown(label)}"):
-            one, times[label] = resolve(entry), times[label] + 1
-            if times[label] > 1 and (entry.label or isinstance(entry.what, str)):
-                raise InputError("it is listed twice; remove one, or give each its own label")
-        label += f" {times[label]}" if times[label] > 1 else ""
-        found.append(Resolved(label, one.key, one.thing, one.parameters, one.stored))
-    return found
 
 
 class Plan:
@@ -168,20 +183,57 @@ class Plan:
         self.folders = [str(folder.resolve()), str(Path.cwd())]
         self.pairs: list[Pair] = []
         self.skipped: list[dict[str, str]] = []
+        self._suppliers = Suppliers()
+        self._versions = cache(self._suppliers.versions)
         with importing_from(self.folders):
-            self.problems = _resolved("problem", study.problems, lambda e: _problem(e, folder))
-            algorithms = _resolved("algorithm", study.algorithms, _algorithm)
-            for problem in self.problems:
-                for algorithm in algorithms:
-                    with at(f"algorithm {shown(algorithm.label)}"):
-                        self._add(problem, algorithm)
+            problems = self._resolved("problem", study.problems, lambda e: _problem(e, folder))
+            algorithms = self._resolved("algorithm", study.algorithms, _algorithm)
+            if study.baseline is not None:
+                choice("baseline", study.baseline, [algorithm.label for algorithm in algorithms])
+            for problem, algorithm in product(problems, algorithms):
+                with at(f"algorithm {shown(algorithm.label)}"):
+                    self._add(problem, algorithm)
+            #: The key of each problem's reference front, by label.
+            self.front_keys = {
+                own.label: fingerprint(own.digest, self._versions(own.modules)) for own in problems
+            }
         if not self.pairs:
             raise InputError(f"no algorithm fits any problem: {self.skipped[0]['reason']}")
 
+    def _resolved(
+        self, noun: str, entries: Any, resolve: Callable[[Entry], Resolved]
+    ) -> list[Resolved]:
+        found = []
+        times: Counter[str] = Counter()
+        for entry in entries:
+            label = entry.shown_as()
+            with at(f"{noun} {shown(label)}"):
+                one, times[label] = resolve(entry), times[label] + 1
+                if times[label] > 1 and (entry.label or isinstance(entry.what, str)):
+                    raise InputError("it is listed twice; remove one, or give each its own label")
+            label += f" {times[label]}" if times[label] > 1 else ""
+            found.append(self._fingerprinted(replace(one, label=label)))
+        return found
+
+    def _fingerprinted(self, resolved: Resolved) -> Resolved:
+        try:
+            found = Fingerprint(resolved.identity, self._suppliers)
+        except Exception:
+            issue_warnings(
+                [
+                    f"No change to {shown(resolved.label)} could be told, so its runs are never "
+                    "reused."
+                ]
+            )
+            return replace(resolved, digest=uuid.uuid4().hex)
+        return replace(resolved, digest=found.digest, modules=frozenset(found.modules))
+
     def _add(self, problem: Resolved, algorithm: Resolved) -> None:
-        made = algorithm.thing
-        if callable(made):
-            made = built(made, problem.thing, algorithm.parameters)
+        made, parameters, setup = algorithm.thing, algorithm.entry.parameters, ""
+        if algorithm.is_named:
+            made, setup = named_algorithm(made, problem.thing, parameters)
+        elif callable(made):
+            made = built(made, problem.thing, parameters)
         if not isinstance(made, Algorithm):
             raise InputError(f"{shown(made)} is not a pymoo algorithm")
         name = listed_as(type(made))
@@ -190,33 +242,44 @@ class Plan:
             self.skipped.append(names | {"reason": reason.partition(";")[0]})
             return
         try:
-            payload = cloudpickle.dumps((problem.thing, made))
+            payload = _pickled((problem.thing, made))
         except Exception as error:
             raise InputError(
                 f"it, or {problem.label!r}, cannot be sent to a worker: {error}"
             ) from None
-        key = fingerprint(problem.key, algorithm.key, self.study.evaluations)
-        self.pairs.append(Pair(problem, algorithm, key, payload))
+        budget = problem.entry.evaluations or self.study.evaluations
+        identity = fingerprint(problem.digest, algorithm.digest, budget)
+        extra = {"cma"} if name == "cma-es" else set()
+        versions = self._versions(problem.modules | algorithm.modules | extra)
+        self.pairs.append(
+            Pair(
+                problem, algorithm, budget, identity, versions, payload, setup, front_capacity(made)
+            )
+        )
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, thing: Any) -> Any:
+        """A worker cannot import a script's cached function, so it is sent whole."""
+        if hasattr(type(thing), "cache_info") and thing.__module__ == "__main__":
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _pickled(things: Any) -> bytes:
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(things)
+    return buffer.getvalue()
 
 
 def reference_front(resolved: Resolved) -> tuple[Array, bool]:
     """Return the best known objectives, perhaps no row, and whether they are exact."""
-    problem = resolved.thing
-    nothing = np.empty((0, problem.n_obj)), False
-    if isinstance(problem, ReliabilityProblem):
-        size = reference_size(problem)
-        try:
-            front, proven = problem.pareto_front(size), optimum_of(problem, size).proven
-        except InfeasibleError:
-            return nothing
-        if resolved.stored is not None and not proven:
-            as_reliability = problem.objective_names == ["unreliability"]
-            front = np.minimum(front, 1 - resolved.stored if as_reliability else resolved.stored)
-        return front, proven
-    for arguments in () if downloads_front(problem) else ({"n_pareto_points": 1000}, {}):
-        # A problem need not know its front, and few take a number of points.
-        with contextlib.suppress(Exception):
-            front = np.array(copy.deepcopy(problem).pareto_front(**arguments), dtype=float)
-            if np.isfinite(front).all():
-                return front.reshape(-1, problem.n_obj), True
-    return nothing
+    front, proven = known_front(resolved.thing)
+    if resolved.stored is not None and not proven:
+        as_reliability = resolved.thing.objective_names == ["unreliability"]
+        front = np.minimum(front, 1 - resolved.stored if as_reliability else resolved.stored)
+    return front, proven

@@ -1,41 +1,101 @@
 """Runs what a study's store is still missing."""
 
+import json
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relmoo.common import at, count
-from relmoo.experiments._analysis import StudyResult, load_results
-from relmoo.experiments._plan import Plan, reference_front
+from relmoo.common import at, count, issue_warnings, remove_drafts
+from relmoo.experiments._plan import Pair, Plan, reference_front
 from relmoo.experiments._report import study_report
+from relmoo.experiments._result import StudyResult, load_results
 from relmoo.experiments._run import Job
-from relmoo.experiments._store import Store, library_versions, locked, opened
+from relmoo.experiments._store import Store, locked, opened
 from relmoo.experiments._study import Study
 from relmoo.experiments._workers import run_locally, run_on_cluster
 from relmoo.reports import write_report
+from relmoo.solving.internal import objective_names
+
+#: Unless a study says otherwise, fronts are compared at no more points than this.
+_FRONT_SIZE = 100
+_LABELLED = ("problem", "algorithm", "evaluations")
 
 
-def _record(plan: Plan, store: Store) -> None:
+@dataclass(frozen=True)
+class Progress:
+    """How many runs were ``made``, and how many of those replace runs of other code."""
+
+    made: int
+    outdated: int
+
+
+def _description(pair: Pair) -> dict[str, Any]:
+    """Return what the store records of a pair, as it reads back."""
+    described = {
+        "problem": [pair.problem.label, pair.problem.entry.parameters],
+        "algorithm": [pair.algorithm.label, pair.algorithm.entry.parameters],
+        "evaluations": pair.evaluations,
+        "identity": pair.identity,
+    }
+    return dict(json.loads(json.dumps(described, default=repr)))
+
+
+def _earlier_keys(pair: Pair, stored: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """Return the keys under which other code made runs of the same pair.
+
+    The identity of a user's own object changes with its code, so that is found by its labels. In
+    format 1, a pair's key was its identity.
+    """
+    own, key, is_named = (
+        _description(pair),
+        pair.key,
+        pair.problem.is_named and pair.algorithm.is_named,
+    )
+    return [
+        other
+        for other, described in stored.items()
+        if other != key
+        and (
+            described.get("identity", other) == pair.identity
+            or (not is_named and all(described[part] == own[part] for part in _LABELLED))
+        )
+    ]
+
+
+def _record(plan: Plan, store: Store, reused: Mapping[str, list[str]]) -> None:
     study = plan.study
     problems: dict[str, dict[str, Any]] = {}
     for pair in plan.pairs:
-        problem, algorithm = pair.problem, pair.algorithm
-        if store.front(problem.key) is None:
-            store.add_front(problem.key, *reference_front(problem))
-        default = [f"f{k + 1}" for k in range(problem.thing.n_obj)]
-        names = list(map(str, getattr(problem.thing, "objective_names", default)))
-        own = {"key": problem.key, "objectives": names, "pairs": {}}
-        problems.setdefault(problem.label, own)["pairs"][algorithm.label] = pair.key
-        parameters = {
-            "problem": [problem.label, problem.parameters],
-            "algorithm": [algorithm.label, algorithm.parameters],
-            "evaluations": study.evaluations,
-        }
-        store.add_pair(pair.key, parameters)
-    keys = ("title", "seeds", "evaluations", "success_gap", "success_igd_plus")
+        problem, key = pair.problem, plan.front_keys[pair.problem.label]
+        if store.front(key) is None:
+            store.add_front(key, *reference_front(problem))
+        entry = problems.setdefault(
+            problem.label,
+            {
+                "key": key,
+                "objectives": objective_names(problem.thing),
+                "variables": problem.thing.n_var,
+                "evaluations": pair.evaluations,
+                "front_size": study.front_size or _FRONT_SIZE,
+                "pairs": {},
+                "reused": {},
+                "setups": {},
+            },
+        )
+        if study.front_size is None and pair.capacity:
+            entry["front_size"] = min(entry["front_size"], pair.capacity)
+        for part, value in (
+            ("pairs", pair.key),
+            ("reused", reused.get(pair.key, [])),
+            ("setups", pair.setup),
+        ):
+            entry[part][pair.algorithm.label] = value
+        store.add_pair(pair.key, _description(pair))
+    keys = ("title", "seeds", "evaluations", "success_gap", "success_igd_plus", "baseline")
     store.set_plan(
         {key: getattr(study, key) for key in keys} | {"problems": problems, "skipped": plan.skipped}
     )
@@ -47,8 +107,9 @@ def run_missing(
     jobs: int | None,
     scheduler: str | None,
     progress: Callable[[float], None] | None,
-) -> int:
-    """Do the runs that are missing or failed, and return how many that was."""
+    reuse: bool = False,
+) -> Progress:
+    """Do the runs that are missing or failed; with ``reuse``, not those that other code made."""
     from joblib import cpu_count
 
     workers = cpu_count() if jobs is None or jobs == -1 else count("jobs", jobs)
@@ -56,39 +117,40 @@ def run_missing(
     with nullcontext() if isinstance(study, Study) else at(os.fspath(study)):
         plan = Plan(loaded)
     seeds: Any = loaded.seeds
+    pairs = {pair.key: pair for pair in plan.pairs}
     with locked(out), opened(out, create=True) as store:
-        _record(plan, store)
-        pairs = {pair.key: pair for pair in plan.pairs}
-        done = {key: store.done(key) for key in pairs}
-        total = sum(len(set(seeds) - own) for own in done.values())
-
-        def missing() -> Iterator[Job]:
-            # Seed by seed, so that an interrupted study is even and the time left is well judged.
-            for seed in seeds:
-                for key, pair in pairs.items():
-                    if seed not in done[key]:
-                        yield Job(
-                            key,
-                            seed,
-                            pair.payload,
-                            loaded.evaluations,
-                            loaded.time_limit,
-                            plan.folders,
-                        )
-
+        remove_drafts(out)
+        stored = store.pairs()
+        earlier = {key: _earlier_keys(pair, stored) for key, pair in pairs.items()}
+        _record(plan, store, earlier if reuse else {})
+        missing, outdated = {}, 0
+        for key in pairs:
+            missing[key] = set(seeds) - store.done(key)
+            by_other_code = missing[key] & set().union(*map(store.done, earlier[key]))
+            if reuse:
+                missing[key] -= by_other_code
+            else:
+                outdated += len(by_other_code)
+        total = sum(map(len, missing.values()))
+        # Seed by seed, so that an interrupted study is even and the time left is well judged.
+        queue = (
+            Job(key, seed, pair.payload, pair.evaluations, loaded.time_limit, plan.folders)
+            for seed in seeds
+            for key, pair in pairs.items()
+            if seed in missing[key]
+        )
         if total:
-            versions = library_versions()
             runs = (
-                run_on_cluster(missing(), scheduler)
+                run_on_cluster(queue, scheduler)
                 if scheduler
-                else run_locally(missing(), min(workers, total))
+                else run_locally(queue, min(workers, total))
             )
             with closing(runs):
                 for finished, (job, outcome) in enumerate(runs, 1):
-                    store.add_run(job.key, job.seed, outcome, versions)
+                    store.add_run(job.key, job.seed, outcome, json.dumps(pairs[job.key].versions))
                     if progress is not None:
                         progress(finished / total)
-    return total
+    return Progress(total, outdated)
 
 
 def run_study(
@@ -99,6 +161,7 @@ def run_study(
     scheduler: str | None = None,
     report: bool = True,
     progress: Callable[[float], None] | None = None,
+    reuse: bool = False,
 ) -> StudyResult:
     """Run a study or a study file, and return its results as data frames.
 
@@ -113,10 +176,25 @@ def run_study(
         Whether to write the report, tables and figures beside the store.
     progress
         Called after each run with the share that is done.
+    reuse
+        Whether to count stored runs that other code made, such as an earlier relmoo or an earlier
+        version of your own. Otherwise they stay in the store, and are run again.
+
+    Returns
+    -------
+    StudyResult
+        Its ``warnings`` are also issued as ``RelmooWarning``.
+
+    Examples
+    --------
+    >>> result = run_study(Study(["punching-machine"], ["de"], seeds=2, evaluations=300), jobs=1)
+    >>> result.runs["status"].tolist()
+    ['done', 'done']
     """
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder:
-        run_missing(study, Path(folder), jobs, scheduler, progress)
+        run_missing(study, Path(folder), jobs, scheduler, progress, reuse)
         result = load_results(folder)
         if report and out is not None:
             write_report(study_report(result), Path(folder))
-        return result
+    issue_warnings(result.warnings)
+    return result

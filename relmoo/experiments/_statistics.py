@@ -40,7 +40,13 @@ def compare(scores: Mapping[str, Array]) -> list[dict[str, Any]]:
             test = mannwhitneyu(np.minimum(b, 1e300), np.minimum(a, 1e300))
             a12, p = float(test.statistic) / (len(a) * len(b)), float(test.pvalue)
         rows.append(
-            {"first": first, "second": second, "a12": a12, "p": p, "verdict": "tied" * tied}
+            {
+                "first": first,
+                "second": second,
+                "a12": a12,
+                "p": p,
+                "verdict": "tied" if tied else "",
+            }
         )
     for row, p in zip(rows, holm([row["p"] for row in rows]).tolist(), strict=True):
         n, m = len(scores[row["first"]]), len(scores[row["second"]])

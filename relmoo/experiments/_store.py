@@ -6,9 +6,8 @@ import sqlite3
 import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from importlib import metadata
+from dataclasses import dataclass
 from pathlib import Path
-from platform import python_version
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from relmoo.errors import InputError
 from relmoo.experiments._run import Outcome
 
 FILE = "runs.sqlite"
-FORMAT_VERSION = 1
+#: Version 2 has the tables of version 1. Its keys cover the code, and its plan says more.
+FORMAT_VERSION = 2
 _TABLES = """
 CREATE TABLE IF NOT EXISTS study (id INTEGER PRIMARY KEY, plan TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS fronts (problem TEXT PRIMARY KEY, exact INTEGER, front BLOB);
@@ -40,11 +40,13 @@ def _unpacked(blob: bytes) -> Array:
     return np.asarray(np.load(io.BytesIO(zlib.decompress(blob)), allow_pickle=False))
 
 
-def library_versions() -> str:
-    names = ("relmoo", "pymoo", "deap", "numpy", "scipy", "moocore")
-    return json.dumps(
-        {"python": python_version(), **{name: metadata.version(name) for name in names}}
-    )
+@dataclass(frozen=True)
+class StoredRun:
+    """``versions`` is the JSON of the code that made it."""
+
+    outcome: Outcome
+    versions: str
+    is_reused: bool
 
 
 class Store:
@@ -68,6 +70,11 @@ class Store:
     def add_run(self, pair: str, seed: int, run: Outcome, versions: str) -> None:
         blobs = map(_packed, (run.X, run.F, run.trace))
         self._write("runs", pair, seed, run.error, run.evaluations, run.seconds, *blobs, versions)
+
+    def pairs(self) -> dict[str, dict[str, Any]]:
+        """Return what is recorded of every pair that was ever planned, the latest first."""
+        rows = self._db.execute("SELECT pair, parameters FROM pairs ORDER BY rowid DESC")
+        return {pair: json.loads(parameters) for pair, parameters in rows}
 
     def plan(self) -> dict[str, Any]:
         row = self._db.execute("SELECT plan FROM study").fetchone()
@@ -93,23 +100,40 @@ class Store:
         return row and (Outcome(row[0], row[1], row[2], *map(_unpacked, row[3:6])), row[6])
 
 
+def planned_run(store: Store, entry: dict[str, Any], algorithm: str, seed: int) -> StoredRun | None:
+    """Return a run of a problem in the plan: that of today's code, or else one that is reused."""
+    own = store.run(entry["pairs"][algorithm], seed)
+    for key in entry.get("reused", {}).get(algorithm, ()) if own is None or own[0].error else ():
+        if (other := store.run(key, seed)) and not other[0].error:
+            return StoredRun(*other, is_reused=True)
+    return own and StoredRun(*own, is_reused=False)
+
+
+def _read_only(folder: Path) -> str:
+    return f"{folder}: cannot be written, as it is read-only; allow writing, or copy it elsewhere"
+
+
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Hold the folder for one writer. The system frees the lock if this process dies."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = sqlite3.connect(folder / "runs.lock", timeout=0)
-    except (OSError, sqlite3.Error) as error:
-        raise InputError(
-            f"{folder}: cannot be written: {getattr(error, 'strerror', error)}"
-        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    except sqlite3.Error:
+        raise InputError(_read_only(folder)) from None
     with closing(lock):
         try:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.Error as error:
-            cause = "another process is running a study here" if "locked" in str(error) else error
-            raise InputError(f"{folder}: {cause}; wait for it, or choose another folder") from None
+            if "locked" not in str(error):
+                raise InputError(_read_only(folder)) from None
+            raise InputError(
+                f"{folder}: another process is running a study here; wait for it, or choose "
+                "another folder"
+            ) from None
         yield
 
 
@@ -125,7 +149,7 @@ def opened(folder: Path, create: bool = False) -> Iterator[Store]:
                 raise InputError(
                     f"{path}: its format version is {version}, which needs a newer relmoo"
                 )
-            if create and not version:
+            if create and version < FORMAT_VERSION:
                 connection.executescript(
                     f"BEGIN; {_TABLES} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
                 )
@@ -135,5 +159,9 @@ def opened(folder: Path, create: bool = False) -> Iterator[Store]:
             raise InputError(
                 f"{path}: cannot be written ({error}). Finished runs are kept: free some disk "
                 "space, and run the study again"
+            ) from None
+        if any(word in str(error) for word in ("readonly", "unable to open")):
+            raise InputError(
+                _read_only(folder) if create else f"{path}: cannot be read: {error}"
             ) from None
         raise InputError(f"{path}: this is not a usable run store: {error}") from None

@@ -1,16 +1,21 @@
 """What a study asks for."""
 
+import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from relmoo.common import NON_NEGATIVE, POSITIVE, at, count, number, shown
+from relmoo.common import NON_NEGATIVE, POSITIVE, at, choice, count, number, shown
 from relmoo.errors import InputError
 from relmoo.formats import Schema, read_toml
 
 MAX_SEEDS = 100_000
+MAX_ENTRIES = 10_000
+MAX_EVALUATIONS = 1e12
+_TOO_MANY = f"with the grids there are more entries than the limit of {MAX_ENTRIES:,}"
 
 
 class _File(Schema):
@@ -22,6 +27,8 @@ class _File(Schema):
     time_limit: float | None = None
     success_gap: float = 1e-4
     success_igd_plus: float = 1e-2
+    front_size: int | None = None
+    baseline: str | None = None
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,8 @@ class Entry:
     what: Any
     parameters: dict[str, Any]
     label: str | None
+    #: A problem's own budget.
+    evaluations: int | None = None
 
     def shown_as(self) -> str:
         if self.label:
@@ -51,15 +60,28 @@ class Study:
         Lists, or mappings from labels. An entry is a name, a pymoo object, or a dictionary with
         ``name``, optionally ``label``, and parameters. A problem's name is from the catalogue,
         ``random-cost``, ``random-effort`` or ``random-redundancy``, a model file, or pymoo's. For
-        either, ``"module:Class"`` imports that module, and so runs its code.
+        either, ``"module:Class"`` imports that module, and so runs its code. A dictionary's
+        ``grid`` maps parameters to lists of values, and stands for an entry for each combination.
+        A problem's ``evaluations`` is its own budget.
     seeds
         A count, which stands for 1 up to it, or the seeds themselves.
     time_limit
         Seconds after which a run counts as failed.
     success_gap, success_igd_plus
         What a run must reach to count as a success, with one objective and with several.
+    front_size
+        The number of points to which every front is cut before it is scored. By default that is
+        the smallest population or archive among a problem's algorithms, and at most 100.
+    baseline
+        The label of the algorithm that the tables compare the others with; by default the first.
     folder
         Where model files and modules are looked for.
+
+    Examples
+    --------
+    >>> fyffe = {"name": "rap-fyffe-33-mixing", "grid": {"weight_limit": range(159, 192)}}
+    >>> len(Study([fyffe], ["ga", "penalty-sa"]).problems)
+    33
     """
 
     problems: Iterable[Any] | Mapping[str, Any]
@@ -71,6 +93,8 @@ class Study:
     success_igd_plus: float = field(default=1e-2, kw_only=True)
     title: str = field(default="", kw_only=True)
     folder: str | os.PathLike[str] = field(default=".", kw_only=True)
+    front_size: int | None = field(default=None, kw_only=True)
+    baseline: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         given = self.seeds
@@ -80,14 +104,16 @@ class Study:
         if not seeds or len(set(seeds)) < len(seeds):
             raise InputError("seeds must hold at least one seed, and none twice")
         checked: dict[str, Any] = {"seeds": tuple(seeds)}
-        checked["evaluations"] = count("evaluations", self.evaluations, most=1e12)
+        checked["evaluations"] = count("evaluations", self.evaluations, most=MAX_EVALUATIONS)
         for key in ("problems", "algorithms"):
             with at(key):
-                checked[key] = _entries(getattr(self, key))
+                checked[key] = _entries(getattr(self, key), has_budget=key == "problems")
         for key in ("success_gap", "success_igd_plus"):
             number(key, getattr(self, key), NON_NEGATIVE)
         if self.time_limit is not None:
             number("time_limit", self.time_limit, POSITIVE)
+        if self.front_size is not None:
+            checked["front_size"] = count("front_size", self.front_size, least=2)
         for key, value in checked.items():
             object.__setattr__(self, key, value)
 
@@ -100,7 +126,7 @@ class Study:
             return cls(**content, folder=Path(path).parent)
 
 
-def _entries(given: Any) -> tuple[Entry, ...]:
+def _entries(given: Any, has_budget: bool) -> tuple[Entry, ...]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         given = [given]
     pairs = given.items() if isinstance(given, Mapping) else ((None, item) for item in given)
@@ -114,7 +140,52 @@ def _entries(given: Any) -> tuple[Entry, ...]:
             raise InputError(f"entry {position}: the key 'name' is missing in {shown(item)}")
         what, label = parameters.pop("name"), parameters.pop("label", label)
         what = os.fspath(what) if isinstance(what, os.PathLike) else what
-        entries.append(Entry(what, parameters, None if label is None else str(label)))
+        with at(f"entry {position}"):
+            entries += _expanded(
+                what, parameters, None if label is None else str(label), has_budget
+            )
+        if len(entries) > MAX_ENTRIES:
+            raise InputError(_TOO_MANY)
     if not entries:
         raise InputError("at least one entry is needed")
     return tuple(entries)
+
+
+def _expanded(
+    what: Any, parameters: dict[str, Any], label: str | None, has_budget: bool
+) -> Iterator[Entry]:
+    """Yield an entry for each point of the grid, or the one entry if there is none."""
+    grid = parameters.pop("grid") if isinstance(parameters.get("grid"), Mapping) else {}
+    if both := grid.keys() & parameters.keys():
+        raise InputError(f"{min(both)} is given both in the grid and beside it")
+    axes = [_axis(key, values) for key, values in grid.items()]
+    if math.prod(map(len, axes)) > MAX_ENTRIES:
+        raise InputError(_TOO_MANY)
+    for values in product(*axes):
+        point = dict(zip(grid, values, strict=True))
+        own = parameters | point
+        settings = ", ".join(f"{key}={value}" for key, value in point.items())
+        entry = Entry(what, own, f"{label} ({settings})" if label and point else label)
+        if has_budget and "evaluations" in own:
+            budget = count("evaluations", own["evaluations"], most=MAX_EVALUATIONS)
+            rest = {key: value for key, value in own.items() if key != "evaluations"}
+            entry = Entry(
+                what, rest, entry.shown_as() if "evaluations" in point else entry.label, budget
+            )
+        yield entry
+
+
+def _axis(key: str, values: Any) -> Sequence[Any]:
+    """Return a list's values, or the whole numbers of ``{from, to, step}`` with both ends."""
+    with at(f"grid, {key}"):
+        if isinstance(values, Mapping):
+            for name in values:
+                choice("key", name, ("from", "to", "step"))
+            start, stop = (
+                count(end, values.get(end), least=-(2**31), most=2**31) for end in ("from", "to")
+            )
+            values = range(start, stop + 1, count("step", values.get("step", 1)))
+        values = values.tolist() if hasattr(values, "tolist") else values
+        if isinstance(values, str) or not isinstance(values, Sequence) or not values:
+            raise InputError(f"give a list of values, or from and to, not {shown(values)}")
+        return values

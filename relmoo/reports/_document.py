@@ -19,6 +19,8 @@ class TextTable:
     footer: Sequence[str] = ()
     #: The whole number of rows, where only the first were made.
     length: int = 0
+    #: The cells to stress, by row and column.
+    bold: frozenset[tuple[int, int]] = frozenset()
 
     def __len__(self) -> int:
         return self.length or len(self.rows)
@@ -53,3 +55,5 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     details: Callable[[], Iterable[Section]] = tuple
     files: Callable[[], dict[str, str | bytes]] = dict
+    #: Patterns of files that an earlier report may have left, and that must not mix with these.
+    replaces: Sequence[str] = ()

@@ -17,8 +17,12 @@ _COMMANDS = {char: "\\" + char for char in "&%$#_{}"} | {
     "-": "-{}",
     "∞": r"$\infty$",
     "–": "--",
+    "−": "$-$",
+    "≈": r"$\approx$",
     "×": r"$\times$",
 }
+#: How many characters fit across the page, and how many times that in a smaller font.
+_PAGE_CHARACTERS, _SCRIPT_GAIN = 130, 1.35
 _GREEK = "αβγδεζηθικλμνξπρστυφχψω"
 
 
@@ -37,8 +41,12 @@ def escaped(text: str) -> str:
 
 
 def _table(table: TextTable) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(map(escaped, cells)) + r" \\"
+    def line(cells: Iterable[str], row: int | None = None) -> str:
+        texts = (
+            (r"\textbf" if (row, column) in table.bold else "") + escaped(cell)
+            for column, cell in enumerate(cells)
+        )
+        return " & ".join(texts) + r" \\"
 
     columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
     head = [
@@ -46,8 +54,20 @@ def _table(table: TextTable) -> str:
         rf"\caption{escaped(table.caption)} \\",
         r"\toprule",
     ]
-    body = [line(table.header), r"\midrule", r"\endhead", *map(line, table.rows)]
-    return "\n".join([*head, *body, r"\bottomrule", r"\end{longtable}", ""])
+    body = [
+        line(table.header),
+        r"\midrule",
+        r"\endhead",
+        *map(line, table.rows, range(len(table.rows))),
+    ]
+    if table.footer:
+        body += [r"\midrule", line(table.footer)]
+    text = "\n".join([*head, *body, r"\bottomrule", r"\end{longtable}", ""])
+    width = sum(max(map(len, column)) + 1 for column in zip(table.header, *table.rows, strict=True))
+    if width <= _PAGE_CHARACTERS:
+        return text
+    size = r"\scriptsize" if width <= _PAGE_CHARACTERS * _SCRIPT_GAIN else r"\tiny"
+    return rf"{{{size}\setlength{{\tabcolsep}}{{2pt}}" + f"\n{text}}}\n"
 
 
 def latex_document(tables: Iterable[TextTable]) -> str:

@@ -37,5 +37,5 @@ def html_page(report: Report) -> str:
 def write_report(report: Report, folder: Path, inputs: Iterable[Path] = ()) -> list[str]:
     """Write report.html and the data files, and return their names."""
     files = {"report.html": html_page(report), **report.files()}
-    write_folder(folder, files, inputs)
+    write_folder(folder, files, inputs, report.replaces)
     return list(files)

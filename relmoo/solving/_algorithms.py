@@ -1,13 +1,17 @@
 """Algorithms by name, and which problems each can take."""
 
 import inspect
+from collections.abc import Mapping
 from importlib import import_module
 from math import comb
 from typing import Any, NamedTuple
 
+from relmoo.algorithms.internal import ArrayAlgorithm
 from relmoo.common import choice, count, keywords
 from relmoo.errors import InputError
 from relmoo.problems import FeasibleRepair, FeasibleSampling
+from relmoo.solving._operators import recommended_operators
+from relmoo.solving._variables import variables_of
 
 _SINGLE, _MULTI = "one objective", "two or more objectives"
 _MOO, _SOO = "pymoo.algorithms.moo.", "pymoo.algorithms.soo.nonconvex."
@@ -37,6 +41,9 @@ ALGORITHMS = {
     "es": _Entry(_SOO + "es:ES", _SINGLE),
     "isres": _Entry(_SOO + "isres:ISRES", _SINGLE),
 }
+_OURS = ("cultural-dmopso", "bavp", "penalty-sa", "random-search")
+_OPERATORS = ("recommended", "real")
+_CMA_SEED_FOR_ZERO = 2**31
 _FEASIBLE = {"sampling": FeasibleSampling, "repair": FeasibleRepair}
 
 
@@ -129,9 +136,31 @@ def algorithm_class(name: str) -> Any:
     return getattr(import_module(module), attribute)
 
 
-def named_algorithm(name: str, problem: Any) -> Any:
-    """Return a new algorithm with its default parameters."""
-    name = known_name(name)
-    if reason := misfit(name, problem):
-        raise InputError(reason)
-    return built(algorithm_class(name), problem, {})
+def named_algorithm(name: str, problem: Any, parameters: Mapping[str, Any]) -> tuple[Any, str]:
+    """Return a listed algorithm, set up for the problem's variables, and that set-up in words.
+
+    The parameter ``operators="real"`` keeps pymoo's defaults, which are for real variables.
+    """
+    given, kind = dict(parameters), variables_of(problem).kind
+    asked = choice("value of operators", given.pop("operators", _OPERATORS[0]), _OPERATORS)
+    operators, words = recommended_operators(name if asked == "recommended" else "", kind)
+    if replaced := sorted(operators.keys() & given.keys()):
+        words += f", but with the study's own {' and '.join(replaced)}"
+    algorithm = built(algorithm_class(name), problem, operators | given)
+    return algorithm, "" if name in _OURS else words
+
+
+def searches_numbers(algorithm: Any) -> bool:
+    """Tell whether an algorithm works on rows of numbers, and not on pymoo's named variables."""
+    from pymoo.core.mixed import MixedVariableMating
+
+    is_known = isinstance(algorithm, ArrayAlgorithm) or listed_as(type(algorithm)) is not None
+    return is_known and not isinstance(getattr(algorithm, "mating", None), MixedVariableMating)
+
+
+def set_up(algorithm: Any, problem: Any, seed: int, termination: Any) -> None:
+    """Prepare a run. The cma library takes a seed of 0 to mean the clock."""
+    is_cma = listed_as(type(algorithm)) == "cma-es"
+    algorithm.setup(
+        problem, seed=_CMA_SEED_FOR_ZERO if is_cma and not seed else seed, termination=termination
+    )

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.solving._optima import objective_names
+from relmoo.solving._variables import variables_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -18,7 +20,8 @@ class Solution:
     Attributes
     ----------
     X, F
-        Designs and their objectives, one a row, in order of the first objective.
+        Designs and their objectives, one a row, in order of the first objective. For a problem
+        with ``vars=``, each design is a dictionary.
     status
         ``"optimal"`` if that is proven for X and F, else ``"best-found"``.
     gap
@@ -42,12 +45,12 @@ class Solution:
         """Return one row for each design: its objectives, then its variables."""
         import pandas as pd
 
-        problem = self.problem
-        objectives = getattr(
-            problem, "objective_names", [f"f{k + 1}" for k in range(problem.n_obj)]
+        variables = variables_of(self.problem)
+        designs = pd.DataFrame(list(self.X), columns=variables.names)
+        if variables.kind in ("integer", "mixed"):
+            designs = designs.astype(
+                {variables.names[k]: int for k in np.flatnonzero(variables.integer)}
+            )
+        return pd.concat(
+            [pd.DataFrame(self.F, columns=objective_names(self.problem)), designs], axis=1
         )
-        variables = getattr(problem, "variable_names", [f"x{k + 1}" for k in range(problem.n_var)])
-        whole = np.broadcast_to(getattr(problem, "integer_variables", False), problem.n_var)
-        designs = pd.DataFrame(np.asarray(self.X), columns=variables)
-        designs = designs.astype({variables[k]: int for k in np.flatnonzero(whole)})
-        return pd.concat([pd.DataFrame(self.F, columns=objectives), designs], axis=1)

@@ -7,6 +7,7 @@ from relmoo.common import FRACTION, POSITIVE, number, shown
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems import ReliabilityProblem
 from relmoo.problems.internal import LimitedProblem, with_setting
+from relmoo.solving._optima import has_solver
 from relmoo.solving._solution import Solution
 from relmoo.solving._solve import solve
 
@@ -72,7 +73,7 @@ def sensitivity(
     >>> [solution.F.round(3).item() for solution in sweep.values()]
     [0.0, 2.197]
     """
-    if not isinstance(problem, ReliabilityProblem):
+    if not has_solver(problem):
         raise InputError(f"sensitivity() needs one of relmoo's problems, not {shown(problem)}")
 
     def changed(value: float) -> ReliabilityProblem:

@@ -2,26 +2,34 @@
 
 from relmoo.solving._algorithms import (
     accepted_keywords,
-    algorithm_class,
     built,
     known_name,
     listed_as,
     misfit,
+    named_algorithm,
+    searches_numbers,
+    set_up,
 )
-from relmoo.solving._rivals import Finite, own_random_state
-from relmoo.solving._solve import checked_front, relative_gap
+from relmoo.solving._guard import HOPELESS, Guarded, checked_front, is_feasible, returned_designs
+from relmoo.solving._optima import known_front, objective_names, relative_gap
 from relmoo.solving._sweep import CAUTIONS
 
 __all__ = [
     "CAUTIONS",
-    "Finite",
+    "HOPELESS",
+    "Guarded",
     "accepted_keywords",
-    "algorithm_class",
     "built",
     "checked_front",
+    "is_feasible",
+    "known_front",
     "known_name",
     "listed_as",
     "misfit",
-    "own_random_state",
+    "named_algorithm",
+    "objective_names",
     "relative_gap",
+    "returned_designs",
+    "searches_numbers",
+    "set_up",
 ]

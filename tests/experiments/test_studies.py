@@ -19,10 +19,11 @@ import relmoo
 from relmoo import InputError
 from relmoo.algorithms import PenaltySA
 from relmoo.experiments import Study, load_results, run_study
-from relmoo.experiments._fingerprint import fingerprint
+from relmoo.experiments._fingerprint import Fingerprint, fingerprint
 from relmoo.experiments._plan import Plan
 from relmoo.experiments._run import Job, execute
 from relmoo.experiments._store import locked
+from relmoo.experiments._suppliers import Suppliers
 from relmoo.solving._algorithms import ALGORITHMS
 from tests.helpers import Bowl
 
@@ -101,7 +102,7 @@ def test_command_resume_and_report(cli, monkeypatch):
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "<b>" not in page
     assert "too few runs" in page
-    assert len(list(Path("out/figures").glob("*.pdf"))) == 7
+    assert len(list(Path("out/figures").glob("*.pdf"))) == 9
     if shutil.which("pdflatex"):
         subprocess.run(
             ["pdflatex", "-halt-on-error", "tables.tex"], cwd="out", check=True, capture_output=True
@@ -149,8 +150,10 @@ def test_data_in_any_form_is_part_of_the_key(tmp_path, monkeypatch):
         cached, order = Bowl(1), dict.fromkeys("ab"[:: 1 if value == 1 else -1])
         cached.cache = value
         frame, spline = pd.DataFrame({"c": [value]}), CubicSpline([0, 1], [0, value])
+        things = (frame, frame["c"], spline, cached, order, late_import)
+        found = [Fingerprint((thing,), Suppliers()) for thing in things]
         return np.array(
-            [fingerprint(x) for x in (frame, frame["c"], spline, cached, order, late_import)]
+            [fingerprint(own.digest, Suppliers().versions(own.modules)) for own in found]
         )
 
     monkeypatch.syspath_prepend(tmp_path)
@@ -193,7 +196,7 @@ def test_interrupted_killed_and_out_of_space_then_resumed(tmp_path):
     import resource
 
     study, out = tmp_path / "s.toml", tmp_path / "out"
-    study.write_text(SMALL % 20, encoding="utf-8")
+    study.write_text(SMALL % 60, encoding="utf-8")
     command = [sys.executable, "-m", "relmoo", "study", "run", study, "--out", out, "--jobs", "1"]
     for sign, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
         wanted = stored(out) + 5
@@ -216,7 +219,7 @@ def test_interrupted_killed_and_out_of_space_then_resumed(tmp_path):
     )
     assert full.returncode == 2
     assert b"free some disk space" in full.stderr
-    assert 10 <= len(load_results(out).runs) < 100
+    assert 10 <= len(load_results(out).runs) < 300
     resumed = run_study(study, out, jobs=1, report=False)
     pd.testing.assert_frame_equal(results(resumed), results(run_study(study, jobs=1)))
 

@@ -16,7 +16,7 @@ from relmoo.models._catalogue import case_path, read_model
 from relmoo.tables import _workbooks as workbooks
 from relmoo.tables._headers import split_header
 from relmoo.tables._units import per_hour
-from tests.helpers import shared
+from tests.helpers import ROOT
 
 
 def present(path, **options):
@@ -241,7 +241,7 @@ def test_a_models_lists_can_be_tables(case, keys, spread, tmp_path):
 
 
 def test_a_judgement_matrix_is_matched_by_name(cli):
-    shutil.copy(shared("samples/ahp/saaty_drinks.csv"), "design.csv")
+    shutil.copy(ROOT / "tests/fixtures/published/saaty_drinks.csv", "design.csv")
     names = ["Water", "milk", "soda", "beer", "tea", "wine", "coffee"]
     Path("parts.csv").write_text(
         "Subsystem,MTBF (h)\n" + "".join(f"{name},1000\n" for name in names)

@@ -29,7 +29,8 @@ _WORDS = {
 _LEVEL = re.compile(r"([.\-_>*·… ]*)(?:(?:level|lvl|l) ?)?(\d{1,2})(?:[.,]0+|\.*)", re.IGNORECASE)
 _OUTLINE_NUMBER = re.compile(r"[A-Z]?\d{1,6}(?:[.,-]\d{1,6})*\.?")
 _OUTLINE_HEADERS = ("wbs", "wbs no", "wbs code", "outline", "outline number", "pbs", "sbs", "lcn")
-_INDENT = re.compile(r"[\s.·•>\-–—_|│├└─]*")
+# The sign of "-5 V supply" is no indent.
+_INDENT = re.compile(r"[\s.·•>\-–—_|│├└─]*(?!(?<=[-.–])\d)")
 _SPACES_PER_TAB = 4
 #: Totals are looked for among so many entries, each over so many below it.
 _MOST_ENTRIES, _MOST_CHILDREN = 5000, 200

@@ -1,0 +1,136 @@
+"""A pymoo problem's variables: their types and bounds, and the designs that are legal for them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from pymoo.core.variable import Binary, Choice, Integer, Real
+
+from relmoo.common import Array, choice, shown
+from relmoo.errors import InputError
+
+
+class Variables:
+    """Designs are rows of numbers. ``kind`` is real, integer, binary, or mixed of the first two."""
+
+    def __init__(self, problem: Any) -> None:
+        vtype = problem.vtype or getattr(problem, "data", {}).get("type_var")
+        self._type = np.dtype(vtype) if _is_whole_type(vtype) else np.dtype(float)
+        self.size = problem.n_var
+        whole = getattr(problem, "integer_variables", self._type.kind != "f")
+        self.integer = np.zeros(max(self.size, 1), dtype=bool) | np.asarray(whole, dtype=bool)
+        ends = (0, 1) if self._type.kind == "b" else (-np.inf, np.inf)
+        self.lower, self.upper = (
+            np.zeros(len(self.integer)) + np.asarray(usual if own is None else own, dtype=float)
+            for own, usual in zip((problem.xl, problem.xu), ends, strict=True)
+        )
+        self.names = list(
+            getattr(problem, "variable_names", [f"x{k + 1}" for k in range(self.size)])
+        )
+
+    @property
+    def kind(self) -> str:
+        if not self.integer.all():
+            return "mixed" if self.integer.any() else "real"
+        return "binary" if self._type.kind == "b" else "integer"
+
+    @cached_property
+    def _box(self) -> tuple[Array, Array]:
+        return (
+            np.where(self.integer, np.ceil(self.lower), self.lower),
+            np.where(self.integer, np.floor(self.upper), self.upper),
+        )
+
+    def _legal_numbers(self, X: Array) -> Array:
+        lower, upper = self._box
+        if self.integer.any():
+            X = np.where(self.integer, np.rint(X), X)
+        # Unlike clip, these also put a NaN at a bound.
+        return np.asarray(np.fmin(np.fmax(X, lower), upper))
+
+    def legal(self, X: Array) -> Array:
+        """Return the nearest designs within the bounds, in the type that the problem declares."""
+        if X.dtype == object:
+            return X
+        inside = self._legal_numbers(X.astype(float))
+        if self._type.kind != "f":
+            return inside.astype(self._type)
+        # An algorithm's own integers stay integers, as the problem may index with them.
+        keeps_type = X.dtype.kind in "biu" and (inside == X).all()
+        return X if keeps_type else inside
+
+    def numbers(self, X: Array) -> Array:
+        """Return designs as rows of floats, which for objects of the user's own are NaN."""
+        if X.dtype == object:
+            return np.full((len(X), max(self.size, 0)), np.nan)
+        return X.astype(float)
+
+
+class NamedVariables(Variables):
+    """Designs are dictionaries, as ``vars=`` asks. As numbers, a choice is its option's index."""
+
+    def __init__(self, problem: Any) -> None:
+        self._variables = dict(problem.vars)
+        self.names, self.size = list(self._variables), len(self._variables)
+        self.integer = np.array([not isinstance(own, Real) for own in self._variables.values()])
+        self.lower, self.upper = np.array(list(map(_ends, self._variables.values())), dtype=float).T
+
+    @property
+    def kind(self) -> str:
+        return "named"
+
+    def numbers(self, X: Array) -> Array:
+        if X.dtype != object:
+            return X.astype(float)
+        rows = [[_number(own, x[name]) for name, own in self._variables.items()] for x in X.ravel()]
+        return np.array(rows, dtype=float).reshape(-1, self.size)
+
+    def legal(self, X: Array) -> Array:
+        designs = np.empty(len(X), dtype=object)
+        for row, values in enumerate(self._legal_numbers(self.numbers(X)).tolist()):
+            pairs = zip(self._variables.items(), values, strict=True)
+            designs[row] = {name: _value(own, value) for (name, own), value in pairs}
+        return designs
+
+
+def _is_whole_type(vtype: Any) -> bool:
+    try:
+        return vtype is not None and np.dtype(vtype).kind in "biu"
+    except TypeError:
+        return False
+
+
+def _ends(variable: Any) -> tuple[float, float]:
+    if isinstance(variable, Choice):
+        return 0, len(variable.options) - 1
+    if isinstance(variable, Binary):
+        return 0, 1
+    if not isinstance(variable, Real | Integer):
+        raise InputError(
+            f"a variable must be Real, Integer, Binary or Choice, not {shown(variable)}"
+        )
+    low, high = variable.bounds
+    return -np.inf if low is None else low, np.inf if high is None else high
+
+
+def _number(variable: Any, value: Any) -> float:
+    if not isinstance(variable, Choice):
+        return float(value)
+    for index, option in enumerate(variable.options):
+        if option is value or np.array_equal(option, value):
+            return index
+    # pymoo draws options through an array, which turns a mix of numbers and text into text.
+    texts = list(map(str, variable.options))
+    return texts.index(choice("option", str(value), texts))
+
+
+def _value(variable: Any, number: float) -> Any:
+    if isinstance(variable, Choice):
+        return variable.options[int(number)]
+    if isinstance(variable, Binary):
+        return bool(number)
+    return int(number) if isinstance(variable, Integer) else number
+
+
+def variables_of(problem: Any) -> Variables:
+    return NamedVariables(problem) if getattr(problem, "vars", None) else Variables(problem)
