@@ -1,6 +1,6 @@
-"""The catalogue's stored optima are recomputed, and compared with the reference collection."""
+"""The catalogue's stored optima are recomputed, and compared with the known optima of variants."""
 
-import json
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ import relmoo
 from relmoo.models._catalogue import case_path, read_model
 from relmoo.problems import FeasibleRepair, FeasibleSampling, random_cost, random_redundancy
 from relmoo.solving._algorithms import misfit
-from tests.helpers import feasible, shared
+from tests.helpers import ROOT, feasible
 
 STORED = [name for name in relmoo.list_problems() if read_model(case_path(name), {}).reference]
 
@@ -23,8 +23,9 @@ def optimum(name, **overrides):
     return 1 - value if problem.objective_names == ["unreliability"] else value
 
 
-def collection(name):
-    return json.loads(shared(f"benchmarks/{name.replace('-', '_')}.json").read_text())["best"]
+def known_variants(name):
+    text = (ROOT / "tests/fixtures/published/redundancy_optima.csv").read_text(encoding="utf-8")
+    return [row for row in csv.DictReader(text.splitlines()) if row["problem"] == name]
 
 
 @pytest.mark.parametrize("name", STORED)
@@ -38,12 +39,16 @@ def test_stored_optimum(name):
 
 
 @pytest.mark.parametrize(
-    "name", ["rap-fyffe-33-mixing", "rap-fyffe-33-no-mixing", "rap-coit-smith-k-out-of-n"]
+    ("name", "count"),
+    [("rap-fyffe-33-mixing", 33), ("rap-fyffe-33-no-mixing", 33), ("rap-coit-smith-k-out-of-n", 6)],
 )
-def test_every_variant(name):
-    for case in collection(name):
-        found = optimum(name, weight_limit=case["W"], target=case.get("R_min"))
-        assert found == pytest.approx(case["objective"], abs=1e-13)
+def test_every_variant(name, count):
+    variants = known_variants(name)
+    assert len(variants) == count
+    for variant in variants:
+        target = float(variant["target"]) if variant["target"] else None
+        found = optimum(name, weight_limit=int(variant["weight_limit"]), target=target)
+        assert found == pytest.approx(float(variant["optimum"]), abs=1e-13)
 
 
 def test_taboada_coit_variants():

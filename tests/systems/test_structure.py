@@ -1,4 +1,3 @@
-import json
 import pickle
 from itertools import product
 
@@ -8,7 +7,7 @@ import pytest
 
 from relmoo import InputError
 from relmoo.systems import Structure
-from tests.helpers import BRIDGE, bridges, shared
+from tests.helpers import BRIDGE, bridges
 
 
 def agrees_with_enumeration(structure, works, random):
@@ -68,13 +67,24 @@ def test_fault_tree_with_a_shared_event_and_a_vote():
     )
 
 
-def test_published_networks():
-    for case in json.loads(shared("benchmarks/two_terminal_networks.json").read_text()):
-        network = Structure.from_network(case["undirected_edges"], case["source"], case["target"])
-        R = np.full((2, 3, network.n_parts), case["edge_reliability"])
-        assert network.reliability(R) == pytest.approx(
-            np.full((2, 3), case["reliability"]), abs=1e-13
-        )
+def grid(rows, columns):
+    return list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns)).edges)
+
+
+@pytest.mark.parametrize(
+    ("edges", "expected"),
+    [
+        pytest.param([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], 0.97848, id="bridge"),
+        pytest.param(grid(4, 4), 0.9750463495770655, id="4 by 4"),
+        pytest.param(grid(5, 5), 0.9755565895053697, id="5 by 5"),
+        pytest.param(grid(100, 2), 0.3042931782044186, id="ladder"),
+    ],
+)
+def test_published_networks(edges, expected):
+    """The usual two-terminal benchmarks: corner to corner, with every edge at 0.9."""
+    network = Structure.from_network(edges, 0, max(map(max, edges)))
+    R = np.full((2, 3, network.n_parts), 0.9)
+    assert network.reliability(R) == pytest.approx(np.full((2, 3), expected), abs=1e-13)
 
 
 def test_chains_fall_into_modules():

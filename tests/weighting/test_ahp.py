@@ -5,7 +5,7 @@ import pytest
 
 from relmoo import InputError, RelmooWarning
 from relmoo.weighting import ahp
-from tests.helpers import shared
+from tests.helpers import ROOT
 
 SAATY = {
     "drinks": (7.1766, [0.1775, 0.0191, 0.0418, 0.1164, 0.1896, 0.1288, 0.3268]),
@@ -16,7 +16,7 @@ SAATY = {
 
 @pytest.mark.parametrize("name", SAATY)
 def test_saatys_matrices(name):
-    lines = shared(f"samples/ahp/saaty_{name}.csv").read_text().splitlines()
+    lines = (ROOT / f"tests/fixtures/published/saaty_{name}.csv").read_text("utf-8").splitlines()
     rows = [row[1:] for row in csv.reader(lines)][1:]
     if name == "drinks":
         found = ahp(rows)
