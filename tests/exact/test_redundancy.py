@@ -74,11 +74,8 @@ def distinct_front(F):
     return F[moocore.is_nondominated(F)] if F.shape[1] > 1 else F[:1]
 
 
-@pytest.mark.parametrize(
-    ("seed", "enumerated"),
-    [(seed, True) for seed in range(40)]
-    + [(seed, False) for seed in range(40) if (seed % 4 < 2 and seed < 16) or seed == 6],
-)
+@pytest.mark.parametrize("enumerated", [True, False])
+@pytest.mark.parametrize("seed", range(40))
 def test_small_problems_against_brute_force(seed, enumerated, monkeypatch):
     problem = small_problem(seed)
     if not enumerated:

@@ -61,7 +61,7 @@ def test_our_algorithms_find_feasible_designs(name):
     problem = relmoo.get_problem(name)
     for algorithm in ("cultural-dmopso", "bavp", "penalty-sa"):
         if not misfit(algorithm, problem):
-            solution = relmoo.solve(problem, algorithm, termination=("n_eval", 10_000))
+            solution = relmoo.solve(problem, algorithm)
             assert feasible(problem, solution.X)
             assert (solution.X[:, problem.integer_variables] % 1 == 0).all()
 

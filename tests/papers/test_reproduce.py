@@ -3,7 +3,6 @@ from pathlib import Path
 import pytest
 
 from relmoo.experiments import PAPERS, reproduce
-from relmoo.papers import _liu2013
 from relmoo.papers._ledger import Ledger, verdict
 
 
@@ -54,9 +53,7 @@ KNOWN = {
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_known_findings(cli, paper, monkeypatch):
-    monkeypatch.setattr(_liu2013, "_REPEATS", 1)
-    monkeypatch.setattr(_liu2013, "_SIZES", [5, 10])
+def test_known_findings(cli, paper):
     rows = cli("reproduce", paper, "--json", "--out", "out").json["results"]
     for quantity, basis, expected in KNOWN[paper]:
         found = {

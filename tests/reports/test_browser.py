@@ -34,10 +34,12 @@ COMMANDS = {
     "effort": ("solve", ROOT / "problems/pump-station.toml"),
     "fma": ("solve", "spindle-system"),
     "carbon": ("solve", "cnc-lathe"),
+    "redundancy-front": ("solve", "morap-taboada-coit"),
+    "mixed": ("solve", "rrap-series-parallel"),
     "redundancy": ("solve", ROOT / "problems/cooling-plant.toml"),
     "allocation": ("allocate", ROOT / "problems/packaging-line.csv", *ALLOCATE),
     "prediction": ("predict", "fuel-injection-pump"),
-    "papers": ("reproduce", "ren2019"),
+    "papers": ("reproduce", "hong2017", "ren2019"),
     "study": ("study", "run", "study.toml", "--jobs", 1),
 }
 UNIT_RATINGS = "state_of_the_art = {2}, environment = {2}, intricacy = 5"
@@ -47,7 +49,13 @@ LARGE = {
         "r_min = {0}, r_max = 0.99999, feasibility = 0.5, purchase_cost = {2}, "
         "maintenance_difficulty = 0.2, development_weight = 0.3, failure_weight = 0.2",
     ),
+    "minimum-effort": ("target_mtbf = 9", "failure_rate = {1}, cost_weight = {2}"),
     "fuzzy-fma": ("target_mtbf = 9\nfailure_modes = 'modes.csv'", UNIT_RATINGS),
+    "low-carbon": (
+        "target = 0.9\nfailure_modes = 'modes.csv'",
+        "processing = {2}, correlation = [{2}, 5]",
+    ),
+    "continuous": ("target = 0.9\ncost_law = {law = 'logarithmic'}", "cost = {2}"),
 }
 
 

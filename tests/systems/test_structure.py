@@ -142,7 +142,6 @@ def test_a_deep_tree_needs_no_recursion():
         ),
     ],
 )
-def test_refusals(make, cause, monkeypatch):
-    monkeypatch.setattr("relmoo.systems._network.MAX_NODES", 20_000)
+def test_refusals(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
