@@ -1,5 +1,6 @@
-"""The continuous solvers against SLSQP from several starts, on every count vector."""
+"""The continuous solvers against SLSQP from many starts, on formulas that are written out here."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -12,32 +13,51 @@ from relmoo.systems import Structure
 from tests.helpers import BRIDGE, bridges, feasible
 
 SHAPES = [None, Structure.series(0, Structure.parallel(1, 2)), Structure.k_out_of_n(2, 0, 1, 2)]
+RELIABILITY_OF_SHAPE = [
+    lambda a, b, c: a * b * c,
+    lambda a, b, c: a * (b + c - b * c),
+    lambda a, b, c: a * b + a * c + b * c - 2 * a * b * c,
+]
 
 
-def local_best(problem, counts=((),), starts=2):
-    size, best = problem.n_var - len(counts[0]), np.inf
-    low, high = problem.xl[:size], problem.xu[:size]
-    for units, share in product(counts, np.random.default_rng(0).random((starts, size))):
+def bridge_reliability(a, b, middle, d, e):
+    joined = (a + b - a * b) * (d + e - d * e)
+    apart = a * d + b * e - a * d * b * e
+    return middle * joined + (1 - middle) * apart
 
-        def values(r, units=units):
-            return [v[0] for v in problem._values(np.r_[r.clip(low, high), units][None])]
 
+def best_of_starts(figures, objective, ceilings, low, high, starts):
+    """Return the least objective that SLSQP finds with the named figures under their ceilings."""
+
+    def logarithms(r):
+        return {name: np.log(value) for name, value in figures(r.clip(low, high)).items()}
+
+    def room(r):
+        found = logarithms(r)
+        return np.array([np.log(ceiling) - found[name] for name, ceiling in ceilings.items()])
+
+    best = np.inf
+    for share in np.random.default_rng(0).random((starts, len(low))):
         found = minimize(
-            lambda r, values=values: np.log(values(r)[0][0] + 1e-300),
-            low + 0.7 * share * (high - low),
+            lambda r: logarithms(r)[objective],
+            low + share * (high - low),
             bounds=np.c_[low, high],
-            constraints={"type": "ineq", "fun": lambda r, values=values: -100 * values(r)[1]},
-            tol=1e-11,
+            constraints={"type": "ineq", "fun": room},
+            tol=1e-12,
         )
-        F, G = values(found.x)
-        best = min(best, F[0]) if (G <= 1e-10).all() else best
+        if (room(found.x) >= -1e-9).all():
+            best = min(best, np.exp(found.fun))
     return best
 
 
-def three_stages(seed, **overrides):
+def stage_amounts(seed):
     random = np.random.default_rng(seed)
+    return {"cost": random.uniform(0.3, 3, 3), "mass": random.integers(1, 5, 3)}
+
+
+def three_stages(seed, **overrides):
     return ReliabilityRedundancy(
-        amounts={"cost": random.uniform(0.3, 3, 3), "mass": random.integers(1, 5, 3)},
+        amounts=stage_amounts(seed),
         cost_law=Law("mean-life", time=1, exponent=1.5),
         laws={"mass": lambda n: n * n},
         r_max=0.999,
@@ -47,17 +67,35 @@ def three_stages(seed, **overrides):
     )
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 5])
+@pytest.mark.parametrize("seed", range(6))
 def test_counts_and_reliabilities(seed):
     problem = three_stages(seed, **({"objectives": "cost", "target": 0.9} if seed > 2 else {}))
-    solution = relmoo.solve(problem)
+    amounts, low, high = stage_amounts(seed), np.full(3, 0.5), np.full(3, 0.999)
+    objective = "cost" if seed > 2 else "unreliability"
+    ceilings = {"cost": 150} | ({"unreliability": 0.1} if seed > 2 else {})
+
+    def figures(units, r):
+        return {
+            "cost": amounts["cost"] @ (units * (-1 / np.log(r)) ** 1.5),
+            "unreliability": 1 - RELIABILITY_OF_SHAPE[seed % 3](*(1 - (1 - r) ** units)) + 1e-300,
+        }
+
     counts = [
-        n
-        for n in product([1, 2, 3], repeat=3)
-        if problem.describe([0.5] * 3 + list(n)).system["mass"] <= 35
+        units for units in product([1, 2, 3], repeat=3) if amounts["mass"] @ np.square(units) <= 35
     ]
+    best = min(
+        best_of_starts(partial(figures, np.array(units)), objective, ceilings, low, high, starts=6)
+        for units in counts
+    )
+    solution = relmoo.solve(problem)
+    r, units = solution.X[0].reshape(2, 3)
+    ours = figures(units, r)
     assert feasible(problem, solution.X)
-    assert solution.F[0, 0] <= local_best(problem, counts, 1) * (1 + 1e-7) < np.inf
+    assert tuple(units) in counts
+    assert ((low <= r) & (r <= high)).all()
+    assert all(ours[name] <= ceiling * (1 + 1e-12) for name, ceiling in ceilings.items())
+    assert solution.F[0, 0] == pytest.approx(ours[objective], rel=1e-9)
+    assert ours[objective] == pytest.approx(best, rel=1e-7)
     assert solution.status == ("best-found" if seed % 3 else "optimal")
 
 
@@ -109,7 +147,25 @@ def test_cost_model_on_a_bridge(seed, objective):
     assert (solution.status, solution.gap) == ("best-found", None)
     assert feasible(problem, solution.X)
     assert bridge.reliability(solution.X[0]) >= 0.997
-    assert solution.F[0, 0] <= local_best(problem) * (1 + 1e-7) < np.inf
+    model, ceilings = problem.cost_model, {"cost": problem.budget, "unreliability": 0.003}
+
+    def figures(r):
+        steepness = model.development_weight * (1 - model.feasibility)
+        development = np.exp(steepness * (r - model.r_min) / (model.r_max - r))
+        upkeep = model.failure_weight * np.exp(model.maintenance_difficulty * (1 - r))
+        return {
+            "cost": (development + model.purchase_cost * upkeep).sum(),
+            "unreliability": 1 - bridge_reliability(*r),
+        }
+
+    # This keeps off the pole; the problem's own box is not taken on trust.
+    high = model.r_max - 1e-3 * (model.r_max - model.r_min)
+    best = best_of_starts(figures, objective, ceilings, model.r_min, high, starts=30)
+    ours = figures(solution.X[0])
+    assert ((model.r_min <= solution.X) & (model.r_max > solution.X)).all()
+    assert all(ours[name] <= ceiling * (1 + 1e-12) for name, ceiling in ceilings.items())
+    assert solution.F[0, 0] == pytest.approx(ours[objective], rel=1e-9)
+    assert ours[objective] == pytest.approx(best, rel=1e-7)
 
 
 @pytest.mark.parametrize("target", [0.01, 0.1, 0.3, 0.5])
