@@ -37,6 +37,26 @@ def test_annealing_meets_an_equality_at_any_scale(scale):
     assert result.F[0] / scale == pytest.approx(-np.sqrt(2), abs=1e-3)
 
 
+class Step(Problem):
+    """The first designs all score 0, and the later ones all score ``rise``."""
+
+    def __init__(self, rise):
+        super().__init__(n_var=2, n_obj=1, xl=0.0, xu=1.0)
+        self.rise, self.height = rise, 0.0
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"], self.height = np.full(len(X), self.height), self.rise
+
+
+@pytest.mark.parametrize(("rise", "temperature"), [(-1, 1), (1, 4), (1, 1), (6, 3), (1, 0.01)])
+def test_annealing_accepts_a_worse_move_with_the_metropolis_chance(rise, temperature):
+    chains, chance = 4000, min(1, np.exp(-rise / temperature))
+    result = minimize(Step(rise), PenaltySA(chains, temperature=temperature), ("n_gen", 2), seed=1)
+    deviation = np.sqrt(chance * (1 - chance) / chains)
+    assert (result.pop.get("F") == rise).mean() == pytest.approx(chance, abs=4 * deviation)
+    assert result.F[0] == min(rise, 0)
+
+
 @pytest.mark.parametrize("make", [PenaltySA, BAVP])
 def test_declared_integers_are_searched_as_integers(make):
     problem = Bowl(1, least_sum=2.5)

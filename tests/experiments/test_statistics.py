@@ -37,3 +37,13 @@ def test_runs_without_a_result_count():
     assert quartiles([1, 2, np.inf]).tolist() == [1.5, 2, np.inf]
     fronts = [np.array([[k, k]], float) for k in (1, 2, 3)] + [np.empty((0, 2))] * 2
     assert median_surface(fronts).tolist() == [[3, 3]]
+
+
+def test_a_win_alone_is_no_win_among_three_comparisons():
+    # The first loses 4 of the 36 pairings. Of the 924 orders of the runs, 1 + 1 + 2 + 3 + 5 are
+    # at least as much in its favour, and as many are against it.
+    scores = {"first": np.array([1, 2, 3, 4, 5, 10]), "second": np.array([6, 7, 8, 9, 11, 12])}
+    assert compare(scores)[0]["verdict"] == "first is better"
+    among_three = compare(scores | {"third": np.array([0, 2.5, 4.5, 7.5, 9.5, 13])})[0]
+    assert (among_three["p"], among_three["p_holm"]) == pytest.approx((24 / 924, 72 / 924))
+    assert among_three["verdict"] == "no difference shown"
