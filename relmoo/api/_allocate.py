@@ -84,7 +84,8 @@ def allocate(
         Where the levels of an indentured list are: ``"column"``, ``"numbers"``, ``"indent"``,
         ``"outline"``, ``"sums"`` or ``"none"``.
     rate_per, rate_of
-        Whether a rate is per ``"unit"`` or ``"line"``, and of a ``"part"`` or a ``"mode"``.
+        Whether a rate is per ``"unit"``, ``"line"`` or ``"system"``, and whether it is that of
+        a ``"part"`` or a ``"mode"``.
     merged_rates
         Whether a rate that is merged over several parts is ``"shared"``, or holds for ``"each"``.
     hidden_rows
@@ -178,7 +179,9 @@ def allocate_source(
             system = replace(system, structure=_structure(structure, system))
         result = allocate_system(system, target, method, options)
     files = [Path(path) for path in (table, structure) if isinstance(path, str | os.PathLike)]
-    return AllocatedSource(_with_messages(result, source.messages()), target, files + source.inputs)
+    return AllocatedSource(
+        _with_messages(result, source.messages(target)), target, files + source.inputs
+    )
 
 
 def _is_path(given: object) -> bool:

@@ -64,7 +64,8 @@ def allocate(
         _option("WAY", "Where the levels are: column, numbers, indent, outline, sums or none."),
     ] = None,
     rate_per: Annotated[
-        str | None, _option("unit|line", "Whether a rate is for one unit or the whole quantity.")
+        str | None,
+        _option("unit|line|system", "Whether a rate is for one unit, its line, or all its units."),
     ] = None,
     rate_of: Annotated[
         str | None, _option("part|mode", "Whether an FMEA's rates are of parts or of modes.")

@@ -190,8 +190,7 @@ def _summary(result: StudyResult, overview: TextTable) -> list[str | TextTable]:
     plan, budget = analysis.plan, max(problem.budget for problem in analysis.problems)
     summary: list[str | TextTable] = [
         f"{len(result.runs):,} runs of up to {budget:,} evaluations. A success has a gap of at "
-        "most "
-        f"{plan['success_gap']:g}, or an IGD+ of at most {plan['success_igd_plus']:g}.",
+        f"most {plan['success_gap']:g}, or an IGD+ of at most {plan['success_igd_plus']:g}.",
         *([overview] if overview.rows else []),
     ]
     if (result.summary["reference"] != "exact").any():

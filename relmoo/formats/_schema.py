@@ -4,6 +4,7 @@ Schemas check keys and types. Ranges are checked by the functions that use the v
 files and Python callers get the same answer.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self, TypeVar
 
@@ -101,6 +102,9 @@ class Schema(BaseModel):
         else:
             expected = _EXPECTED.get(kind, error["msg"].replace("Input should", "must"))
             cause = f"{expected}, not {shown(error['input'])}"
+        stray = re.match(r"unknown key '(\w+)'", cause)
+        if steps and stray and stray[1] in cls.known_keys():
+            cause = f"{stray[1]!r} belongs above the first [table] of the file"
         place = _place(content, steps)
         raise InputError(f"{place}: {cause}" if place else cause)
 

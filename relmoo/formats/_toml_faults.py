@@ -15,9 +15,12 @@ def _percent(match: re.Match[str]) -> str:
 
 
 def _comma(match: re.Match[str]) -> str:
-    advice = f"a number has no comma; write {match[1]}.{match[2]}"
-    could_group = len(match[2]) == 3 and match[1].lstrip("-") != "0"
-    return advice + (f" or {match[1]}{match[2]}" if could_group else "")
+    if len(match[2]) == 3 and match[1].lstrip("-") != "0":
+        return (
+            f"a number has no comma; write {match[1]}{match[2]} if it groups thousands, or "
+            f"{match[1]}.{match[2]} if it is a decimal mark"
+        )
+    return f"a number has no comma; write {match[1]}.{match[2]}"
 
 
 #: Tried in order on the line, with the content of its quoted texts taken out.
@@ -64,7 +67,7 @@ _CAUSES: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
 _PARSER_CAUSES = {
     "Unclosed array": "a comma is missing before this, or a list lacks its closing ]",
     "Unclosed inline table": "a comma or the closing } is missing; a { } table stays on one line",
-    "Cannot overwrite a value": "this key is given twice",
+    "Cannot overwrite a value": "this key is given twice; does a [[table]] line belong above it?",
     "Duplicate inline table key": "a key is given twice",
     "Cannot declare": "this table is given twice; a list of tables has double brackets, [[ ]]",
     "Illegal character": "a quotation mark is opened and not closed",

@@ -19,7 +19,7 @@ class Source:
     """``messages`` says how it was read. Ask after computing, when it is known what was used."""
 
     system: System
-    messages: Callable[[], Messages]
+    messages: Callable[[Target], Messages]
     target: Target | None = None
     #: Further files that were read.
     inputs: list[Path] = field(default_factory=list)
@@ -49,4 +49,6 @@ def read_model_source(path: Path, reading: TableOptions) -> Source:
                 f"a {model.KIND} model has no parts with a present state to allocate from"
             )
         system = model.system
-    return Source(system, lambda: Messages(warned, model.notes), model.system_target, model.inputs)
+    return Source(
+        system, lambda target: Messages(warned, model.notes), model.system_target, model.inputs
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from relmoo.common import Array, unique
+from relmoo.common import Array, issue_warnings, unique
 from relmoo.errors import InputError
 from relmoo.formats import Name, Schema, tidy
 from relmoo.models._model import SubsystemsModel
@@ -23,6 +23,7 @@ from relmoo.systems.internal import (
     Tree,
     bought_whole,
     link_by_name,
+    stray_parents,
 )
 
 
@@ -46,7 +47,7 @@ class SystemModel(SubsystemsModel):
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:
         if "assemblies" in content:
-            raise InputError("list the assemblies among the subsystems, and name each as a parent")
+            raise InputError("there is no key 'assemblies'; move these entries into subsystems")
         rows = content.get("subsystems")
         if isinstance(rows, list) and all(isinstance(row, dict) for row in rows):
             links = [(str(tidy(row.get("name"))), tidy(row.get("parent"))) for row in rows]
@@ -57,7 +58,15 @@ class SystemModel(SubsystemsModel):
                     "subsystems": list(compress(rows, [not own for own in is_assembly])),
                     "assemblies": list(compress(rows, is_assembly)),
                 }
-        return cls.parse(content)._without_uncounted()
+        model = cls.parse(content)
+        model._warn_of_stray_parents()
+        return model._without_uncounted()
+
+    def _warn_of_stray_parents(self) -> None:
+        rows = [*self.subsystems, *self.assemblies]
+        strays = {row.parent for row in rows if row.parent} - {row.name for row in rows}
+        if strays and self.assemblies:
+            issue_warnings([stray_parents(sorted(strays))])
 
     def _tree(self) -> Tree:
         rows = [*self.subsystems, *self.assemblies]

@@ -182,12 +182,19 @@ class RedundancyAllocation(LimitedProblem):
         X = X[self._feasible(X)]
         if not len(X):
             best, other = self._most_reliable() if self.target else (X, found)
+            if self.target and len(best) and self._feasible(best[:1])[0]:
+                # The search ran out of time, but the most reliable design meets the target.
+                return Optimum(best[:1], proven=False, bound=self._bound(found))
             reachable = 1 - self._system(*self._layout.decoded(best))[0][0] if len(best) else None
             raise goals.failure(found.proven and other.proven, reachable)
-        bound = found.bound
-        if bound is not None and (goals.columns[0] == 0 or goals.columns[0] - 1 in self._products):
-            bound = float(np.exp(bound) if goals.columns[0] else -np.expm1(-bound))
-        return Optimum(X, found.proven, bound)
+        return Optimum(X, found.proven, self._bound(found))
+
+    def _bound(self, found: Choice) -> float | None:
+        """The solver bounds a hazard, or the logarithm of a multiplied resource."""
+        column = self._goals.columns[0]
+        if found.bound is None or (column and column - 1 not in self._products):
+            return found.bound
+        return float(np.exp(found.bound) if column else -np.expm1(-found.bound))
 
     def _optimum(self, n_points: int = 100) -> Optimum:
         """A discrete front is returned whole, whatever the number of points."""

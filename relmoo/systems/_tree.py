@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import Array, first, shown
+from relmoo.common import Array, first, listed, shown
 from relmoo.errors import InputError
 
 MAX_DEPTH = 50
@@ -128,3 +128,11 @@ def link_by_name(
             every.append(parent)
     links = [index[parent] if parent else TOP for parent in parents]
     return every, links + [TOP] * (len(every) - len(links))
+
+
+def stray_parents(names: Sequence[str]) -> str:
+    """Word the warning for parents that may be misspelt."""
+    return (
+        "These parents have no row of their own, although others have: "
+        f"{listed(map(shown, names))}. Check their spelling, or give each a row."
+    )

@@ -7,7 +7,7 @@ from relmoo.systems._mission import PRESENT, Mission, refuse_fixed_excess
 from relmoo.systems._structure import checked_structure, circuit_of, modules_of
 from relmoo.systems._system import RecordData, System, bought_whole
 from relmoo.systems._target import Target, rate_limit
-from relmoo.systems._tree import TOP, Tree, link_by_name
+from relmoo.systems._tree import TOP, Tree, link_by_name, stray_parents
 
 __all__ = [
     "PRESENT",
@@ -31,4 +31,5 @@ __all__ = [
     "mtbf_of",
     "rate_limit",
     "refuse_fixed_excess",
+    "stray_parents",
 ]

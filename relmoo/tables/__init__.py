@@ -1,7 +1,16 @@
 """How a table is spelt: cells, headers and units of CSV, XLSX, ODS and frames. Not public."""
 
 from relmoo.tables._grid import Sheet, letter, text_of
-from relmoo.tables._headers import MEASURES, SYNONYMS, measure_of, roles_of, split_header, words
+from relmoo.tables._headers import (
+    EXTENDED_QUANTITIES,
+    MEASURES,
+    SYNONYMS,
+    WEAKER_SYNONYMS,
+    measure_of,
+    roles_of,
+    split_header,
+    words,
+)
 from relmoo.tables._numbers import half_digit, is_number, rounding_of, written
 from relmoo.tables._options import TableOptions
 from relmoo.tables._sheets import frame_sheet, read_sheets
@@ -11,11 +20,13 @@ from relmoo.tables._units import RATE_WORDS, UNITS, hours_in, per_hour, with_uni
 from relmoo.tables._unused import warn_of_unused
 
 __all__ = [
+    "EXTENDED_QUANTITIES",
     "MEASURES",
     "NO_VALUE",
     "RATE_WORDS",
     "SYNONYMS",
     "UNITS",
+    "WEAKER_SYNONYMS",
     "Sheet",
     "Table",
     "TableOptions",

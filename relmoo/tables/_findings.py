@@ -8,6 +8,8 @@ from relmoo.tables._grid import Cell, Formatting
 
 #: One step of a cell's indent is about as wide as so many spaces.
 SPACES_PER_INDENT = 2
+#: Columns past this have no header that could be read.
+MOST_COLUMNS = 1024
 
 
 @dataclass

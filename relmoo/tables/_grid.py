@@ -22,6 +22,9 @@ class Formatting:
     #: For a cell that is merged with those to its right, the last one's column.
     merged_to: dict[Cell, int] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    #: For a cell whose formula sums a range of its own column, the rows of that range.
+    summed_rows: dict[Cell, range] = field(default_factory=dict)
     outline_levels: dict[int, int] = field(default_factory=dict)
     #: In spaces, or about as wide.
     indents: dict[Cell, int] = field(default_factory=dict)

@@ -122,6 +122,8 @@ def _joined(group: str, own: str) -> str:
     """Return the header of a column that has one text above another."""
     if not group or not own or group == own or words(own) == "value":
         return group or own
+    if words(own) in ("name", "description") and is_known(group):
+        return group
     if _is_unit(own):
         unit = own.strip("()[]")
         return group if split_header(group)[1] == unit.lower() else f"{group} ({unit})"
@@ -160,10 +162,14 @@ def _with_groups_above(sheet: Sheet, row: int, headers: list[str]) -> list[str]:
     if any(text.endswith(":") or is_number(text) for text in upper):
         return headers
     first = next((column for column, header in enumerate(headers) if header), 0)
-    upper = ["" if column <= first else text for column, text in enumerate(upper)]
+    # A title starts at the left edge, and has the row to itself.
+    if not any(upper[first + 1 :]):
+        return headers
+    if not is_known("".join(upper[first : first + 1])):
+        upper = ["" if column <= first else text for column, text in enumerate(upper)]
     joined = []
     for group, own in zip(_spread(sheet, row, upper, headers), headers, strict=False):
         header = _joined(group, own)
         is_second_rating = is_known(own) and _SECOND_RATING.search(words(group))
-        joined.append(header if _is_measure(header) or is_second_rating or not own else own)
+        joined.append(header if _is_measure(header) or is_second_rating or header == group else own)
     return joined

@@ -12,13 +12,15 @@ SYNONYMS = {
         "name": "part name, component name, item name, product name, component, part, product, "
         "item, equipment, device, element, lru, subsystem, subsystem name, module, block, unit, "
         "assembly, item function, description, part number, id, problem, "
-        "designator, reference designator, ref des, refdes, reference, ref, tag",
+        "designator, reference designator, ref des, refdes, reference, ref, tag, "
+        "part description, part type, component type, part category, bauteil, komponente, "
+        "benennung, bezeichnung",
         "parent": "parent assembly, parent item, parent name, next higher assembly, nha, "
         "assembly, subsystem, group",
         "subsystem": "subsystem name, unit, item, component, part",
         "quantity": "qty, count, number of units, no of units, units, pcs, quantity per assembly",
         "failure_rate": "lambda, λ, failure rate λ, failure rate lambda, fr, rate, hazard rate, "
-        "failure rates, fit rate",
+        "failure rates, fit rate, ausfallrate",
         "mtbf": "mttf, mean time between failures, mean time to failure",
         "reliability": "r, r min, rmin, min reliability",
         "max_reliability": "r max, rmax, maximum reliability, ceiling, reliability ceiling, "
@@ -41,12 +43,13 @@ SYNONYMS = {
         "occurrence": "occ, o, occurrence rating, occurence, occur, probability, likelihood, "
         "likeliness",
         "difficulty": "difficulty of improvement, improvement difficulty",
-        "failure_mode": "mode, potential failure mode, failure modes",
+        "failure_mode": "mode, potential failure mode, failure modes, ausfallart, fehlerart",
         "mode_share": "mode ratio, failure mode ratio, failure mode share, mode distribution, "
         "failure mode distribution, failure distribution, distribution, fmd, alpha, α, share, "
-        "ratio, mode fraction, mode percent, mode probability, percent, percentage",
+        "ratio, mode fraction, mode percent, mode probability, percent, percentage, anteil",
         "level": "indenture level, indenture, bom level, indent level, indent, outline level, "
-        "assembly level, hierarchy level, structure level, lvl, lev, depth, tier, ebene, stufe",
+        "assembly level, hierarchy level, structure level, explosion level, "
+        "lvl, lev, depth, tier, ebene, stufe",
         "reference": "reference designator, reference designators, ref des, refdes, designator, "
         "designators, ref designator, circuit reference, tag, tag no, tag number, references, "
         "ref, refs, ref no",
@@ -87,6 +90,16 @@ WEAKER_SYNONYMS["quantity"] = [
     "menge",
     "stückzahl",
 ]
+#: Headers of quantities that already include those of the assemblies.
+EXTENDED_QUANTITIES = (
+    "total qty",
+    "total quantity",
+    "extended qty",
+    "extended quantity",
+    "ext qty",
+)
+WEAKER_SYNONYMS["quantity"] += ["stück", "stk", "population", *EXTENDED_QUANTITIES]
+WEAKER_SYNONYMS["level"] = ["type", "item type"]
 _KNOWN = {name for own in (SYNONYMS, WEAKER_SYNONYMS) for names in own.values() for name in names}
 MEASURES = ("failure_rate", "mtbf", "reliability")
 _MEASURE_NAMES = {name for field in MEASURES for name in SYNONYMS[field]}
@@ -100,13 +113,15 @@ _ROLES = {
     for role, pattern in {
         "required": r"\b(allocated|allocation|apportioned|required|requirement|target|goal|budget"
         r"|allowed|allowable)\b",
-        "line": rf"({_EACH})?\b(line|totals?|subtotal|extended|ext|sum|combined|gesamt)\b"
-        r"|^(n|qty|quantity) ?([x×*·] ?|(?=λ))|[x×*·] ?(n|qty|quantity)\b",
+        "line": rf"({_EACH})?\b(line|totals?|subtotal|extended|ext|sum|combined)\b|gesamt|σ ?(?=λ"
+        rf"|fit)"
+        r"|[x×*·] ?π ?[a-z]\b|^(n|qty|quantity) ?([x×*·] ?|(?=λ))|[x×*·] ?(n|qty|quantity)\b",
         "unit": rf"^unit\b|{_EACH}(unit|piece|part|item|device)\b|\b(each|single)\b|(?<=\()unit\b",
         "mode": rf"({_EACH})?\b(failure mode|mode|modal)\b|{_LAMBDA} ?m\b",
         "part": rf"({_EACH})?\b(part|item|component|element|device|block)\b|{_LAMBDA} ?p\b",
-        "base": rf"\b(base|basic|generic)\b|{_LAMBDA} ?(g|b|ref)\b",
-        "predicted": r"\b(predicted|prediction|calculated|estimated|present|current|initial)\b",
+        "base": rf"\b(base|basic|generic|reference)\b|{_LAMBDA} ?(g|b|ref)\b",
+        "predicted": r"\b(predicted|prediction|calculated|estimated|present|current|initial"
+        r"|operating)\b",
         "observed": r"\b(field|observed|actual|demonstrated|measured)\b",
     }.items()
 }
@@ -163,6 +178,8 @@ def _split(text: str) -> tuple[str, str]:
             return name, " ".join(units).strip() or " ".join(RATE_WORDS.findall(name))
     if per_hour(text) and (RATE_WORDS.search(text) or text.startswith("failures")):
         return "failure rate", text
+    if not text and len(notes) == 1 and RATE_WORDS.fullmatch(notes[0]):
+        return "failure rate", notes[0]
     return words(text), " ".join(notes or RATE_WORDS.findall(text))
 
 

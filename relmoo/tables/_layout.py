@@ -9,7 +9,9 @@ from relmoo.errors import InputError
 from relmoo.tables._grid import Sheet, letter
 from relmoo.tables._header_rows import find_header
 from relmoo.tables._headers import (
+    EXTENDED_QUANTITIES,
     MEASURES,
+    RATED,
     SYNONYMS,
     WEAKER_SYNONYMS,
     is_known,
@@ -25,7 +27,7 @@ from relmoo.tables._units import UNITS
 TEXTS = ("name", "parent", "subsystem", "failure_mode", "reference", "level")
 _MASSES = {("weight", unit) for unit in ("kg", "g", "t", "lb", "lbs")}
 #: Kinds of column that only get a warning, which leaving them out silences.
-_NEVER_READ = ("redundancy", "fitted", "life", "factors")
+_NEVER_READ = ("redundancy", "fitted", "life", "factors", "assembly_quantity")
 _SAMPLE = 50
 #: Of several rates, one with such a role gives way to one without, in this order.
 _LESSER_ROLES = ("base", "mode", "line", "observed")
@@ -90,9 +92,11 @@ class Layout:
         return [k for k, header in enumerate(self.headers) if split_header(header)[0] in names]
 
     def _best_text(self, field: str, columns: list[int]) -> list[int]:
+        names = [*names_of(field), *WEAKER_SYNONYMS.get(field, ())]
+
         def rank(column: int) -> tuple[bool, int]:
             is_numbered = field != "level" and self._is_numbered(column)
-            return is_numbered, names_of(field).index(split_header(self.headers[column])[0])
+            return is_numbered, names.index(split_header(self.headers[column])[0])
 
         return sorted(set(columns) - set(self.unit_columns.values()), key=lambda k: (rank(k), k))[
             :1
@@ -111,6 +115,11 @@ class Layout:
             ] or columns
         else:
             columns = [k for k in columns if split[k][0] == names_of(field)[0]] or columns
+        columns = [k for k in columns if split[k][0] not in EXTENDED_QUANTITIES] or columns
+        actions = [k for k, header in enumerate(self.headers) if "action" in words(header)]
+        if field in RATED and actions:
+            # An FMEA rates each mode again after its recommended actions.
+            columns = [k for k in columns if k < actions[0]] or columns
         for role in _LESSER_ROLES if field in MEASURES else ():
             columns = [k for k in columns if role not in roles_of(self.headers[k])] or columns
         return columns
@@ -158,6 +167,11 @@ class Layout:
         if field not in self.used:
             self.used[field] = own[0]
             self._warn_of_observed(field, own[0])
+            if own[0] in self.sheet.formatting.hidden_columns and field not in self.options.columns:
+                self.messages.warn(
+                    f"{field} is read from {self.title(own[0])}, which is hidden. Confirm that "
+                    f"with --column {field}={letter(own[0])}, or name another column"
+                )
         return own[0]
 
     def _warn_of_observed(self, field: str, column: int) -> None:

@@ -3,8 +3,14 @@
 import re
 from collections import defaultdict
 
-from relmoo.tables._findings import SPACES_PER_INDENT, Findings, attribute, whole_attribute
-from relmoo.tables._grid import check_size
+from relmoo.tables._findings import (
+    MOST_COLUMNS,
+    SPACES_PER_INDENT,
+    Findings,
+    attribute,
+    whole_attribute,
+)
+from relmoo.tables._grid import check_size, letter
 
 _TAG = re.compile(
     rb"<(/?)table:(table|table-column|table-row-group|table-row|(?:covered-)?table-cell)"
@@ -12,8 +18,7 @@ _TAG = re.compile(
 )
 _POINTS = {"pt": 1.0, "mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72.0}
 _POINTS_PER_INDENT = 10
-#: Columns past this have no header that could be read.
-_MOST_COLUMNS = 1024
+_SUM = re.compile(rb"=(?:SUM\(|SUBTOTAL\((?:10)?9;)\[\.([A-Z]{1,3})(\d{1,7}):\.\1(\d{1,7})\]\)\"")
 
 
 def scan_ods(xml: bytes) -> dict[str, Findings]:
@@ -63,8 +68,11 @@ class _Scan:
         self._column_styles: list[str] = []
 
     def add_columns(self, attributes: bytes) -> None:
-        room = _MOST_COLUMNS - len(self._column_styles)
+        room = MOST_COLUMNS - len(self._column_styles)
         times = min(whole_attribute(attributes, "number-columns-repeated", 1), room)
+        if attribute(attributes, "visibility") == "collapse":
+            start = len(self._column_styles)
+            self._own.formatting.hidden_columns.update(range(start, start + times))
         self._column_styles += [attribute(attributes, "default-cell-style-name")] * times
 
     def add_rows(self, attributes: bytes) -> None:
@@ -89,6 +97,8 @@ class _Scan:
         if b'value-type="error"' in attributes:
             for row in self._rows:
                 self._own.faults |= {(row, k): "#ERROR" for k in range(cell[1], self._column)}
+        if (summed := _SUM.search(attributes)) and summed[1].decode() == letter(cell[1]):
+            self._own.formatting.summed_rows[cell] = range(int(summed[2]) - 1, int(summed[3]))
         self._note_row()
         if self._indents or self._struck:
             self._note_style(cell[1], attribute(attributes, "style-name"))

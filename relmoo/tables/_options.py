@@ -12,7 +12,7 @@ _CHOICES = {
     "decimal": (".", ","),
     "hidden_rows": ("include", "skip"),
     "levels": ("column", "numbers", "indent", "outline", "sums", "none"),
-    "rate_per": ("unit", "line"),
+    "rate_per": ("unit", "line", "system"),
     "rate_of": ("part", "mode"),
     "merged_rates": ("shared", "each"),
 }

@@ -21,6 +21,13 @@ _SIGN_OFF = re.compile(
     r"|_{3,}",
     re.IGNORECASE | re.DOTALL,
 )
+#: Figures of the whole analysis, which stand among or below the parts but are none.
+_SUMMARY = re.compile(
+    r"(target|goal|margin|requirement|spfm|lfm|pmhf|sff|pfd|pfh|ambient|(ambient )?temperature"
+    r"|mission time|operating time|(carried|brought) forward|übertrag) ?([(\[].*)?:?",
+    re.IGNORECASE,
+)
+_DITTO = {'"', "''", "〃", "”", '-"-', "ditto", "dito"}
 _ORNAMENT = re.compile(r"^(?:[-=*#~—]{2,}|\[) *|(?: *(?:[-=*#~—]{2,}|\])|:)$")
 _SECTION = re.compile(r"section\b[ \w.]{0,8}[:–-]", re.IGNORECASE)
 
@@ -49,6 +56,8 @@ class SortedRows:
         self._concealed = _concealed_rows(layout, self._rows)
         self._sort()
         self._warn_of_concealed()
+        if layout.options.last_row is None:
+            self._warn_of_rows_below_the_total()
 
     def _range(self) -> range:
         layout, end = self._layout, len(self._layout.sheet.rows)
@@ -69,6 +78,8 @@ class SortedRows:
         since_data: set[str] = set()
         for row in self._rows:
             texts = layout.sheet.texts(row)
+            if self.data and not _DITTO.isdisjoint(texts):
+                texts = self._without_dittos(row, texts)
             if reason := self._reason(row, texts, since_data):
                 self.skipped.setdefault(reason, []).append(row + 1)
                 since_data.add(reason)
@@ -83,6 +94,24 @@ class SortedRows:
         if not self.data:
             raise InputError(f"{layout.place(layout.top)}: there are no rows under the header")
 
+    def _without_dittos(self, row: int, texts: list[str]) -> list[str]:
+        """A ditto mark repeats the cell above it."""
+        sheet, above = self._layout.sheet, self.data[-1]
+        for column in (column for column, text in enumerate(texts) if text in _DITTO):
+            sheet.rows[row][column] = sheet.cell(above, column)
+        return sheet.texts(row)
+
+    def _warn_of_rows_below_the_total(self) -> None:
+        last = self.totals[-1] if self.totals else self._rows.stop
+        below = [row + 1 for row in self.data if row > last]
+        is_only_total = len(self.totals) == 1 and self.data[0] < last
+        if below and is_only_total and "total" in map(words, self._layout.sheet.texts(last)):
+            self._layout.messages.warn(
+                f"Rows {listed(below)} stand below the total, and count as parts. If they are "
+                f"none, end the table with --last-row {last + 1}; confirm them with --last-row "
+                f"{below[-1]}"
+            )
+
     def _reason(self, row: int, texts: list[str], since_data: set[str]) -> str:
         """Say why a row is no data, given the reasons of the rows since the last that was."""
         layout = self._layout
@@ -95,8 +124,12 @@ class SortedRows:
             return "repeated header"
         if _SIGN_OFF.fullmatch(label):
             return "sign-off"
-        if len(filled) == 1 and _REMARK.match(label):
+        if (len(filled) == 1 and _REMARK.match(label)) or (
+            len(filled) == 2 and _SUMMARY.fullmatch(label)
+        ):
             return "remark"
+        if "totals" in since_data and self._total_finder.is_breakdown(label):
+            return "footer"
         if row in self._concealed and layout.options.hidden_rows == "skip":
             return "hidden"
         if self._total_finder.is_total(row, filled, self.data, self.banners.values()):

@@ -12,14 +12,15 @@ from relmoo.tables._headers import MEASURES, measure_of, split_header, words
 from relmoo.tables._layout import Layout
 from relmoo.tables._numbers import written
 
-_HINT = re.compile("total|sum|gesamt|σ|system|all|mtbf|mttf|rate|reliab|fit|fpmh|λ|lambda")
+_HINT = re.compile("result|total|sum|gesamt|σ|system|all|mtbf|mttf|rate|reliab|fit|fpmh|λ|lambda")
 _TOTAL = re.compile(
     r"((grand|system|overall) ?)?totals?( system| sum)?|(.* )?sub ?total( .*)?|sum|σ"
     r"|(gesamt|zwischen)?summe|gesamt"
 )
 _ENDS_IN_TOTAL = re.compile(r".* totals?")
-_WHOLE = re.compile(r"system|overall")
+_WHOLE = re.compile(r"system|overall|result|all (parts|items|components)")
 _MAYBE_TOTAL = re.compile(r"all|(totals?|summe?|system) .*")
+_BREAKDOWN = re.compile(r"total .*(safe|safety|related|dangerous|detected|residual|latent|point).*")
 #: How near to the sum a row must come, to pass for a total: unlabelled, and with a vague label.
 _NEAR, _EXACT = 0.05, 2e-3
 #: Adding up is linear in the rows, so it is tried on only so many that could be totals.
@@ -28,7 +29,11 @@ _MOST_TRIES = 100
 
 def measure_in_label(label: str) -> tuple[str, str] | None:
     """Return the measure and the unit of a label such as "System MTBF (h):", if it is one."""
-    header = re.sub(r"(?i)\b(system|overall|grand)\b", "", re.split("[:=]", label)[0]).strip()
+    header = re.sub(
+        r"(?i)\b(system|overall|grand|equipment)\b|(?<=λ)(equip|sys)\w*",
+        "",
+        re.split("[:=]", label)[0],
+    ).strip()
     name, unit = split_header(header)
     field = measure_of(name.removeprefix("required "))
     return (field, unit) if field and len(label) > 3 else None
@@ -75,6 +80,10 @@ class TotalFinder:
         if found:
             self._since = len(data)
         return found
+
+    def is_breakdown(self, label: str) -> bool:
+        """Tell whether a label, just below a total, is that of a share of it, as in an FMEDA."""
+        return bool(_BREAKDOWN.fullmatch(words(label)))
 
     def _is_labelled_total(
         self, row: int, filled: dict[int, str], text: str, data: list[int], banners: Iterable[str]

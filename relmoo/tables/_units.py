@@ -10,7 +10,7 @@ from relmoo.tables._numbers import written
 
 _SPANS = {
     **dict.fromkeys(("h", "hr", "hour", "operating hour", "op h", "fh", "flight hour"), 1.0),
-    **dict.fromkeys(("y", "yr", "year", "annum"), 8760.0),
+    **dict.fromkeys(("y", "yr", "year", "annum", "jahr", "jahre"), 8760.0),
     **dict.fromkeys(("d", "day"), 24.0),
     **{"kh": 1e3, "khr": 1e3, "week": 168.0, "month": 730.0, "min": 1 / 60, "minute": 1 / 60},
 }

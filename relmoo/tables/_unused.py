@@ -15,6 +15,7 @@ _NOTHING = re.compile(
 _NO = re.compile(r"|0|no?|false|none|n/?a")
 _YES = re.compile(r"|1|y|yes|x|true|✓")
 _VOTING = re.compile(r"\d+ ?(oo|of|out of) ?\d+\b.*|n ?\+ ?\d")
+_ALTERNATIVE = re.compile(r"alternate|alternative|substitute|second source")
 
 
 class _Kind(NamedTuple):
@@ -30,7 +31,8 @@ _KINDS = (
     _Kind(
         "quantity",
         re.compile(
-            r"n|number|amount|(.* )?(qty|quantity|quantities|count|pieces)( .*)?|(number|no) (of"
+            r"n|ni|number|amount|used|instances|multiplicity|(.* )?(qty|quantity|quantities|count"
+            r"|pieces)( .*)?|(number|no) (of"
             r"|per) .*"
         ),
         _NOTHING,
@@ -40,16 +42,31 @@ _KINDS = (
         "redundancy",
         re.compile(
             r"(.* )?(redundan\w+|voting|standby|spares?|parallel|koon|moon|[km] (out )?of n)( .*)?"
-            r"|(qty|quantity|units|number|min) (required|needed)"
+            r"|((qty|quantity|units|number|min) )?(required|needed)"
         ),
         _NOTHING,
         "all units count as in series",
     ),
     _Kind(
         "duty_cycle",
-        re.compile(r"(.* )?(duty|usage|utili[sz]ation|operating (time|hours))( .*)?"),
+        re.compile(r"(.* )?(duty|usage|utili[sz]ation)( .*)?"),
         _NOTHING,
         "each part counts as running all the time",
+    ),
+    _Kind(
+        "operating_time",
+        re.compile(r"operating (time|hours)"),
+        _NO,
+        "each part counts as running all the time",
+    ),
+    _Kind(
+        "assembly_quantity",
+        re.compile(
+            r"(assembly|board|module|parent|subsystem) (qty|quantity|count)|(no of )?(boards"
+            r"|assemblies)"
+        ),
+        _NOTHING,
+        "each assembly counts once. An assembly's quantity belongs in a row of its own",
     ),
     _Kind(
         "fixed",
@@ -69,7 +86,7 @@ _KINDS = (
         "factors",
         re.compile(r"(pi|π) ?[a-z]{1,3}|(quality|environment(al)?|stress|adjustment) factor"),
         _NOTHING,
-        "the rates are taken as they stand",
+        "the rates are taken as they stand. If they lack this factor, add a column of the products",
     ),
 )
 
@@ -89,14 +106,21 @@ def warn_of_unused(
         if "operating_time" in table and column in table.candidates["operating_time"]:
             continue
         kind = next((kind for kind in reversed(_KINDS) if kind.header.fullmatch(name)), None)
-        if kind is None and any(_VOTING.fullmatch(text.lower()) for text in table.sample(column)):
-            kind = _KINDS[1]
+        kind = kind or _kind_by_values(table.sample(column))
         if kind is None or kind.field in settled or kind.field in table.options.columns:
             continue
         if kind.field == "quantity" and has_quantity:
             continue
         if not all(kind.harmless.fullmatch(table.text(row, column).lower()) for row in table.rows):
             table.messages.warn(_warning(table, column, kind))
+
+
+def _kind_by_values(texts: list[str]) -> _Kind | None:
+    if any(_VOTING.fullmatch(text.lower()) for text in texts):
+        return next(kind for kind in _KINDS if kind.field == "redundancy")
+    if any(_ALTERNATIVE.fullmatch(text.lower()) for text in texts):
+        return _Kind("fitted", _ALTERNATIVE, _NO, "every row counts, the alternatives too")
+    return None
 
 
 def _warning(table: Table, column: int, kind: _Kind) -> str:

@@ -4,7 +4,13 @@ import re
 import zipfile
 from collections import defaultdict
 
-from relmoo.tables._findings import SPACES_PER_INDENT, Findings, attribute, whole_attribute
+from relmoo.tables._findings import (
+    MOST_COLUMNS,
+    SPACES_PER_INDENT,
+    Findings,
+    attribute,
+    whole_attribute,
+)
 from relmoo.tables._grid import Cell, Formatting, check_size
 
 _OPENING = rb'<(?:\w+:)?c [^<>]{0,200}?\br="([A-Z]{1,3})(\d{1,9})"'
@@ -14,6 +20,8 @@ _SUSPECT = re.compile(
 )
 _STYLED = re.compile(_OPENING + rb'[^<>]{0,200}?\bs="(\d{1,9})"')
 _ROW = re.compile(rb"<(?:\w+:)?row ([^<>]{0,500})")
+_SUM = re.compile(rb">(?:SUM\(|SUBTOTAL\((?:10)?9,)([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})\)<")
+_COLUMN = re.compile(rb"<(?:\w+:)?col ([^<>]{0,500})")
 _UNCALCULATED = "a formula that was never calculated"
 
 
@@ -84,6 +92,9 @@ def _scan_values(xml: bytes, stale: tuple[bytes, ...], findings: Findings) -> No
         width = 1 + max(map(_index, {letters for letters, _ in cells}))
         check_size(max(int(row) for _, row in cells), width)
     for letters, row, attributes, formula, value in _SUSPECT.findall(xml):
+        if (summed := _SUM.search(formula)) and summed[1] == letters:
+            rows = range(int(summed[2]) - 1, int(summed[3]))
+            findings.formatting.summed_rows[_cell(letters, row)] = rows
         if b't="e"' in attributes:
             findings.faults[_cell(letters, row)] = value.decode(errors="replace") or "#ERROR"
         elif formula and value in stale and b't="str"' not in attributes:
@@ -93,6 +104,10 @@ def _scan_values(xml: bytes, stale: tuple[bytes, ...], findings: Findings) -> No
 def _scan_rows(xml: bytes, formatting: Formatting) -> None:
     if b"hidden=" not in xml and b"outlineLevel=" not in xml and b'ht="0"' not in xml:
         return
+    for tag in _COLUMN.findall(xml):
+        if attribute(tag, "hidden") in ("1", "true"):
+            last = min(whole_attribute(tag, "max"), MOST_COLUMNS)
+            formatting.hidden_columns.update(range(whole_attribute(tag, "min") - 1, last))
     row = -1
     for tag in _ROW.findall(xml):
         row = whole_attribute(tag, "r", row + 2) - 1

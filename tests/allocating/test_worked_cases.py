@@ -142,18 +142,7 @@ def test_yadav_leaves_a_part_a_hundredth_of_its_rate():
     assert failures(table, "yadav") == exactly([0.09 - pump, 0.04 - valve, 0.0001])
 
 
-@pytest.mark.parametrize(
-    "method",
-    [
-        pytest.param(
-            method,
-            marks=pytest.mark.xfail(
-                method == "rpn", reason="the total risk counts a part once", strict=True
-            ),
-        )
-        for method in METHODS
-    ],
-)
+@pytest.mark.parametrize("method", METHODS)
 def test_a_quantity_is_the_same_as_listing_each_unit(method):
     listed = FMEA.loc[FMEA.index.repeat(FMEA["quantity"])].drop(columns="quantity")
     listed["name"] += " " + listed.groupby(level=0).cumcount().astype(str)

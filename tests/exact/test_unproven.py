@@ -82,12 +82,7 @@ def test_an_unfinished_search_reports_a_gap_that_covers_its_miss(objective, monk
         problem = problem_of(
             parts, limits=limits, objectives=objective, target=target, time_limit=NO_TIME, **rules
         )
-        try:
-            solution = relmoo.solve(problem)
-        except relmoo.InfeasibleError as error:
-            if error.proven:
-                raise
-            continue
+        solution = relmoo.solve(problem)
         excess = solution.F[0, 0] / optimum - 1
         assert feasible(problem, solution.X)
         assert -1e-12 <= excess <= solution.gap + 1e-12
@@ -97,9 +92,6 @@ def test_an_unfinished_search_reports_a_gap_that_covers_its_miss(objective, monk
     assert missed >= 2
 
 
-@pytest.mark.xfail(
-    raises=relmoo.InfeasibleError, reason="the design is found, but not returned", strict=True
-)
 def test_an_unfinished_search_falls_back_on_the_most_reliable_design(monkeypatch):
     monkeypatch.setattr(_knapsack, "_BEAMS", (1,))
     problem = problem_of(

@@ -96,7 +96,7 @@ def test_slips_get_the_place_the_cause_and_the_cure(cli, name, words):
         ("target: 0.85", "equals sign"),
         ("cost unit = 'x'", "write cost_unit"),
         ("cost_unit = dollars", 'as in "dollars"'),
-        ("budget = 5,000", "5.000 or 5000"),
+        ("budget = 5,000", "5000 if it groups thousands"),
         ("target_mtbf = 5 years", "quotation marks"),
         ("flag = True", "small letters"),
         ("budget = −3", "plain minus"),

@@ -96,9 +96,9 @@ def test_percentages(cells, tmp_path):
         ("Item;Failure rate (per cycle)\na;2", "--unit", {"units": {"failure_rate": "FIT"}}, 2e-9),
         ("Item;MTBF;MTTF\na;2;4", "--column mtbf=B", {"columns": {"mtbf": "C"}}, 0.25),
         (
-            "Bauteil;Rate A\na;2",
+            "Onderdeel;Rate A\na;2",
             "column for name",
-            {"columns": {"name": "bauteil", "failure_rate": "Rate A"}},
+            {"columns": {"name": "onderdeel", "failure_rate": "Rate A"}},
             2,
         ),
     ],

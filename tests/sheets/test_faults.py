@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from xlsxwriter import Workbook
 
 import relmoo
 from relmoo import InputError, RelmooWarning
@@ -168,6 +169,36 @@ CLEAN = {
         5,
     ),
     "signatures": ("Part,FIT / A,5 /  / Checked by,Date / Quality,2020-01-01 / ______,", 5),
+    "figures below the total": (
+        "Part,Qty,FIT / A,2,5 / Total,,10 / Target,,50 / Ambient (°C),,40",
+        10,
+    ),
+    "a total by another name": ("Part,Qty,FIT / A,1,20 / B,1,30 / Equipment failure rate,,50", 50),
+    "carried forward": (
+        "Part,FIT / A,10 / Carried forward,10 / Brought forward,10 / B,5 / Total,15",
+        15,
+    ),
+    "an FMEDA's metrics": (
+        "Part,FIT,Mode / A,2,x / ,,y / Total,2, / Total safety related,1, / SPFM,97%,",
+        2,
+    ),
+    "a part's own row": ("Part,Mode,FIT / A,,10 / ,x,6 / ,y,4 / B,,20 / ,x,20", 30),
+    "IDs in an FMEDA": (
+        "ID,Part,Mode,Part FIT / R1,Res,x,2 / R1,Res,y,2 / R2,Res,x,2 / R2,Res,y,2",
+        4,
+    ),
+    "blocks in an FMEDA": ("Block,Part,Mode,FIT / In,Res,x,2 / ,,y, / Out,Res,x,2 / ,,y,", 4),
+    "ditto marks": ('Part,Mode,Part FIT / A,x,2 / """",y,"""" / A (cont.),z,2', 2),
+    "indented part numbers": ("Part number,Description,FIT / 10,A,15 /    11,B,10 /    12,C,5", 15),
+    "marked levels": ("1,2,Item,Qty,FIT / X,,A,2,15 / ,X,B,1,10 / ,X,C,1,5", 30),
+    "nested designators": ("Ref,Item,FIT / A1,A, / A1A1,B,10 / A2,C, / A2A1,D,5 / A10,E,1", 16),
+    "total quantities": ("Level,Item,Total qty,FIT / 1,A,2, / 2,B,4,10 / 1,C,1,1", 41),
+    "totals for the system": (
+        "Level,Item,Qty,Total FIT / 1,A,2, / 2,B,2,40 / 1,C,3,3 / ,Total,,43",
+        43,
+    ),
+    "only the assembly is rated": ("Level,Item,FIT / 1,A,50 / 2,B,0 / 1,C,1", 51),
+    "German": ("Benennung;Menge;Gesamtausfallrate (FIT) / A;2;3,5 / B;4;16,5", 20),
     "no redundancy": ("Part,Redundancy,FIT / A,no,2 / B,1oo1,3", 5),
 }
 DOUBTFUL = {
@@ -177,6 +208,31 @@ DOUBTFUL = {
         37,
         {"levels": "none"},
         74,
+    ),
+    "round numbers": (
+        "Item,FIT / A,100 / B,50 / C,50 / D,40 / E,20 / F,20",
+        280,
+        {"levels": "sums"},
+        140,
+    ),
+    "named subtotals": (
+        "Item,FIT / A,5.3 / B,10.1 / C,15.4 / D,1 / E,2 / F,3",
+        18.4,
+        {"levels": "none"},
+        36.8,
+    ),
+    "a part below the total": ("Part,FIT / A,5 / B,2 / Total,7 / C,1", 8, {"last_row": 4}, 7),
+    "a mode for each effect": (
+        "Part,Mode,FIT / A,x,6 / A,x,6 / A,y,4",
+        10,
+        {"rate_of": "mode"},
+        10,
+    ),
+    "a small rate with no unit": (
+        "Part,Rate / A,0.002",
+        2e6,
+        {"units": {"failure_rate": "FPMH"}},
+        2,
     ),
     "no unit": ("Part,Failure rate / A,2 / B,3", 5e9, {"units": {"failure_rate": "FIT"}}, 5),
     "a second quantity": (
@@ -273,6 +329,18 @@ def test_what_a_workbook_hides_strikes_and_merges(form, tmp_path):
     grid = Grid([["Part", "FIT"], ["A", 6], ["B", ""], ["C", 300]], merged=[(1, 1, 2, 1)])
     assert read(grid, tmp_path, form, merged_rates="shared") == (306, [])
     assert read(grid, tmp_path, form, merged_rates="each") == (312, [])
+
+
+def test_a_formula_that_sums_rows_makes_an_assembly_and_a_hidden_column_warns(tmp_path):
+    with Workbook(tmp_path / "sheet.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([("Item", "FIT"), ("Board",), ("A", 5), ("B", 10), ("C", 7)]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula("B2", "=SUM(B3:B4)", value=15)
+        sheet.set_column("B:B", None, None, {"hidden": True})
+    result = relmoo.allocate(tmp_path / "sheet.xlsx", "arinc", mtbf=1e9)
+    assert result.system["present_failure_rate"] == pytest.approx(22e-9)
+    assert ["which is hidden" in warning for warning in result.warnings] == [True]
 
 
 def test_an_error_in_ods_is_not_an_empty_cell(tmp_path):

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from relmoo.common import listed, shown
-from relmoo.models._sheets._entries import Entry
+from relmoo.models._sheets._entries import CONTINUED, Entry
 from relmoo.tables import Table
+
+_TIMES = re.compile(r"(?<!\w)([x×] ?\d+|\d+ ?[x×]|\d+ off|qty:? ?\d+)(?!\w)", re.IGNORECASE)
 
 
 def take_banners(table: Table) -> dict[int, str]:
@@ -46,6 +48,14 @@ def take_banners(table: Table) -> dict[int, str]:
     return banners | titles
 
 
+def warn_of_quantities(table: Table, banners: Mapping[int, str]) -> None:
+    if counted := [shown(text) for text in banners.values() if _TIMES.search(text)]:
+        table.messages.warn(
+            f"The sections {listed(counted)} count once each. To repeat one, give it a row with "
+            "a quantity, and its parts a parent or a level."
+        )
+
+
 def _width(table: Table, row: int) -> int:
     return sum(map(bool, table.sheet.texts(row)))
 
@@ -57,7 +67,7 @@ def under_banners(entries: list[Entry], banners: Mapping[int, str]) -> list[Entr
     found = list(entries)
     for entry in entries:
         if (position := bisect(starts, entry.rows[0])) and entry.parent == "":
-            title = re.sub(r"(?i) ?\(?cont(inued|'?d)?\.?\)?$", "", banners[starts[position - 1]])
+            title = CONTINUED.sub("", banners[starts[position - 1]]) or "continued"
             if title not in sections:
                 sections[title] = len(found)
                 found.append(Entry(title, [], is_heading=True))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -58,6 +59,19 @@ class SheetData:
     def __contains__(self, field: object) -> bool:
         return field in self.table
 
+    @cached_property
+    def modes(self) -> list[str]:
+        """Each row's failure mode, if there is such a column."""
+        columns = self.table.candidates.get("failure_mode", [])[:1]
+        return ["".join(self.table.text(row, k) for k in columns) for row in self._all_rows]
+
+    @cached_property
+    def heads_modes(self) -> Array:
+        """Marks each row that has only the part's own figures, above those of its modes."""
+        has_mode = np.array(list(map(bool, self.modes)))
+        is_first = np.r_[True, self.owner[1:] != self.owner[:-1]]
+        return np.asarray(is_first & ~has_mode & np.r_[has_mode[1:] & ~is_first[1:], False])
+
     def by_row(self, field: str, may_lack: Array | None = None) -> Array:
         """Return a number for each row. The marked nodes may have "N/A" or the like for none."""
         rows = np.array(self._all_rows, dtype=int)
@@ -86,7 +100,14 @@ class SheetData:
         return self._values[field].copy()
 
     def by_mode(self, field: str, nodes: Array, check: Callable[[float], None]) -> list[Array]:
-        cells, needed = self.by_row(field), nodes[self.owner]
+        cells = self.by_row(field)
+        if field == "severity" and "failure_mode" in self.table:
+            # A further cause of one failure mode has a row, but no severity, of its own.
+            for line in (
+                np.flatnonzero(np.isnan(cells[1:]) & (self.owner[1:] == self.owner[:-1])) + 1
+            ):
+                cells[line] = np.nan if self.modes[line] else cells[line - 1]
+        needed = nodes[self.owner] & ~(np.isnan(cells) & self.heads_modes)
         if (line := first(needed & np.isnan(cells))) is not None:
             raise InputError(self._empty(self._all_rows[line], field))
         ratings, firsts = np.unique(cells[needed], return_index=True)
@@ -96,7 +117,8 @@ class SheetData:
                 check(rating)
         order = np.argsort(self.owner[needed], kind="stable")
         return np.split(
-            cells[needed][order], np.bincount(self.owner, minlength=len(nodes))[nodes].cumsum()[:-1]
+            cells[needed][order],
+            np.bincount(self.owner[needed], minlength=len(nodes))[nodes].cumsum()[:-1],
         )
 
     def _cell(self, row: int, field: str) -> str:

@@ -11,15 +11,30 @@ from relmoo.common import shown
 from relmoo.errors import InputError
 from relmoo.tables import Table, repeated, split_header
 
-_NUMBERING = ("id", "no", "nr", "item", "item no", "item number", "line", "pos", "position", "lcn")
-_PART_NUMBERS = ("part number", "part no", "p n", "pn", "mpn", "code", "location")
+_NUMBERING = (
+    "id",
+    "no",
+    "nr",
+    "item",
+    "item no",
+    "item number",
+    "line",
+    "pos",
+    "position",
+    "lcn",
+    "find no",
+)
+PART_NUMBERS = ("part number", "part no", "p n", "pn", "mpn", "component item")
+#: Headers of columns that say where a part sits.
+_PLACES = ("block", "functional block", "board", "card", "module", "location")
 #: Headers of columns that may number the rows, or tell equal descriptions apart.
-IDENTIFIERS = (*_NUMBERING, *_PART_NUMBERS, "ref", "wbs")
+IDENTIFIERS = (*_NUMBERING, *PART_NUMBERS, "code", "ref", "wbs")
 #: Headers of columns that may name what holds the parent.
 OUTER_LABELS = ("subsystem", "assembly", "system")
 #: In an FMEA these may number the failure modes, and not the parts.
 _VAGUE_REFERENCES = ("ref", "refs", "ref no", "reference", "references")
 _DESIGNATOR = re.compile(r"([A-Z]{1,4})(\d{1,6})[A-Z]?(?: ?(?:-|–|\.\.+|to) ?(?:\1)?(\d{1,6}))?")
+CONTINUED = re.compile(r"(?:^| )\(?cont(inued|'?d)?\.?\)?$", re.IGNORECASE)
 _MODE_PREFIXES = ("FM", "F", "M")
 
 
@@ -50,6 +65,7 @@ def read_entries(table: Table) -> list[Entry]:
     entries: list[Entry] = []
     for row, name, reference, parent in zip(table.rows, names, references, parents, strict=True):
         if has_modes:
+            name = CONTINUED.sub("", name)
             name = spelling.setdefault(
                 unicodedata.normalize("NFKC", name).casefold().rstrip("."), name
             )
@@ -98,7 +114,8 @@ def _continues(above: Entry, name: str, reference: str, parent: str) -> bool:
 def _references(table: Table, names: list[str]) -> list[str] | None:
     """Return each row's reference designators, if a column tells the parts apart by them."""
     if "reference" not in table:
-        return None
+        is_wanted = is_fmea(table) and "reference" not in table.options.columns
+        return _other_references(table, names) if is_wanted else None
     references = table.texts("reference")
     header = split_header(table.headers[table.column("reference")])[0]
     is_vague = header in _VAGUE_REFERENCES and "reference" not in table.options.columns
@@ -108,16 +125,28 @@ def _references(table: Table, names: list[str]) -> list[str] | None:
     return references
 
 
+def _other_references(table: Table, names: list[str]) -> list[str] | None:
+    """An FMEA's parts of one description may differ by an ID, a part number or their block."""
+    for column in table.others(("id", "item", "item no")):
+        texts = [table.text(row, column) for row in table.rows]
+        are_designators = all(_DESIGNATOR.fullmatch(text) for text in texts if text)
+        if any(texts) and are_designators and not _numbers_the_modes(names, texts):
+            return texts
+    for column in [*table.others(PART_NUMBERS), *table.others(_PLACES)][:1]:
+        return repeated([table.text(row, column) for row in table.rows])
+    return None
+
+
 def _numbers_the_modes(names: list[str], references: list[str]) -> bool:
     """Designators repeat or stay blank on a part's further rows, and have a letter for its kind."""
     if any(reference and not name for name, reference in zip(names, references, strict=True)):
         given = [reference for reference in references if reference]
         if len(given) == len(references) == len(set(given)):
             return True
-    if len(set(references)) < len(references):
-        return False
-    matches = [_DESIGNATOR.fullmatch(reference) for reference in references]
+    matches = [_DESIGNATOR.fullmatch(reference) for reference in references if reference]
     prefixes = {match[1] if match else "" for match in matches}
+    if len(set(references)) < len(references):
+        return prefixes == {"FM"}
     return "" in prefixes or len(prefixes) == 1 or prefixes <= set(_MODE_PREFIXES)
 
 
@@ -172,7 +201,11 @@ def _refer_by_numbers(table: Table, entries: list[Entry]) -> None:
         if not entry.is_heading:
             groups[entry.parent, entry.name, entry.reference].append(entry)
     repeated_groups = [group for group in groups.values() if len(group) > 1]
-    columns = [*table.others(_PART_NUMBERS), *table.others(IDENTIFIERS)] if repeated_groups else []
+    columns = (
+        [k for names in (_PLACES, PART_NUMBERS, IDENTIFIERS) for k in table.others(names)]
+        if repeated_groups
+        else []
+    )
     for group in repeated_groups:
         for column in columns:
             texts = [table.text(entry.rows[0], column) for entry in group]

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from relmoo.common import Array
-from relmoo.models._sheets._entries import IDENTIFIERS, Entry
+from relmoo.models._sheets._entries import IDENTIFIERS, PART_NUMBERS, Entry
 from relmoo.systems.internal import TOP
-from relmoo.tables import Table, repeated, split_header, words
+from relmoo.tables import WEAKER_SYNONYMS, Table, repeated, split_header, words
 
 _WORDS = {
     word: depth
@@ -32,8 +31,6 @@ _OUTLINE_HEADERS = ("wbs", "wbs no", "wbs code", "outline", "outline number", "p
 # The sign of "-5 V supply" is no indent.
 _INDENT = re.compile(r"[\s.·•>\-–—_|│├└─]*(?!(?<=[-.–])\d)")
 _SPACES_PER_TAB = 4
-#: Totals are looked for among so many entries, each over so many below it.
-_MOST_ENTRIES, _MOST_CHILDREN = 5000, 200
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ class Proposal:
     names: list[str] | None = None
 
 
-def _nested(depths: Sequence[float]) -> list[int]:
+def nested(depths: Sequence[float]) -> list[int]:
     """An entry belongs to the nearest one above it that is less deep."""
     parents: list[int] = []
     open_entries: list[int] = []
@@ -66,7 +63,7 @@ def _nested(depths: Sequence[float]) -> list[int]:
     return parents
 
 
-def _from_depths(
+def from_depths(
     depths: Sequence[float], is_outline: bool = False
 ) -> Iterator[tuple[list[int], bool]]:
     """Yield the tree with each assembly above its parts, and then with each below them.
@@ -77,7 +74,7 @@ def _from_depths(
     for order in (1, -1):
         own = ranks[::order]
         regular = own[0] == 0 and all(after <= before + 1 for before, after in pairwise(own))
-        parents = _nested(own)
+        parents = nested(own)
         if order == 1:
             yield parents, regular
         elif regular:
@@ -93,22 +90,43 @@ def _depth(text: str) -> int | None:
     return len(text) if re.fullmatch(r"[.>*]+", text) else _WORDS.get(words(text))
 
 
+def _by_marks(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    """Each level may have a column of its own, with a mark in the rows that are at it."""
+    headers = enumerate(map(words, table.headers))
+    columns = [column for column, header in headers if re.fullmatch(r"(level |l)?\d", header)]
+    marks = (
+        [[k for k in columns if table.text(entry.rows[0], k)] for entry in entries]
+        if len(columns) > 1
+        else []
+    )
+    if marks and all(len(own) == 1 for own in marks):
+        for parents, regular in from_depths([own[0] for own in marks]):
+            yield Proposal("column", "the marks in the levels' columns", parents, regular=regular)
+
+
 def by_level_column(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    yield from _by_marks(table, entries)
     if "level" not in table:
         return
     column = table.candidates["level"][0]
     texts = [table.text(entry.rows[0], column) for entry in entries]
     known = {text: _depth(text) for text in set(texts) - {""}}
+    header = split_header(table.headers[column])[0]
+    if header in WEAKER_SYNONYMS["level"] and not all(words(text) in _WORDS for text in known):
+        return
+    if "indent" in header and all(re.fullmatch("[A-J]", text) for text in known):
+        known = {text: ord(text) for text in known}
     levels = {text: depth for text, depth in known.items() if depth is not None}
     if not levels or len(levels) < len(known):
         return
     # A blank is the level above it, which a merged or ditto cell looks like, or else the top.
     depths = [levels.get(text, min(levels.values()) - 1) for text in repeated(texts)]
-    header = split_header(table.headers[column])[0]
     is_marked = any(text.startswith("..") or words(text) in _WORDS for text in levels)
     explicit = is_marked or header not in ("level", "lvl", "lev", "tier", "stufe", "depth")
-    explicit = explicit or "level" in table.options.columns
-    for parents, regular in _from_depths(depths):
+    explicit = (
+        explicit and header not in WEAKER_SYNONYMS["level"]
+    ) or "level" in table.options.columns
+    for parents, regular in from_depths(depths):
         yield Proposal("column", table.title(column), parents, explicit, regular, column)
 
 
@@ -128,6 +146,22 @@ def _from_numbers(numbers: Sequence[str]) -> list[int] | None:
             next(above, TOP) if path or not entry else _unnumbered(entry, paths, parents)
         )
         owner[path] = entry
+    return parents
+
+
+def _from_codes(codes: Sequence[str], is_outline: bool) -> list[int]:
+    """A code continues its assembly's, as A1A2 does A1; in an outline also as 120 does 100."""
+    owner: dict[str, int] = {}
+    parents = []
+    for entry, code in enumerate(codes):
+        stem = code.rstrip("0") if is_outline else code
+        ends = (
+            end
+            for end in range(len(stem) - 1, 0, -1)
+            if is_outline or stem[end - 1].isdigit() != stem[end].isdigit()
+        )
+        parents.append(next((owner[stem[:end]] for end in ends if stem[:end] in owner), TOP))
+        owner[stem] = entry
     return parents
 
 
@@ -151,13 +185,24 @@ def by_outline_numbers(table: Table, entries: list[Entry]) -> Iterator[Proposal]
         if is_outline and (parents := _from_numbers(numbers)):
             explicit = explicit or (column in named and column in deep)
             yield Proposal("numbers", table.title(column), parents, explicit, all(numbers), column)
+    for column in [*table.others(_OUTLINE_HEADERS), *table.candidates.get("reference", ())]:
+        codes = [table.text(entry.rows[0], column) for entry in entries]
+        parents = _from_codes(codes, split_header(table.headers[column])[0] in _OUTLINE_HEADERS)
+        yield Proposal("numbers", table.title(column), parents, regular=False, column=column)
     prefixes = [entry.name.partition(" ")[0] for entry in entries]
     if parents := _from_numbers(prefixes):
         yield Proposal("numbers", "the numbers before the names", parents)
 
 
 def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
-    column, depths, names = table.column("name"), [], []
+    yield from _by_indent_of(table.column("name"), table, entries)
+    for column in table.others(PART_NUMBERS):
+        for proposal in _by_indent_of(column, table, entries):
+            yield replace(proposal, source="the indented part numbers", names=None)
+
+
+def _by_indent_of(column: int, table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+    depths, names = [], []
     for entry in entries:
         cell = table.cell(entry.rows[0], column)
         match = _INDENT.match(cell if isinstance(cell, str) else "")
@@ -167,7 +212,7 @@ def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
         names.append(entry.name.removeprefix(" ".join(indent.split())).strip() or entry.name)
     # One space before a name is a slip of the hand, unless the figures bear it out.
     is_deliberate = max(depths) - min(depths) > 1
-    for parents, regular in _from_depths(depths):
+    for parents, regular in from_depths(depths):
         yield Proposal(
             "indent", "the indented names", parents, False, regular and is_deliberate, names=names
         )
@@ -175,35 +220,5 @@ def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
 
 def by_outline(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
     levels = table.sheet.formatting.outline_levels
-    for parents, regular in _from_depths([levels.get(entry.rows[0], 0) for entry in entries], True):
+    for parents, regular in from_depths([levels.get(entry.rows[0], 0) for entry in entries], True):
         yield Proposal("outline", "the workbook's outline", parents, regular=regular)
-
-
-def by_sums(rates: Array, quantities: Array) -> Iterator[Proposal]:
-    """With no other sign, an entry may be an assembly because its rate sums those below it.
-
-    Chance makes a few such sums, so all the top entries must be sums, or lack a quantity.
-    """
-    if len(rates) > _MOST_ENTRIES:
-        return
-    parents, sizes = [TOP] * len(rates), np.zeros(len(rates), dtype=int)
-    lines = rates * np.nan_to_num(quantities, nan=1)
-    tops: list[int] = []
-    for entry in reversed(range(len(rates))):
-        below = tops[: -_MOST_CHILDREN - 1 : -1]
-        matches = np.flatnonzero(np.isclose(lines[below].cumsum(), rates[entry], rtol=1e-3, atol=0))
-        if rates[entry] > 0 and len(matches := matches[matches > 0]):
-            sizes[entry] = matches[0] + 1
-            for child in below[: sizes[entry]]:
-                parents[child] = entry
-            del tops[-sizes[entry] :]
-        tops.append(entry)
-    is_sum = sizes > 0
-    is_whole = is_sum[tops].all() and (is_sum.sum() > 1 or sizes.max() > 2)
-    lacks_quantity = is_sum.any() and (np.isnan(quantities) == is_sum).all()
-    yield Proposal(
-        "sums",
-        "the rates that sum the rows below them",
-        parents,
-        regular=bool(is_whole or lacks_quantity),
-    )

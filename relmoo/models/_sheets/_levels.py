@@ -15,10 +15,10 @@ from relmoo.models._sheets._level_sources import (
     by_level_column,
     by_outline,
     by_outline_numbers,
-    by_sums,
 )
+from relmoo.models._sheets._level_sums import by_formulas, by_sums
 from relmoo.systems.internal import TOP, Tree
-from relmoo.tables import Table, words
+from relmoo.tables import SYNONYMS, Table, words
 
 #: An assembly's rate within this factor of its parts' sum shows that they are its parts.
 _NEAR_FACTOR = 1.25
@@ -34,7 +34,7 @@ def parents_by_levels(table: Table, entries: list[Entry]) -> bool:
     if proposal is None:
         return False
     table.messages.note(f"The levels are read from {proposal.source}.")
-    if proposal.option == "column":
+    if proposal.option == "column" and proposal.column is not None:
         table.column("level")
     for entry, parent in zip(entries, proposal.parents, strict=True):
         if parent != TOP:
@@ -69,6 +69,7 @@ class _Judge:
         yield from by_indent(table, entries)
         yield from by_outline(table, entries)
         if "parent" not in table and not is_fmea(table):
+            yield from by_formulas(table, entries)
             yield from by_sums(self._rates, self._quantities)
 
     def choice(self) -> Proposal | None:
@@ -85,19 +86,24 @@ class _Judge:
             if asked is not None:
                 return proposal
             if self._convinces(proposal, support):
-                if proposal.option == "sums" or (support is None and not self._is_plain(proposal)):
+                is_guess = proposal.option == "sums" or (
+                    support is None and not self._is_plain(proposal)
+                )
+                if is_guess and not proposal.explicit:
                     self._warn(proposal, "are read as levels, which is a guess")
                 return proposal
-            is_possible = proposal.option != "sums" and (support or 0) > _ENOUGH
-            if proposal.regular or is_possible or proposal.option == "outline":
+            if (
+                proposal.regular
+                or (support or 0) > _ENOUGH
+                or proposal.option in ("outline", "sums")
+            ):
                 doubted.append(proposal)
         if doubted:
             self._warn(
                 doubted[0],
-                "may be levels, but the figures do not bear that out, so every "
-                "row counts as a part",
+                "may be levels, but the figures leave that in doubt, so every row counts as a part",
             )
-        elif "level" in table:
+        elif "level" in table and table.headed(SYNONYMS["level"]):
             table.messages.note(
                 f"The values of {table.title(table.candidates['level'][0])} are no levels."
             )

@@ -32,6 +32,8 @@ class Relation:
     factors: tuple[int, ...] = ()
     result: int | None = None
     scale: float = 1.0
+    #: The share of the rows that follow it.
+    fit: float = 1.0
 
 
 class LineRates:
@@ -41,6 +43,7 @@ class LineRates:
         self._table, self._field = data.table, field
         self._rows = np.array(data.table.rows)[tree.is_part[data.owner]]
         self._quantities = tree.quantity[data.owner][tree.is_part[data.owner]]
+        self._copies = tree.copies[data.owner][tree.is_part[data.owner]]
         several = np.flatnonzero(self._quantities > 1)[:_SAMPLED_ROWS]
         self._sample = np.union1d(several, np.arange(min(len(self._rows), _SAMPLED_ROWS)))
         self._numbers: dict[int, Array] = {}
@@ -81,7 +84,7 @@ class LineRates:
         others = {k: self._sampled(k)[known] for k in self._other_columns(column)}
         found = list(_relations(column, rates[known], units, others, tolerance))
         # With quantities of ten, a change of unit would explain either reading.
-        return min(found, key=lambda relation: relation.scale != 1, default=None)
+        return min(found, key=lambda relation: (relation.scale != 1, -relation.fit), default=None)
 
     def warn_of_odd_rows(self, relation: Relation) -> None:
         """Report the lines whose stated total does not follow from their other cells."""
@@ -92,11 +95,14 @@ class LineRates:
         stated, computed = self._rates_in(relation.result, rows), self._quantities / relation.scale
         for column in relation.factors:
             values = self._rates_in(column, rows)
-            computed = computed * (
-                values if len(relation.factors) == 1 else np.nan_to_num(values, nan=1)
-            )
+            computed = computed * np.where(values > 0, values, np.nan)
+        # A line's total may take in the quantities of its assemblies.
+        extended = computed * self._copies / self._quantities
+        differs = (
+            np.minimum(np.abs(stated / computed - 1), np.abs(stated / extended - 1)) > _TOLERANCE
+        )
         odd = []
-        for line in np.flatnonzero(np.abs(stated - computed) > _TOLERANCE * computed).tolist():
+        for line in np.flatnonzero(differs).tolist():
             row = int(rows[line])
             slack = sum(rounding_of(table.cell(row, k)) for k in relation.factors) * computed[line]
             slack += half_digit(table.cell(row, relation.result)) * stated[line]
@@ -113,8 +119,7 @@ class LineRates:
             factors = " × ".join(shown(table.headers[column]) for column in relation.factors)
             table.messages.warn(
                 f"In most rows {shown(table.headers[relation.result])} is the quantity × "
-                f"{factors}, but "
-                f"{listed(odd, '; ')}. The rates are read from "
+                f"{factors}, but {listed(odd, '; ')}. The rates are read from "
                 f"{table.title(table.column(self._field))}."
             )
 
@@ -124,7 +129,7 @@ def _relations(
 ) -> Iterator[Relation]:
     """Yield the relations that hold, the most telling first."""
 
-    def scale_of(product: Array, result: Array) -> float | None:
+    def scale_of(product: Array, result: Array) -> tuple[float, float] | None:
         return _scale(product, result, units > 1, tolerance)
 
     # Among many columns and few rows, some long product would fit by chance.
@@ -136,21 +141,23 @@ def _relations(
     if (units > 1).any():
         for subset, product in products.items():
             if scale := scale_of(product * units, rates):
-                yield Relation("line", subset, column, scale)
+                yield Relation("line", subset, column, *scale)
         for other, values in others.items():
             if scale := scale_of(rates * units, values):
-                yield Relation("unit", (column,), other, scale)
+                yield Relation("unit", (column,), other, *scale)
     for subset, product in products.items():
         if len(subset) > 1 and (scale := scale_of(product, rates)):
-            yield Relation("unit", subset, column, scale)
+            yield Relation("unit", subset, column, *scale)
     for values in others.values() if len(rates) > 1 and (units > 1).any() else ():
         for reading, failures in (("unit", rates * units), ("line", rates)):
-            if scale_of(failures / failures.sum(), values) in (1, 0.01):
-                yield Relation(reading)
+            if (scale := scale_of(failures / failures.sum(), values)) and scale[0] in (1, 0.01):
+                yield Relation(reading, fit=scale[1])
 
 
-def _scale(product: Array, result: Array, telling: Array, tolerance: Array) -> float | None:
-    """Return the power of ten by which most rows' product is above their result, if any."""
+def _scale(
+    product: Array, result: Array, telling: Array, tolerance: Array
+) -> tuple[float, float] | None:
+    """Return the power of ten between most rows' product and result, and their share."""
     known = (product > 0) & (result > 0) & np.isfinite(product)
     if not known.any():
         return None
@@ -160,4 +167,6 @@ def _scale(product: Array, result: Array, telling: Array, tolerance: Array) -> f
     if holds.mean() < _MOST or (telling.any() and holds[telling].mean() < _MOST):
         return None
     # One row alone fits some power of ten too easily.
-    return 10.0**power if power == 0 or (holds.sum() > 1 and abs(power) <= _MOST_POWER) else None
+    if power and (holds.sum() == 1 or abs(power) > _MOST_POWER):
+        return None
+    return 10.0**power, float(holds.mean())

@@ -16,8 +16,6 @@ from relmoo.tables import roles_of
 _SAME = 0.02
 #: A slip of the hand changes a rate by less than this share, or by a power of ten.
 _SLIP = 0.1
-#: So many times as many parts with differing rates as with equal ones leave no doubt.
-_CLEAR_MAJORITY = 3
 _OPTIONS = "Settle it with --rate-of part or --rate-of mode"
 
 
@@ -25,7 +23,9 @@ class ModeRates:
     """``cells`` has a rate for each of the table's rows, which are counted here as lines."""
 
     def __init__(self, tree: Tree, data: SheetData, cells: Array) -> None:
-        self._tree, self._data, self._table, self._cells = tree, data, data.table, cells
+        self._tree, self._data, self._table = tree, data, data.table
+        self._repeated: list[int] = []
+        self._cells = cells = self._once_a_mode(self._without_breakdowns(cells))
         known = np.flatnonzero(~np.isnan(cells))
         several = np.bincount(data.owner[known], minlength=len(tree)) > 1
         self._lines: dict[int, list[int]] = defaultdict(list)
@@ -33,6 +33,36 @@ class ModeRates:
             self._lines[int(data.owner[line])].append(line)
         self._differing = [node for node, own in self._lines.items() if not _same(cells[own])]
         self._equal = len(self._lines) - len(self._differing)
+
+    def _without_breakdowns(self, cells: Array) -> Array:
+        """A rate in the part's own row is the part's, and those below it only share it out."""
+        owner, is_head = self._data.owner, self._data.heads_modes & ~np.isnan(cells)
+        below = np.isin(owner, owner[is_head]) & ~is_head & ~np.isnan(cells)
+        sums = np.bincount(owner[below], cells[below], len(self._tree))
+        largest = np.zeros(len(self._tree))
+        np.maximum.at(largest, owner[below], cells[below])
+        odd = [
+            f"{shown(self._tree.names[owner[line]])} in row {self._table.rows[line] + 1}"
+            for line in np.flatnonzero(is_head & (sums[owner] > 0)).tolist()
+            if not any(_same(np.array([cells[line], own[owner[line]]])) for own in (sums, largest))
+        ]
+        if odd:
+            self._table.messages.warn(
+                f"The modes do not sum to the part's own rate, which is used, for {listed(odd)}."
+            )
+        return np.where(below, np.nan, cells)
+
+    def _once_a_mode(self, cells: Array) -> Array:
+        """A mode may have a row, with its rate again, for each effect or phase of the mission."""
+        cells, seen = cells.copy(), set()
+        for line, key in enumerate(
+            zip(self._data.owner.tolist(), self._data.modes, cells.tolist(), strict=True)
+        ):
+            if key in seen and key[1] and key[2] > 0:
+                cells[line] = np.nan
+                self._repeated.append(self._table.rows[line] + 1)
+            seen.add(key)
+        return cells
 
     def by_node(self, reading: str) -> Array:
         """Return each node's rate: the sum of its modes', or the one that most of its rows give."""
@@ -56,6 +86,11 @@ class ModeRates:
             or self._by_header()
             or self._by_majority()
         )
+        if reading == "mode" and self._repeated and not self._table.options.rate_of:
+            self._table.messages.warn(
+                f"Rows {listed(self._repeated)} repeat a failure mode with its rate, which counts "
+                "once. Confirm that with --rate-of mode, or give each mode its own name."
+            )
         if reading == "mode":
             self._table.messages.note(
                 "The failure rates are those of modes, so each part's are summed."
@@ -65,7 +100,27 @@ class ModeRates:
                 "A rate that a part's rows repeat is the part's, and counts once."
             )
             self._warn_of_odd_rows()
+            self._warn_of_twins()
         return reading
+
+    def _warn_of_twins(self) -> None:
+        """Two parts of one description, with nothing to tell them apart, list each mode twice."""
+        modes: dict[int, Counter[str]] = defaultdict(Counter)
+        for node, mode in zip(self._data.owner.tolist(), self._data.modes, strict=True):
+            modes[node][mode] += 1
+        twins = [
+            shown(self._tree.names[node])
+            for node, times in modes.items()
+            if len(times) > 1 and "" not in times and min(times.values()) > 1
+        ]
+        if twins and not self._table.options.rate_of:
+            self._table.messages.warn(
+                f"Every failure mode of {listed(twins)} is listed more than once, but the part "
+                "counts "
+                "once. If these are several parts, give each a name or a reference designator of "
+                "its "
+                "own; otherwise confirm it with --rate-of part"
+            )
 
     def _column(self, column: int) -> Array:
         return self._table.rough(column, self._table.rows)
@@ -117,11 +172,11 @@ class ModeRates:
         if differing < self._equal or (differing == self._equal and slips):
             warn(
                 "A rate that a part's rows repeat is read as the part's, and counts once. If each "
-                "is "
-                "the rate of one failure mode, give --rate-of mode; confirm it with --rate-of part"
+                "is the rate of one failure mode, give --rate-of mode; confirm it with --rate-of "
+                "part"
             )
             return "part"
-        if differing < _CLEAR_MAJORITY * self._equal or slips == differing == 1:
+        if differing == self._equal or slips == differing == 1:
             warn(
                 "The rates are read as those of failure modes, and summed, which is a guess. "
                 f"{_OPTIONS}"
@@ -143,8 +198,7 @@ class ModeRates:
         if odd:
             self._table.messages.warn(
                 f"The rates are read as those of parts, but {listed(odd, '; ')}. Correct the "
-                "sheet, "
-                "or give --rate-of mode if they are those of failure modes"
+                "sheet, or give --rate-of mode if they are those of failure modes"
             )
 
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from relmoo.common import listed, shown
+from relmoo.common import shown
 from relmoo.models._sheets._entries import IDENTIFIERS, OUTER_LABELS, Entry
+from relmoo.systems.internal import stray_parents
 from relmoo.tables import Table, repeated, words
 
 
@@ -18,10 +19,7 @@ def parents_by_name(table: Table, entries: list[Entry]) -> bool:
     elif not with_entry:
         given = _with_outer_labels(table, entries, _filled_down(table, names, given))
     elif strays := sorted(set(given) - set(names) - {""}):
-        table.messages.warn(
-            f"These parents have no row of their own, although others have: "
-            f"{listed(map(shown, strays))}. Check their spelling, or give each a row."
-        )
+        table.messages.warn(stray_parents(strays))
     for entry, parent in zip(entries, given, strict=True):
         entry.parent = parent
     return bool(with_entry)
@@ -32,8 +30,10 @@ def _numbers_as_names(table: Table, entries: list[Entry]) -> list[str]:
     given, names = [str(entry.parent) for entry in entries], {entry.name for entry in entries}
     for column in [*table.others(IDENTIFIERS), *table.candidates.get("reference", ())]:
         numbered = {table.text(entry.rows[0], column): entry.name for entry in entries}
-        if set(given) - {""} <= numbered.keys() - names:
-            return [numbered[own] if own else "" for own in given]
+        # The system itself may be a parent that has no row.
+        unlisted = set(given) - {""} - (numbered.keys() - names)
+        if not unlisted or (unlisted == {given[0]} != set(given) and given[0] not in names):
+            return ["" if not own or own in unlisted else numbered[own] for own in given]
     return given
 
 

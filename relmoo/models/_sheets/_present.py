@@ -6,23 +6,32 @@ from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import MAGNITUDE, Array, first, listed, shown
+from relmoo.common import MAGNITUDE, Array, first, listed
 from relmoo.errors import InputError
 from relmoo.models._sheets._columns import rate_field, sister_columns
 from relmoo.models._sheets._data import SheetData
 from relmoo.models._sheets._entries import is_fmea
 from relmoo.models._sheets._line_rates import LineRates, Relation
 from relmoo.models._sheets._mode_rates import ModeRates
+from relmoo.models._sheets._plausible import warn_of_unit
 from relmoo.models._sheets._totals import StatedTotals
 from relmoo.systems.internal import ConstantRate, Life, MissionReliability, Tree
 from relmoo.tables import hours_in, measure_of, per_hour, roles_of, rounding_of, split_header, words
 
-#: With no unit given, a part or a system that fails more often an hour than these is in doubt.
-_PLAUSIBLE_PART, _PLAUSIBLE_SYSTEM = 0.01, 0.1
-#: Below this, a rate that a title calls FIT or FPMH is more likely per hour.
-_PLAUSIBLE_LEAST = 1e-11
 #: An MTBF and a rate in one row may differ by this factor.
 _AGREEMENT = 1.5
+_ROUNDING = 0.02
+_MEANINGS = {
+    "unit": "one unit",
+    "line": "a line's whole quantity",
+    "system": "all such units in the system",
+}
+
+
+def _units(tree: Tree, rate_per: str) -> Array:
+    """Return the number of units that each node's rate is for."""
+    units = {"unit": np.ones(len(tree)), "line": tree.quantity, "system": tree.copies}
+    return np.asarray(units[rate_per])
 
 
 class PresentState:
@@ -57,11 +66,11 @@ class PresentState:
             modes = ModeRates(tree, self._data, cells)
             reading = modes.reading(lambda own: min(misses(own), misses(own / tree.quantity)))
             rates = modes.by_node(reading)
-        per_line = self._is_per_line(
-            relation, lambda: misses(rates) - misses(rates / tree.quantity)
+        units = _units(
+            tree, self._rate_per(relation, lambda own: misses(rates / _units(tree, own)), rates)
         )
-        rates = self._with_mtbfs(rates, tree.quantity if per_line else np.ones(len(tree)))
-        self._warn_of_unit(rates)
+        rates = self._with_mtbfs(rates, units)
+        warn_of_unit(self._table, self._field, tree, rates)
         self._reconcile(totals, rates)
         return rates
 
@@ -126,10 +135,8 @@ class PresentState:
         if spanning and table.options.merged_rates is None:
             table.messages.warn(
                 f"One rate is merged over several parts in rows {listed(spanning)}. It counts "
-                "once, "
-                "in equal shares. Confirm that with --merged-rates shared, or give it to every "
-                "part "
-                "with --merged-rates each"
+                "once, in equal shares. Confirm that with --merged-rates shared, or give it to "
+                "every part with --merged-rates each"
             )
         return cells
 
@@ -166,32 +173,53 @@ class PresentState:
         np.maximum.at(rounding, self._data.owner, [rounding_of(cell) for cell in cells])
         return rounding
 
-    def _is_per_line(self, relation: Relation | None, gain: Callable[[], int]) -> bool:
-        """``gain`` counts how many more stated totals hold if the rates are per line."""
+    def _rate_per(
+        self, relation: Relation | None, misses: Callable[[str], int], rates: Array
+    ) -> str:
+        """Return "unit", "line" or "system". ``misses`` counts the totals that a reading misses."""
         table = self._table
-        if table.options.rate_per or (self._tree.quantity[self._tree.is_part] == 1).all():
-            return table.options.rate_per == "line"
+        if table.options.rate_per or (self._tree.copies[self._tree.is_part] == 1).all():
+            return table.options.rate_per or "unit"
         column = table.column(self._field)
         said = roles_of(table.headers[column]) & {"line", "unit"}
         by_header = said.pop() if len(said) == 1 else None
-        by_totals = None if relation else {1: "line", -1: "unit"}.get(int(np.sign(gain())))
+        gain = 0 if relation else misses("unit") - misses("line")
         if relation:
             reading, reason = relation.reading, "the other columns show"
-        elif by_header and (by_header == "unit" or not by_totals):
+        elif by_header == "unit" or (by_header and not gain):
             reading, reason = by_header, "the header says"
-        elif by_totals:
-            reading, reason = by_totals, "the stated totals show"
+        elif gain:
+            reading, reason = "line" if gain > 0 else "unit", "the stated totals show"
         else:
-            return False
-        what = "a line's whole quantity" if reading == "line" else "one unit"
-        text = f"Each value in {table.title(column)} is for {what}, as {reason}"
-        if by_header not in (None, reading):
+            return "unit"
+        is_contradicted = by_header not in (None, reading)
+        if reading == "line" and not relation:
+            reading = self._line_or_system(misses, rates)
+        text = f"Each value in {table.title(column)} is for {_MEANINGS[reading]}, as {reason}"
+        if is_contradicted:
             table.messages.warn(
                 f"{text}, against its header. Settle it with --rate-per unit or --rate-per line"
             )
         else:
             table.messages.note(f"{text}.")
-        return reading == "line"
+        return reading
+
+    def _line_or_system(self, misses: Callable[[str], int], rates: Array) -> str:
+        """A line's total may also take in the quantities of the assemblies above it."""
+        tree, gain = self._tree, misses("line") - misses("system")
+        repeated_assemblies = tree.is_assembly & (tree.quantity > 1)
+        plain_sums = tree.sum_of_parts(rates, counted=False)
+        if (
+            gain
+            or not np.isclose(rates, plain_sums, rtol=_ROUNDING, atol=0)[repeated_assemblies].any()
+        ):
+            return "system" if gain > 0 else "line"
+        self._table.messages.warn(
+            "An assembly of several units has the plain sum of its lines as its total, so those "
+            "are read as covering all its units. Settle it with --rate-per system or --rate-per "
+            "line"
+        )
+        return "system"
 
     @cached_property
     def _inverse_mtbfs(self) -> Array:
@@ -211,7 +239,8 @@ class PresentState:
         def differs(other: Array) -> Array:
             return np.asarray((other > _AGREEMENT * inverse) | (inverse > _AGREEMENT * other))
 
-        odd = differs(rates / units) & differs(rates / units * quantity) & self._tree.is_part
+        odd = differs(rates) & differs(rates / units) & differs(rates / units * quantity)
+        odd &= self._tree.is_part
         if (node := first(odd)) is not None:
             raise InputError(
                 f"{self._data.place(node, 'mtbf')}: this MTBF means a failure rate of "
@@ -219,31 +248,6 @@ class PresentState:
                 "units, or leave one column out, as in --column mtbf="
             )
         return np.where(np.isnan(rates), inverse, rates / units)
-
-    def _warn_of_unit(self, rates: Array) -> None:
-        table, field = self._table, self._field
-        parts = np.nan_to_num(rates[self._tree.is_part])
-        total = float((parts * self._tree.copies[self._tree.is_part]).sum())
-        is_high = parts.max() > _PLAUSIBLE_PART or total > _PLAUSIBLE_SYSTEM
-        title = table.title(table.column(field))
-        if is_high and field in table.without_unit:
-            assumed, usual = ("hours", "years") if field == "mtbf" else ("per hour", "FIT")
-            table.messages.warn(
-                f"No unit is given for {title}, so it is read as {assumed}, which makes the "
-                "system's "
-                f"MTBF {1 / total:.3g} h. Give the unit, as in --unit {field}={usual} or "
-                f"--unit {field}={'h' if field == 'mtbf' else '1/h'}"
-            )
-        is_from_title = (
-            field not in table.options.units
-            and not split_header(table.headers[table.column(field)])[1]
-        )
-        if 0 < parts.max() < _PLAUSIBLE_LEAST and is_from_title and table.unit(field):
-            table.messages.warn(
-                f"The unit {shown(table.unit(field))} is taken from outside {title}, and makes "
-                "every "
-                f"rate very small. Settle it with --unit {field}=UNIT"
-            )
 
     def _reconcile(self, totals: StatedTotals, rates: Array) -> None:
         is_complete = (
@@ -254,8 +258,7 @@ class PresentState:
         if differences := totals.differences(rates, self._rounding):
             self._table.messages.warn(
                 f"The sheet's totals differ from its parts: {listed(differences, '; ')}. The "
-                "parts' "
-                "own figures are used."
+                "parts' own figures are used."
             )
         else:
             self._table.messages.note("The totals that the sheet states agree with its parts.")

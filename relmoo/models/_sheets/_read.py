@@ -4,15 +4,24 @@ import numpy as np
 
 from relmoo.common import Array, Messages, first, listed, shown
 from relmoo.errors import InputError
-from relmoo.models._sheets._banners import take_banners, under_banners
-from relmoo.models._sheets._columns import rate_field
+from relmoo.models._sheets._banners import take_banners, under_banners, warn_of_quantities
+from relmoo.models._sheets._columns import rate_field, sister_columns
 from relmoo.models._sheets._data import SheetData
 from relmoo.models._sheets._entries import Entry, count_designators, merged_entries, read_entries
 from relmoo.models._sheets._levels import parents_by_levels
 from relmoo.models._sheets._parent_column import parents_by_name
+from relmoo.models._sheets._plausible import far_from_target
 from relmoo.models._sheets._present import PresentState
-from relmoo.systems.internal import System, Tree, bought_whole, link_by_name
-from relmoo.tables import MEASURES, NO_VALUE, Table, letter, warn_of_unused
+from relmoo.systems.internal import TOP, System, Target, Tree, bought_whole, link_by_name
+from relmoo.tables import (
+    EXTENDED_QUANTITIES,
+    MEASURES,
+    NO_VALUE,
+    Table,
+    letter,
+    split_header,
+    warn_of_unused,
+)
 
 
 class SheetSystem:
@@ -33,14 +42,16 @@ class SheetSystem:
                 present.explained,
             )
 
-    def messages(self) -> Messages:
+    def messages(self, target: Target | None = None) -> Messages:
         """Say how the table was read, and warn of what was guessed or left out."""
         table = self._table
         table.rows = sorted(row for rows in self.rows for row in rows)
-        has_rates = rate_field(table) is not None
-        warn_of_unused(table, self._explained, settled=() if has_rates else ("factors",))
+        # Beside a base rate, the final one has its factors in it.
+        needs_no_factors = rate_field(table) is None or sister_columns(table, "base")
+        warn_of_unused(table, self._explained, settled=("factors",) if needs_no_factors else ())
         notes = table.reading()
-        return Messages(table.messages.warnings, notes)
+        shortfall = far_from_target(table, self.system, target) if target else []
+        return Messages(table.messages.warnings + shortfall, notes)
 
 
 def _entries(table: Table) -> list[Entry]:
@@ -53,6 +64,7 @@ def _entries(table: Table) -> list[Entry]:
         banners = take_banners(table)
         entries = entries if table.rows is every_row else read_entries(table)
     if table.options.levels != "none":
+        warn_of_quantities(table, banners)
         entries = under_banners(entries, banners)
     return merged_entries(table, entries)
 
@@ -72,6 +84,11 @@ def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], 
     rows = [entry.rows for entry in entries] + [[] for _ in names[len(entries) :]]
     data = SheetData(table, rows)
     tree = Tree(names, parents, _quantities(data, entries), place)
+    if (
+        "quantity" in table
+        and split_header(table.headers[table.column("quantity")])[0] in EXTENDED_QUANTITIES
+    ):
+        tree = _per_parent(tree, data)
     fixed = np.zeros(len(tree), dtype=bool)
     if "fixed" in table:
         fixed[data.owner[np.array(table.flags("fixed"))]] = True
@@ -82,7 +99,7 @@ def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], 
     empty_headings = np.array(
         [entry.is_heading for entry in entries] + [False] * (len(tree) - len(entries))
     )
-    if fixed.any() or table.options.skip_unrated or empty_headings.any():
+    if tree.is_assembly.any() or table.options.skip_unrated or empty_headings.any():
         kept &= _counted(tree, data, fixed, empty_headings & tree.is_part, kept)
     if not kept.any():
         raise InputError(f"{table.place(table.top)}: no part is left to allocate to")
@@ -94,30 +111,40 @@ def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], 
     )
 
 
+def _per_parent(tree: Tree, data: SheetData) -> Tree:
+    """Turn the quantities in the whole system into those within one of the parent."""
+    above = np.where(tree.parent == TOP, 1, tree.quantity[tree.parent])
+    quantity = tree.quantity / np.maximum(above, 1)
+    if (node := first(quantity % 1 > 0)) is not None:
+        raise InputError(
+            f"{data.place(node, 'quantity')}: a total quantity of {tree.quantity[node]:g} is no "
+            f"multiple of its assembly's, {above[node]:g}"
+        )
+    return Tree(tree.names, tree.parent, quantity)
+
+
 def _counted(tree: Tree, data: SheetData, fixed: Array, headings: Array, fitted: Array) -> Array:
     """Leave out what a bought assembly holds, bare headings, and on request parts with no rate."""
-    table, has_life = data.table, np.zeros(len(tree), dtype=bool)
+    table, has_life, fails = data.table, *np.zeros((2, len(tree)), dtype=bool)
     for column in (column for field in MEASURES for column in table.candidates.get(field, ())):
-        texts = (table.text(row, column) for row in table.rows)
-        has_life[data.owner[[bool(text) and not NO_VALUE.fullmatch(text) for text in texts]]] = True
+        texts = [table.text(row, column) for row in table.rows]
+        is_given = np.array([bool(text) and not NO_VALUE.fullmatch(text) for text in texts])
+        has_life[data.owner[is_given]] = True
+        fails[data.owner[is_given & [bool(text.strip("0.,")) for text in texts]]] = True
     bought = bought_whole(tree, fixed, has_life)
     if bought.any():
         table.messages.note("A fixed assembly that has its own rate counts as one part.")
-    bare = np.array(
-        [
-            sum(map(bool, table.sheet.texts(data.rows[node][0]))) == 1
-            for node in np.flatnonzero(headings)
-        ],
-        dtype=bool,
+    holds_only_zeros = (tree.sum_of_parts(1.0 * fails) == 0) & (
+        tree.sum_of_parts(1.0 * has_life) > 0
     )
-    counted = ~tree.inside(bought)
-    counted[np.flatnonzero(headings)[bare]] = False
+    if (rated_whole := tree.is_assembly & fails & holds_only_zeros).any():
+        table.messages.note("An assembly whose parts have rates of 0 counts as one part.")
+    counted = ~tree.inside(bought | rated_whole)
+    for node in np.flatnonzero(headings).tolist():
+        counted[node] &= sum(map(bool, table.sheet.texts(data.rows[node][0]))) > 1
     if table.options.skip_unrated and rate_field(table):
-        holds_life = (
-            tree.sum_up(np.where(has_life | tree.is_part, 1.0 * (has_life & fitted), np.nan), False)
-            > 0
-        )
-        unrated = counted & fitted & ~holds_life
+        lives = np.where(has_life | tree.is_part, 1.0 * (has_life & fitted), np.nan)
+        unrated = counted & fitted & (tree.sum_up(lives, counted=False) == 0)
         if (unrated & tree.is_part).any():
             names = (shown(tree.names[node]) for node in np.flatnonzero(unrated & tree.is_part))
             table.messages.warn(f"These parts have no rate, and are left out: {listed(names)}.")

@@ -30,7 +30,7 @@ _MOST_OWN_ROUNDING, _MOST_SUMMED_ROUNDING = 0.05, 0.02
 _NOISE = 1e-9
 _WHOLE = re.compile(r"(grand|system|overall)\b.*|totals? system|gesamt(summe)?")
 _PARTIAL = re.compile(r".*(sub ?total|zwischensumme).*")
-_STATED_ABOVE = re.compile(r"\b(total|predicted|calculated)\b")
+_STATED_ABOVE = re.compile(r"\b(total|predicted|calculated|system failure rate)\b")
 
 
 @dataclass(frozen=True)
@@ -216,7 +216,6 @@ class StatedTotals:
                 figure = statement.figures[0]
                 found.append(
                     f"row {statement.row + 1} gives {figure.words()} for {statement.subject}, but "
-                    "the "
-                    f"parts come to {figure.words(sums[0])}"
+                    f"the parts come to {figure.words(sums[0])}"
                 )
         return found
