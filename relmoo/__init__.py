@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from relmoo.allocating import Allocation, Comparison
     from relmoo.api import allocate
     from relmoo.models import get_problem, list_problems, load_problem
-    from relmoo.solving import Solution, caution_sweep, sensitivity, solve
+    from relmoo.solving import Check, Solution, caution_sweep, check, sensitivity, solve
 
 __all__ = [
     "Allocation",
+    "Check",
     "Comparison",
     "InfeasibleError",
     "InputError",
@@ -22,6 +23,7 @@ __all__ = [
     "Solution",
     "allocate",
     "caution_sweep",
+    "check",
     "get_problem",
     "list_problems",
     "load_problem",
@@ -34,7 +36,9 @@ _HOMES = {
     "Allocation": "allocating",
     "Comparison": "allocating",
     "allocate": "api",
+    "Check": "solving",
     "Solution": "solving",
+    "check": "solving",
     "caution_sweep": "solving",
     "get_problem": "models",
     "list_problems": "models",

@@ -172,6 +172,17 @@ def test_files_of_format_version_1(tmp_path, cli):
         assert (len(made), store.execute("SELECT count(*) FROM runs").fetchone()[0]) == (4, 8)
 
 
+def test_a_store_of_format_version_2(tmp_path):
+    shutil.copytree(FIXTURES / "v2", tmp_path / "v2")
+    kept = load_results(tmp_path / "v2")
+    assert list(kept.runs["evaluations"]) == [50, 50, 30, 30]
+    made = []
+    run_study(
+        tmp_path / "v2/study.toml", tmp_path / "v2", report=False, progress=made.append, reuse=True
+    )
+    assert not made
+
+
 @pytest.mark.parametrize(
     ("arguments", "absent"),
     [

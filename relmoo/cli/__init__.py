@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from relmoo.cli._allocate import allocate
+from relmoo.cli._check import check
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
 from relmoo.cli._output import guarded
@@ -45,6 +46,7 @@ app.command("list")(guarded(list_cases))
 app.command("init")(guarded(init))
 app.command("solve")(guarded(solve))
 app.command("allocate")(guarded(allocate))
+app.command("check")(guarded(check))
 app.command("predict")(guarded(predict))
 app.command("reproduce")(guarded(reproduce))
 study = typer.Typer(no_args_is_help=True, rich_markup_mode=None)

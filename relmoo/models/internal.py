@@ -5,6 +5,7 @@ from relmoo.models._assessment import AssessmentModel
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._catalogue import all_cases, catalogue_entry, locate, read_case, read_model
 from relmoo.models._cost import CostReliabilityModel
+from relmoo.models._designs import DesignTable
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fields import Judgements
 from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel, effort_sweep, rates_at
@@ -21,6 +22,7 @@ __all__ = [
     "Assessment",
     "AssessmentModel",
     "CostReliabilityModel",
+    "DesignTable",
     "FuzzyFMAModel",
     "Judgements",
     "LowCarbonModel",

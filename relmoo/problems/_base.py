@@ -1,6 +1,6 @@
 """What every relmoo problem has in common."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,13 @@ from pymoo.core.problem import Problem
 from relmoo.common import Array, array, choice, count, floats, keywords, unique
 from relmoo.decision import best_compromise
 from relmoo.errors import InputError
+
+#: The system's figure that a constraint limits, and whether it does so from below.
+_FIGURES = {
+    "target": ("reliability", True),
+    "target_mtbf": ("mtbf", True),
+    "budget": ("cost", False),
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,16 @@ class Optimum:
     X: Array
     proven: bool = True
     bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Limit:
+    """One constraint in the user's units. The ``slack`` is negative where it is broken."""
+
+    name: str
+    value: float
+    limit: float
+    slack: float
 
 
 class ReliabilityProblem(Problem):  # type: ignore[misc]
@@ -82,6 +99,39 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
     def _with_setting(self, name: str, value: float) -> "ReliabilityProblem":
         """Return a new problem that differs in one of ``_settings``."""
         raise NotImplementedError
+
+    def _limits(self, x: Array) -> list[Limit]:
+        """Return a design's constraints, in their order."""
+        system, settings, G = (
+            self._describe(x).system,
+            self._settings(),
+            self._values(x[None])[1][0],
+        )
+        limits = []
+        for name, excess in zip(self.constraint_names, G.tolist(), strict=True):
+            figure, is_floor = _FIGURES.get(name, (name, False))
+            if name not in settings or system.get(figure) is None:
+                limits.append(Limit(name, excess, 0.0, 0.0 - excess))
+                continue
+            value, limit = system[figure], settings[name]
+            slack = value - limit if is_floor else limit - value
+            # Within the last digit, the constraint itself decides.
+            if (slack < 0) != (excess > 0):
+                slack = min(0.0, -excess * limit)
+            limits.append(Limit(name, value, limit, slack))
+        return limits
+
+    def _allowed_range(self) -> tuple[Array, Array]:
+        """Return the bounds that the model itself sets, which a search's box may narrow."""
+        return self.xl, self.xu
+
+    def _design_columns(self) -> tuple[str, ...]:
+        """Return the keys of a described subsystem that hold its variables, if any do."""
+        return ()
+
+    def _from_columns(self, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
+        """Return the variables, given each subsystem's cell in each of ``_design_columns``."""
+        return [cell for key in self._design_columns() for cell in columns[key]]
 
     def _recommend(self, X: Array, F: Array) -> Array:
         return np.array(X[best_compromise(F)])
@@ -195,3 +245,23 @@ def settings_of(problem: ReliabilityProblem) -> dict[str, float]:
 def with_setting(problem: ReliabilityProblem, name: str, value: float) -> ReliabilityProblem:
     """Return a new problem with another target or limit, and leave the given one as it is."""
     return problem._with_setting(choice("setting", name, problem._settings()), value)
+
+
+def limits_of(problem: ReliabilityProblem, x: Array) -> list[Limit]:
+    """Return a design's constraints in the user's units."""
+    return problem._limits(x)
+
+
+def allowed_range(problem: ReliabilityProblem) -> tuple[Array, Array]:
+    """Return the least and the most that the model allows each variable."""
+    return problem._allowed_range()
+
+
+def design_columns(problem: ReliabilityProblem) -> tuple[str, ...]:
+    """Return the columns that give a design in a table with a row for each subsystem."""
+    return problem._design_columns()
+
+
+def design_from(problem: ReliabilityProblem, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
+    """Return the variables that those columns give."""
+    return problem._from_columns(columns)

@@ -99,6 +99,12 @@ class CostReliability(ReliabilityProblem):
         except InfeasibleError:
             return None
 
+    def _allowed_range(self) -> tuple[Array, Array]:
+        return self.cost_model.r_min, self.cost_model.r_max
+
+    def _design_columns(self) -> tuple[str, ...]:
+        return ("reliability",)
+
     def _settings(self) -> dict[str, float]:
         return {"target": self.target, "budget": self.budget}
 

@@ -68,6 +68,9 @@ class LowCarbon(ReliabilityProblem):
             np.array([self._design(h) for h in carbon_front(slopes, self._floor, n_points)])
         )
 
+    def _design_columns(self) -> tuple[str, ...]:
+        return ("reliability",)
+
     def _settings(self) -> dict[str, float]:
         return {"target": self.target}
 

@@ -124,6 +124,12 @@ class MinimumEffort(ReliabilityProblem):
         safe = np.where(failures < present, self.xl, rates)
         return Optimum(nudge(rates, safe, lambda x: self._feasible(x[None])[0])[None])
 
+    def _allowed_range(self) -> tuple[Array, Array]:
+        return np.where(self.fixed, self.failure_rate, _NO_RATE), self.failure_rate
+
+    def _design_columns(self) -> tuple[str, ...]:
+        return ("failure_rate",)
+
     def _settings(self) -> dict[str, float]:
         return {"target_mtbf": self.target_mtbf}
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from relmoo.common import FRACTION, POSITIVE, Array, at, choice, labels, number, whole_column
 from relmoo.errors import InputError
 from relmoo.exact.internal import Choice, best_options
-from relmoo.problems._base import Design, Optimum
+from relmoo.problems._base import Design, Limit, Optimum
 from relmoo.problems._laws import LawLike, by_count
 from relmoo.problems._layout import Layout
 from relmoo.problems._limited import Goals, LimitedProblem
@@ -207,6 +207,50 @@ class RedundancyAllocation(LimitedProblem):
             [rows[[(sums[:, 1:] / limits).sum(axis=1).argmin()]] for rows, sums in choices]
         )
         yield self._most_reliable()[0]
+
+    def _limits(self, x: Array) -> list[Limit]:
+        limits = super()._limits(x)[: len(self._goals.constraints)]
+        counts = self._layout.split(self._layout.decoded(x[None])[0][0])
+        mixing = [
+            (name, parts.rules, int(own.sum()))
+            for name, parts, own in zip(self.names, self._part_options, counts, strict=True)
+            if parts.mixes
+        ]
+        limits += [
+            Limit(f"{name}: min_units", n, rules.least, n - rules.least)
+            for name, rules, n in mixing
+        ]
+        limits += [
+            Limit(f"{name}: max_units", n, rules.most, rules.most - n) for name, rules, n in mixing
+        ]
+        return limits
+
+    def _design_columns(self) -> tuple[str, ...]:
+        has_types = any(len(parts.names) > 1 for parts in self._part_options)
+        chooses = any(parts.rules.strategy == "choose" for parts in self._part_options)
+        return ("parts" if has_types else "units", *(["strategy"] if chooses else []))
+
+    def _from_columns(self, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
+        """A cell of ``parts`` maps the types' names to their counts."""
+        rows = []
+        for k, (name, parts) in enumerate(zip(self.names, self._part_options, strict=True)):
+            with at(f"subsystem {name!r}"):
+                mix = (
+                    columns["parts"][k]
+                    if "parts" in columns
+                    else {parts.names[0]: columns["units"][k]}
+                )
+                counts = np.zeros(len(parts.names) + 1)
+                for part, units in mix.items():
+                    counts[parts.names.index(choice("part", part, parts.names))] += float(units)
+                if not parts.mixes and np.count_nonzero(counts) > 1:
+                    raise InputError("it has several types, but the model allows no mixing")
+                if "strategy" in columns:
+                    counts[-1] = (
+                        choice("strategy", columns["strategy"][k], STRATEGIES[:2]) == "cold"
+                    )
+                rows.append(counts[None])
+        return list(self._layout.encoded(rows)[0])
 
     def _describe(self, x: Array) -> Design:
         counts, cold = self._layout.decoded(x[None])

@@ -175,6 +175,9 @@ class ReliabilityRedundancy(LimitedProblem):
         value = self._values(X[:1])[0][0, 0]
         return Optimum(X[:1], bool(value - bound <= 1e-9 * value), min(bound, value))
 
+    def _design_columns(self) -> tuple[str, ...]:
+        return ("unit_reliability", "units") if self._COUNTED else ("reliability",)
+
     def _describe(self, x: Array) -> Design:
         units, Q, use = self._parts(x[None])
         fails, resources = float(self._fails(Q)[0]), self._goals.resources

@@ -1,6 +1,17 @@
 """What other packages may use of ``problems``, beside its public names. Not public."""
 
-from relmoo.problems._base import Optimum, optimum_of, recommended_design, records, with_setting
+from relmoo.problems._base import (
+    Limit,
+    Optimum,
+    allowed_range,
+    design_columns,
+    design_from,
+    limits_of,
+    optimum_of,
+    recommended_design,
+    records,
+    with_setting,
+)
 from relmoo.problems._from_systems import (
     cost_problem,
     effort_problem,
@@ -11,11 +22,16 @@ from relmoo.problems._fuzzy_fma import crisp_ratings
 from relmoo.problems._limited import LimitedProblem
 
 __all__ = [
+    "Limit",
     "LimitedProblem",
     "Optimum",
+    "allowed_range",
     "cost_problem",
     "crisp_ratings",
+    "design_columns",
+    "design_from",
     "effort_problem",
+    "limits_of",
     "operating_hours",
     "optimum_of",
     "present_reliability",

@@ -4,6 +4,7 @@ from relmoo.reports._allocation import allocation_report
 from relmoo.reports._carbon import schemes_chart
 from relmoo.reports._catalogue import catalogue_report
 from relmoo.reports._charts import COLOURS, by_name, label, mark, render
+from relmoo.reports._check import check_report
 from relmoo.reports._cost import sweep_section
 from relmoo.reports._document import Block, Chart, Report, Section, TextTable
 from relmoo.reports._effort import comparison_charts
@@ -28,6 +29,7 @@ __all__ = [
     "axis",
     "by_name",
     "catalogue_report",
+    "check_report",
     "comparison_chart",
     "comparison_charts",
     "csv_file",

@@ -10,6 +10,7 @@ from relmoo.solving._algorithms import (
     searches_numbers,
     set_up,
 )
+from relmoo.solving._check import Checker
 from relmoo.solving._guard import HOPELESS, Guarded, checked_front, is_feasible, returned_designs
 from relmoo.solving._optima import known_front, objective_names, relative_gap
 from relmoo.solving._sweep import CAUTIONS
@@ -17,6 +18,7 @@ from relmoo.solving._sweep import CAUTIONS
 __all__ = [
     "CAUTIONS",
     "HOPELESS",
+    "Checker",
     "Guarded",
     "accepted_keywords",
     "built",

@@ -103,10 +103,9 @@ class SheetData:
         cells = self.by_row(field)
         if field == "severity" and "failure_mode" in self.table:
             # A further cause of one failure mode has a row, but no severity, of its own.
-            for line in (
-                np.flatnonzero(np.isnan(cells[1:]) & (self.owner[1:] == self.owner[:-1])) + 1
-            ):
-                cells[line] = np.nan if self.modes[line] else cells[line - 1]
+            is_further = np.isnan(cells[1:]) & (self.owner[1:] == self.owner[:-1])
+            for own in (np.flatnonzero(is_further) + 1).tolist():
+                cells[own] = np.nan if self.modes[own] else cells[own - 1]
         needed = nodes[self.owner] & ~(np.isnan(cells) & self.heads_modes)
         if (line := first(needed & np.isnan(cells))) is not None:
             raise InputError(self._empty(self._all_rows[line], field))

@@ -116,10 +116,8 @@ class ModeRates:
         if twins and not self._table.options.rate_of:
             self._table.messages.warn(
                 f"Every failure mode of {listed(twins)} is listed more than once, but the part "
-                "counts "
-                "once. If these are several parts, give each a name or a reference designator of "
-                "its "
-                "own; otherwise confirm it with --rate-of part"
+                "counts once. If these are several parts, give each a name or a reference "
+                "designator of its own; otherwise confirm it with --rate-of part"
             )
 
     def _column(self, column: int) -> Array:

@@ -32,9 +32,8 @@ def far_from_target(table: Table, system: System, target: Target) -> list[str]:
         ):
             return [
                 f"No unit is given for {table.title(table.column(field))}, and with hours the "
-                "system "
-                f"fails {factor:,.0f} times as often as its target allows. Give the unit with "
-                f"--unit {field}=UNIT"
+                f"system fails {factor:,.0f} times as often as its target allows. Give the unit "
+                f"with --unit {field}=UNIT"
             ]
     return []
 

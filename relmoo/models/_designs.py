@@ -1,0 +1,240 @@
+"""Designs from a table, in the layouts that `relmoo solve` writes and that papers print."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from relmoo.common import Messages, listed, printable, shown
+from relmoo.errors import InputError
+from relmoo.problems import ReliabilityProblem
+from relmoo.problems.internal import design_columns, design_from
+from relmoo.tables import (
+    TableOptions,
+    is_number,
+    letter,
+    measure_of,
+    per_hour,
+    read_sheets,
+    split_header,
+    text_of,
+    words,
+    written,
+)
+
+MAX_DESIGNS = 100_000
+_SEARCHED_ROWS = 100
+_MIX = re.compile(r"(?:^|[,;+] ?)(\d+) ?[×x] ")
+
+
+@dataclass(frozen=True)
+class PrintedDesign:
+    """``values`` are numbers, or the text of numbers where that tells the printed digits."""
+
+    name: str
+    values: list[Any]
+
+
+def _key(text: str) -> str:
+    """relmoo's own CSV files put an apostrophe before a name that a spreadsheet would run."""
+    return "".join(printable(text).removeprefix("'").casefold().split())
+
+
+def _positions(texts: Sequence[str], names: Sequence[str]) -> list[int] | None:
+    """Find each name among the texts. The last counts, as objectives come before variables."""
+    for key in (str.strip, _key):
+        index = {key(text): position for position, text in enumerate(texts)}
+        found = [index.get(key(name), -1) for name in names]
+        if min(found) >= 0 and len(set(found)) == len(found):
+            return found
+    return None
+
+
+class DesignTable:
+    """A table's ``designs``; ``messages`` says how they were laid out.
+
+    A design is a row under the variables' names, or a column beside them. Or the table is one
+    design, with a row for each subsystem.
+    """
+
+    def __init__(self, problem: ReliabilityProblem, path: Path, options: TableOptions) -> None:
+        sheets = [sheet for sheet in read_sheets(path, options) if not sheet.is_empty]
+        if len(sheets) != 1:
+            raise InputError(
+                "choose one of the sheets with --sheet" if sheets else "the table is empty"
+            )
+        self._problem, self._sheet, self._options = problem, sheets[0], options
+        self._rows = [row for row in range(len(self._sheet.rows)) if any(self._sheet.texts(row))]
+        self._width = max(map(len, self._sheet.rows))
+        self.messages = Messages()
+        self.designs = (
+            self._in_rows() or self._by_subsystem() or self._in_columns() or self._by_position()
+        )
+        if len(self.designs) > MAX_DESIGNS:
+            raise InputError(f"there are more designs than the limit of {MAX_DESIGNS:,}")
+
+    def _place(self, row: int, column: int) -> str:
+        return f"row {row + 1}, column {letter(column)}"
+
+    @cached_property
+    def _decimal(self) -> str:
+        """The mark that some number leaves no doubt about; by default a point."""
+        cells = (cell for row in self._sheet.rows for cell in row if isinstance(cell, str))
+        marks = {
+            next(iter(own.values))
+            for own in map(written, cells)
+            if own and len(own.values) == 1 and not own.unit
+        }
+        return self._options.decimal or (
+            marks.pop() if len(marks) == 1 else "" if self._sheet.delimiter == ";" else "."
+        )
+
+    def _number(self, row: int, column: int, factor: float = 1.0) -> Any:
+        cell = self._sheet.cell(row, column)
+        if isinstance(cell, int | float) and not isinstance(cell, bool):
+            return cell if factor == 1 else float(Decimal(repr(cell)) * Decimal(f"{factor:.15g}"))
+        text = text_of(cell)
+        found = written(text)
+        values = found.values if found and found.unit in ("", "%") else {}
+        if len(set(values.values())) > 1 and not self._decimal:
+            raise InputError(
+                f"{self._place(row, column)}: {shown(text)} could be {values['.']:g} or "
+                f"{values[',']:g}; give the decimal mark with --decimal"
+            )
+        value = values.get(self._decimal, next(iter(values.values()), math.nan))
+        if not math.isfinite(value):
+            raise InputError(
+                f"{self._place(row, column)}: "
+                f"{f'{shown(text)} is not a number' if text else 'the cell is empty'}"
+            )
+        mantissa = re.split("[eE×x*]", text)[0]
+        digits = len(re.sub(r"\D", "", mantissa).lstrip("0"))
+        return f"{value * factor:.{digits - 1}e}" if digits else 0.0
+
+    def _in_rows(self) -> list[PrintedDesign]:
+        for top in self._rows[:_SEARCHED_ROWS]:
+            if columns := _positions(self._sheet.texts(top), self._problem.variable_names):
+                rows = [row for row in self._rows if row > top]
+                if not rows:
+                    raise InputError(f"row {top + 1}: there are no rows under the header")
+                self.messages.note(
+                    f"Each row is a design, under the variables' names in row {top + 1}."
+                )
+                return [self._row_design(row, columns) for row in rows]
+        return []
+
+    def _row_design(self, row: int, columns: Sequence[int]) -> PrintedDesign:
+        texts = (text for k, text in enumerate(self._sheet.texts(row)) if k not in columns)
+        name = next((text for text in texts if text and not is_number(text)), f"Row {row + 1}")
+        return PrintedDesign(name, [self._number(row, column) for column in columns])
+
+    def _named_rows(self, names: Sequence[str]) -> tuple[int, list[int]] | None:
+        """Return the column that holds all the names, and the row of each."""
+        for column in range(min(self._width, _SEARCHED_ROWS)):
+            texts = [self._sheet.text(row, column) for row in range(len(self._sheet.rows))]
+            if rows := _positions(texts, names):
+                return column, rows
+        return None
+
+    def _header_above(self, rows: Sequence[int]) -> list[str]:
+        above = [row for row in self._rows if row < min(rows)]
+        return self._sheet.texts(above[-1]) if above else []
+
+    def _by_subsystem(self) -> list[PrintedDesign]:
+        problem, keys = self._problem, design_columns(self._problem)
+        found = self._named_rows(getattr(problem, "names", problem.variable_names))
+        if not keys or found is None:
+            return []
+        rows, columns = found[1], {}
+        headers = self._header_above(rows)
+        for key in keys:
+            if (column := _column_for(key, headers)) is None:
+                return []
+            columns[key] = [self._cell(key, row, column, headers[column]) for row in rows]
+        self.messages.note(
+            f"The table is one design, read from each subsystem's {' and '.join(keys)}."
+        )
+        return [PrintedDesign("The design", design_from(problem, columns))]
+
+    def _cell(self, key: str, row: int, column: int, header: str) -> Any:
+        text = self._sheet.text(row, column)
+        if key == "strategy":
+            return text.lower()
+        if key != "parts":
+            unit = split_header(header)[1] if key == "failure_rate" else ""
+            if unit and not per_hour(unit):
+                raise InputError(f"{self._place(row, column)}: unknown unit {shown(unit)}")
+            return self._number(row, column, (unit and per_hour(unit)) or 1.0)
+        before, *pieces = _MIX.split(text)
+        if before and text != "none":
+            raise InputError(
+                f"{self._place(row, column)}: write the parts as in '2 × type 1, 1 × type 3', not "
+                f"{shown(text)}"
+            )
+        mix: Counter[str] = Counter()
+        for units, name in zip(pieces[::2], pieces[1::2], strict=True):
+            mix[name.strip()] += int(units)
+        return mix
+
+    def _in_columns(self) -> list[PrintedDesign]:
+        if (found := self._named_rows(self._problem.variable_names)) is None:
+            return []
+        side, rows = found
+        headers = dict(enumerate(self._header_above(rows)))
+        columns = [
+            k
+            for k in range(side + 1, self._width)
+            if any(is_number(self._sheet.text(row, k)) for row in rows)
+        ]
+        if any(measure_of(headers.get(column, "")) for column in columns):
+            needed = " and ".join(design_columns(self._problem))
+            raise InputError(f"a table with a row for each subsystem needs one column for {needed}")
+        self.messages.note(
+            f"Each column is a design, beside the variables' names in column {letter(side)}."
+        )
+        return [
+            PrintedDesign(
+                headers.get(k) or f"Column {letter(k)}", [self._number(row, k) for row in rows]
+            )
+            for k in columns
+        ]
+
+    def _by_position(self) -> list[PrintedDesign]:
+        """With no names to go by, each row must hold exactly one number for each variable."""
+        names = self._problem.variable_names
+        numeric = {
+            row: [k for k, text in enumerate(self._sheet.texts(row)) if is_number(text)]
+            for row in self._rows
+        }
+        rows = [row for row in self._rows if numeric[row]]
+        rows = [row for row in self._rows if rows and row >= rows[0]]
+        if not rows or len(numeric[rows[0]]) != len(names):
+            hint = (
+                ""
+                if design_columns(self._problem)
+                else " This model's design.csv holds results, not variables; use its front.csv."
+            )
+            raise InputError(
+                f"no row or column names the problem's {len(names)} variables, "
+                f"{listed(map(shown, names))}, and the rows do not hold that many numbers.{hint}"
+            )
+        self.messages.warn(
+            "The variables are not named, so the columns are read in the order "
+            f"{listed(map(shown, names))}. Put these names above them to be sure."
+        )
+        return [self._row_design(row, numeric[rows[0]]) for row in rows]
+
+
+def _column_for(key: str, headers: Sequence[str]) -> int | None:
+    """Return the one column that has the key's own name, and not that of a present figure."""
+    found = [
+        column
+        for column, header in enumerate(headers)
+        if words(re.sub(r"[(\[].*", "", header)) in (words(key), f"required {words(key)}")
+    ]
+    return found[0] if len(found) == 1 else None

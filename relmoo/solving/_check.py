@@ -1,0 +1,209 @@
+"""Checks a design that somebody else found, such as one that a paper prints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmoo.algorithms.internal import EQUALITY_TOLERANCE
+from relmoo.common import Array, array, issue_warnings, listed, reference_size, shown
+from relmoo.errors import InputError
+from relmoo.problems.internal import Limit, allowed_range, limits_of
+from relmoo.solving._guard import evaluated, is_feasible
+from relmoo.solving._optima import has_solver, known_front, objective_names, relative_gap
+from relmoo.solving._printed import feasible_neighbour, half_digits
+from relmoo.solving._variables import variables_of
+
+#: A design dominates another only if it is better by this share in some objective.
+_BETTER = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """What a design achieves, whether it is feasible, and how far it is from the best.
+
+    Attributes
+    ----------
+    feasible
+        Whether it meets every constraint and bound, with no tolerance beyond the problem's own.
+    gap
+        For one objective, its excess over the proven optimum, relative to that. It is negative for
+        an infeasible design that beats the optimum. None if no optimum is proven.
+    objectives
+        Each objective's value, by name.
+    constraints
+        For each constraint a dictionary with ``name``, ``value``, ``limit`` and ``slack``, in the
+        user's units. The slack is negative where it is broken. Only broken bounds appear.
+    rounding_explains
+        For an infeasible design, whether a feasible one was found that rounds to its digits.
+    best_known_gap
+        As ``gap``, but against the best known design, proven or not.
+    dominated_by
+        With several objectives, the designs of the problem's front that dominate it, each with
+        ``objectives`` and ``x``. A continuous front is sampled at up to 1,000 points.
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> check(relmoo.get_problem("rap-convex-quadratic"), [1] * 10).feasible
+    True
+    """
+
+    feasible: bool
+    gap: float | None
+    objectives: dict[str, float]
+    constraints: list[dict[str, Any]] = field(repr=False)
+    rounding_explains: bool | None
+    best_known_gap: float | None
+    dominated_by: list[dict[str, Any]] = field(repr=False)
+
+
+def check(problem: Any, x: Any) -> Check:
+    """Evaluate one design as it stands, and compare it with the problem's optimum.
+
+    Parameters
+    ----------
+    problem
+        Any pymoo problem. One of relmoo's gives its constraints in the user's units, and solves
+        itself for the comparison. Any other is compared with the front that it declares.
+    x
+        A value for each variable, or a dictionary of them by name. Give a value as text, such as
+        ``"0.850"``, to say exactly how many digits were printed.
+
+    Returns
+    -------
+    Check
+
+    Raises
+    ------
+    InputError
+        If ``x`` has not one finite number for each variable.
+
+    Examples
+    --------
+    >>> from relmoo.problems import MinimumEffort
+    >>> problem = MinimumEffort(failure_rate=[0.004, 0.005], cost_weight=1, target_mtbf=150)
+    >>> found = check(problem, ["0.00334", "0.00333"])
+    >>> found.feasible, found.rounding_explains, round(found.constraints[0]["slack"], 3)
+    (False, True, -0.075)
+    """
+    from pymoo.core.problem import Problem
+
+    if not isinstance(problem, Problem):
+        raise InputError(f"check() needs a pymoo problem, not {shown(problem)}")
+    return Checker(problem).check(x)
+
+
+class Checker:
+    """Finds the problem's front once, for any number of designs."""
+
+    def __init__(self, problem: Any) -> None:
+        self._problem, self._variables = problem, variables_of(problem)
+        self._names = objective_names(problem)
+        self.front, self.is_proven = known_front(problem)
+        self._lower, self._upper = self._variables.lower, self._variables.upper
+        if has_solver(problem):
+            self._lower, self._upper = allowed_range(problem)
+
+    def _values(self, x: Any) -> list[Any]:
+        """Return the design's values in order, each a number or the text of one."""
+        variables = self._variables
+        if isinstance(x, Mapping) or (hasattr(x, "keys") and set(variables.names) <= set(x.keys())):
+            if missing := [name for name in variables.names if name not in x]:
+                raise InputError(f"x has no value for {listed(map(shown, missing))}")
+            if variables.kind == "named":
+                return list(variables.numbers(np.array([dict(x)]))[0])
+            x = [x[name] for name in variables.names]
+        values = np.squeeze(np.array(x, dtype=object)) if np.ndim(x) > 1 else x
+        if len(array("x", values, ndim=1)) != len(variables.names):
+            raise InputError(f"x must have {len(variables.names)} values, not {len(values)}")
+        return list(values)
+
+    def _outputs(self, X: Array) -> dict[str, Array]:
+        """Evaluate designs as they stand, unless the problem can take only those of its types."""
+        variables = self._variables
+        is_typed = variables.kind != "real" and not has_solver(self._problem)
+        with np.errstate(all="ignore"):
+            return evaluated(self._problem, variables.legal(X) if is_typed else X)
+
+    def _excess(self, X: Array) -> Array:
+        out = self._outputs(X)
+        return np.hstack([out["G"], np.abs(out["H"]) - EQUALITY_TOLERANCE])
+
+    def _limits(self, x: Array, out: Mapping[str, Array]) -> list[Limit]:
+        if has_solver(self._problem):
+            with np.errstate(all="ignore"):
+                return limits_of(self._problem, x)
+        limits = [Limit(f"g{k}", g, 0.0, 0.0 - g) for k, g in enumerate(out["G"][0].tolist(), 1)]
+        for k, h in enumerate(out["H"][0].tolist(), 1):
+            limits.append(Limit(f"h{k}", h, 0.0, EQUALITY_TOLERANCE - abs(h)))
+        return limits
+
+    def _broken_bounds(self, x: Array) -> Iterator[Limit]:
+        variables = self._variables
+        rows = zip(
+            variables.names, x.tolist(), self._lower.tolist(), self._upper.tolist(), strict=True
+        )
+        for (name, value, low, high), is_whole in zip(rows, variables.integer, strict=True):
+            if value < low:
+                yield Limit(f"{name}: lower bound", value, low, value - low)
+            elif value > high:
+                yield Limit(f"{name}: upper bound", value, high, high - value)
+            elif is_whole and value % 1:
+                yield Limit(
+                    f"{name}: whole number", value, round(value), -abs(value - round(value))
+                )
+
+    @cached_property
+    def _front_designs(self) -> list[list[float] | None]:
+        if has_solver(self._problem):
+            return list(self._problem.pareto_set(reference_size(self._problem)).tolist())
+        return [None] * len(self.front)
+
+    def _dominating(self, f: Array) -> list[dict[str, Any]]:
+        is_better = (self.front < f - _BETTER * np.abs(f)).any(axis=1)
+        return [
+            {
+                "objectives": dict(zip(self._names, self.front[k].tolist(), strict=True)),
+                "x": self._front_designs[k],
+            }
+            for k in np.flatnonzero(is_better & (self.front <= f).all(axis=1)).tolist()
+        ]
+
+    def check(self, given: Any) -> Check:
+        values = self._values(given)
+        x = np.array(values, dtype=float)
+        out, broken = self._outputs(x[None]), list(self._broken_bounds(x))
+        feasible, f, is_whole = (
+            bool(is_feasible(out)[0]) and not broken,
+            out["F"][0],
+            self._variables.integer,
+        )
+        explained = None
+        if not feasible:
+            explained = (
+                not (x[is_whole] % 1).any()
+                and np.isfinite(f).all()
+                and feasible_neighbour(
+                    self._excess, x, half_digits(values, is_whole), self._lower, self._upper
+                )
+                is not None
+            )
+        gap = None
+        if len(f) == 1 and len(self.front) and np.isfinite(f[0]):
+            gap = relative_gap(f[0], self.front.min())
+        if feasible and self.is_proven and gap is not None and gap < 0:
+            issue_warnings(
+                ["A feasible design beats the declared optimum, so that optimum is wrong."]
+            )
+        return Check(
+            feasible=feasible,
+            gap=gap if self.is_proven else None,
+            objectives=dict(zip(self._names, f.tolist(), strict=True)),
+            constraints=[asdict(limit) for limit in [*self._limits(x, out), *broken]],
+            rounding_explains=None if feasible else bool(explained),
+            best_known_gap=gap,
+            dominated_by=self._dominating(f) if len(f) > 1 else [],
+        )
