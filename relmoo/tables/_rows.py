@@ -187,8 +187,8 @@ class SortedRows:
         rows = [row + 1 for row in self.data if row in self._concealed]
         if rows and self._layout.options.hidden_rows is None:
             self._layout.messages.warn(
-                f"Hidden or struck-out rows are counted: {listed(rows)}. Leave them out with "
-                "--hidden-rows skip, or confirm them with --hidden-rows include"
+                f"Hidden or struck-out rows are counted (row {listed(rows)}). Leave them out "
+                "with --hidden-rows skip, or confirm them with --hidden-rows include"
             )
 
 
