@@ -48,7 +48,7 @@ def check(
         checks = []
         for design in table.designs:
             with at(f"{designs}: {design.name}"):
-                checks.append((design.name, checker.check(design.values)))
+                checks.append((design.name, vars(checker.check(design.values))))
             progress(len(checks) / len(table.designs))
     report = check_report(model.title or path.stem, checks, checker.front, checker.is_proven)
     report.summary += table.messages.notes

@@ -1,13 +1,14 @@
 """A digest of the data that decide a run, and the modules whose code does.
 
-Data count as pickling would keep them. A class or a function that can be imported counts by its
-name and its module, which ``Suppliers`` then stamps. One that cannot, as in a script or a
-notebook, counts by its code.
+Data count as pickling would keep them. A library's class or function counts by its name and its
+module, which ``Suppliers`` then stamps. One of the user's counts by its code and its values, and a
+module of the user's by all that it holds.
 """
 
 import dis
 import functools
 import hashlib
+import re
 import sys
 import types
 from collections.abc import Iterator, Mapping
@@ -19,9 +20,12 @@ from pydantic import BaseModel
 from relmoo.experiments._suppliers import Suppliers
 from relmoo.models.internal import Judgements
 
-_CACHES = ("_abc_impl", "__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "__module__")
+#: What a class holds beside its own code and values. Some of it differs from process to process.
+_CACHES = re.compile(
+    r"_abc_impl|__(dict|weakref|slotnames|firstlineno|module|signature|pydantic_(?!fields)\w+)__"
+)
 _PYMOO_CACHE = {"pareto_front", "pareto_set", "ideal_point", "nadir_point"}
-_DATA = (str, bytes, int, float, list, tuple, dict, set, frozenset, np.ndarray, np.generic)
+_CONTAINERS = (list, tuple, dict, set, frozenset, np.ndarray)
 
 
 def _state(thing: Any) -> list[Any]:
@@ -87,6 +91,17 @@ def _imports(code: types.CodeType) -> Iterator[str]:
     return (step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME")
 
 
+def _definition(thing: Any) -> list[Any]:
+    """Return a class's or a function's code, with the values that it holds or uses."""
+    if isinstance(thing, type):
+        held = {key: own for key, own in vars(thing).items() if not _CACHES.fullmatch(key)}
+        return [thing.__bases__, held]
+    known = thing.__globals__
+    used = {name: known[name] for name in _names(thing.__code__) if name in known}
+    cells = [cell.cell_contents for cell in thing.__closure__ or ()]
+    return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, vars(thing), cells, used]
+
+
 def _data(thing: Any) -> list[Any] | None:
     if isinstance(thing, BaseModel):
         given = {key: getattr(thing, key) for key in thing.model_fields_set - {"title", "source"}}
@@ -122,23 +137,25 @@ class Fingerprint:
             else:
                 if not isinstance(thing, tuple | frozenset):
                     seen[id(thing)] = len(seen), thing
-                parts = _data(thing)
-                parts = self._code(thing) if parts is None else parts
+                parts = self._parts(thing)
                 digest.update(f"[{len(parts)}".encode())
                 stack += parts
         self.digest = digest.hexdigest()[:32]
+
+    def _parts(self, thing: Any) -> list[Any]:
+        data = _data(thing)
+        if data is None:
+            return self._code(thing)
+        # A container of another class may have defaults, attributes and methods too.
+        is_plain = type(thing) in _CONTAINERS or _is_ours(type(thing))
+        return data if is_plain else [*data, *_state(thing)]
 
     def _module(self, module: types.ModuleType) -> list[Any]:
         """A module of the user's may have read its data from a file."""
         self.modules.add(module.__name__)
         if self._suppliers.is_library(module.__name__):
             return [module.__name__]
-        data = {
-            name: value
-            for name, value in vars(module).items()
-            if name[:2] != "__" and (isinstance(value, _DATA) or hasattr(type(value), "to_numpy"))
-        }
-        return [module.__name__, data]
+        return [module.__name__, {k: own for k, own in vars(module).items() if k[:2] != "__"}]
 
     def _code(self, thing: Any) -> list[Any]:
         if isinstance(thing, types.ModuleType):
@@ -146,22 +163,15 @@ class Fingerprint:
         if isinstance(thing, type | types.FunctionType) and _is_importable(thing):
             if _is_ours(thing):
                 return ["relmoo", _our_name(thing)]
-            return [
-                thing.__qualname__,
-                sys.modules[thing.__module__],
-                getattr(thing, "__bases__", ()),
-            ]
+            place = [thing.__qualname__, sys.modules[thing.__module__]]
+            if self._suppliers.is_library(thing.__module__):
+                return [*place, getattr(thing, "__bases__", ())]
+            return [*place, *_definition(thing)]
         if isinstance(thing, types.CodeType):
             self.modules.update(filter(None, _imports(thing)))
             return [thing.co_code, thing.co_consts, thing.co_names]
-        if isinstance(thing, types.FunctionType):
-            used = {
-                n: thing.__globals__[n] for n in _names(thing.__code__) if n in thing.__globals__
-            }
-            cells = [cell.cell_contents for cell in thing.__closure__ or ()]
-            return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, cells, used]
-        if isinstance(thing, type):
-            return [thing.__bases__, {k: v for k, v in vars(thing).items() if k not in _CACHES}]
+        if isinstance(thing, type | types.FunctionType):
+            return _definition(thing)
         if isinstance(thing, types.MethodType):
             return [thing.__func__, thing.__self__]
         if isinstance(thing, staticmethod | classmethod | property | functools.cached_property):

@@ -61,6 +61,7 @@ class Resolved:
     stored: float | None = None
     digest: str = ""
     modules: frozenset[str] = frozenset()
+    has_own_modules: bool = False
 
 
 @dataclass(frozen=True)
@@ -226,7 +227,12 @@ class Plan:
                 ]
             )
             return replace(resolved, digest=uuid.uuid4().hex)
-        return replace(resolved, digest=found.digest, modules=frozenset(found.modules))
+        return replace(
+            resolved,
+            digest=found.digest,
+            modules=frozenset(found.modules),
+            has_own_modules=not all(map(self._suppliers.is_library, found.modules)),
+        )
 
     def _add(self, problem: Resolved, algorithm: Resolved) -> None:
         made, parameters, setup = algorithm.thing, algorithm.entry.parameters, ""

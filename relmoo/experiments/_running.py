@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from relmoo.common import at, count, issue_warnings, remove_drafts
-from relmoo.experiments._plan import Pair, Plan, reference_front
+from relmoo.experiments._agreement import warn_of_disagreement
+from relmoo.experiments._plan import Pair, Plan, importing_from, reference_front
 from relmoo.experiments._report import study_report
 from relmoo.experiments._result import StudyResult, load_results
 from relmoo.experiments._run import Job
@@ -40,6 +41,7 @@ def _description(pair: Pair) -> dict[str, Any]:
         "algorithm": [pair.algorithm.label, pair.algorithm.entry.parameters],
         "evaluations": pair.evaluations,
         "identity": pair.identity,
+        "digests": {"problem": pair.problem.digest, "algorithm": pair.algorithm.digest},
     }
     return dict(json.loads(json.dumps(described, default=repr)))
 
@@ -47,23 +49,28 @@ def _description(pair: Pair) -> dict[str, Any]:
 def _earlier_keys(pair: Pair, stored: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """Return the keys under which other code made runs of the same pair.
 
-    The identity of a user's own object changes with its code, so that is found by its labels. In
-    format 1, a pair's key was its identity.
+    In format 1, a pair's key was its identity.
     """
-    own, key, is_named = (
-        _description(pair),
-        pair.key,
-        pair.problem.is_named and pair.algorithm.is_named,
-    )
+    own, key = _description(pair), pair.key
     return [
         other
         for other, described in stored.items()
         if other != key
-        and (
-            described.get("identity", other) == pair.identity
-            or (not is_named and all(described[part] == own[part] for part in _LABELLED))
-        )
+        and (described.get("identity", other) == pair.identity or _is_alike(pair, own, described))
     ]
+
+
+def _is_alike(pair: Pair, own: Mapping[str, Any], described: Mapping[str, Any]) -> bool:
+    """The digest of a user's own object changes with its code, so that is found by its label."""
+    sides = {"problem": pair.problem, "algorithm": pair.algorithm}
+    if any(described[part] != own[part] for part in _LABELLED):
+        return False
+    if "digests" not in described:
+        # Format 1 cannot tell whether a model file was edited.
+        return not pair.problem.is_named
+    return all(
+        described["digests"][noun] == side.digest for noun, side in sides.items() if side.is_named
+    )
 
 
 def _record(plan: Plan, store: Store, reused: Mapping[str, list[str]]) -> None:
@@ -150,6 +157,8 @@ def run_missing(
                     store.add_run(job.key, job.seed, outcome, json.dumps(pairs[job.key].versions))
                     if progress is not None:
                         progress(finished / total)
+        with importing_from(plan.folders):
+            warn_of_disagreement(plan.pairs, store)
     return Progress(total, outdated)
 
 

@@ -21,6 +21,7 @@ from relmoo.version import __version__
 #: Every run may depend on these.
 _ALWAYS = ("pymoo", "deap", "numpy", "scipy", "moocore")
 _CODE = (".py", ".so", ".pyd")
+_MADE_BY_INSTALLER = re.compile(r"^\.\.|\.dist-info/|\.pyc,")
 _IMPORT = re.compile(rb"(?:^|[:;])[ \t]*(?:from[ \t]+(\w+)|import[ \t]+([\w., \t]+))", re.MULTILINE)
 
 
@@ -122,13 +123,9 @@ def _version(name: str) -> str:
 
 
 def _with_requirements(distribution: metadata.Distribution) -> dict[str, str]:
-    """A package that is installed again may have new code under its old version."""
+    """A package that is installed again may have new code or data under its old version."""
     lines = sorted((distribution.read_text("RECORD") or "").splitlines())
-    code = (
-        line.encode()
-        for line in lines
-        if line.partition(",")[0].endswith(_CODE) and line[:2] != ".."
-    )
+    code = (line.encode() for line in lines if not _MADE_BY_INSTALLER.search(line))
     found = {distribution.name.lower(): f"{distribution.version} files {_digest(code)}"}
     pending = list(distribution.requires or ())
     while pending:

@@ -148,7 +148,10 @@ class LowCarbonModel(SubsystemsModel):
     def problem(self) -> LowCarbon:
         schemes = self.schemes
         caution, reason = self.choice
-        note = f"The recommended design is the scheme at caution {caution:g}, {reason}."
+        note = (
+            f"The recommended design is the scheme at caution {caution:g}, {reason}. A scheme "
+            "need not lie on the front."
+        )
         schemes[caution].notes = (note,)
         return schemes[caution]
 

@@ -3,17 +3,19 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from relmoo.common import Messages, listed, printable, shown
 from relmoo.errors import InputError
 from relmoo.problems import ReliabilityProblem
-from relmoo.problems.internal import design_columns, design_from
+from relmoo.problems.internal import allowed_range, design_columns, design_from
 from relmoo.tables import (
     TableOptions,
     is_number,
@@ -29,6 +31,12 @@ from relmoo.tables import (
 
 MAX_DESIGNS = 100_000
 _SEARCHED_ROWS = 100
+_PERCENT = 0.01
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
+_PRESENT = re.compile(
+    r"\b(initial|present|current|original|existing|before|old|base(line)?|min|max)\b", re.IGNORECASE
+)
+_SYMBOLS = {"reliability": "r", "units": "n"}
 _MIX = re.compile(r"(?:^|[,;+] ?)(\d+) ?[×x] ")
 
 
@@ -77,6 +85,23 @@ class DesignTable:
         )
         if len(self.designs) > MAX_DESIGNS:
             raise InputError(f"there are more designs than the limit of {MAX_DESIGNS:,}")
+        self._warn_of_strays()
+
+    def _warn_of_strays(self) -> None:
+        """A value far outside its range is more likely misread than published."""
+        lower, upper = allowed_range(self._problem)
+        reach = np.maximum(upper - lower, np.abs(upper))
+        for design in self.designs:
+            x = np.array(design.values, dtype=float)
+            strays = np.flatnonzero((x < lower - reach) | (x > upper + reach))
+            if len(strays):
+                k = strays[0]
+                self.messages.warn(
+                    f"{shown(design.name)} has {x[k]:g} for "
+                    f"{shown(self._problem.variable_names[k])}, whose range is {lower[k]:g} to "
+                    f"{upper[k]:g}. Check the table's units and the order of its columns."
+                )
+                return
 
     def _place(self, row: int, column: int) -> str:
         return f"row {row + 1}, column {letter(column)}"
@@ -112,32 +137,69 @@ class DesignTable:
                 f"{self._place(row, column)}: "
                 f"{f'{shown(text)} is not a number' if text else 'the cell is empty'}"
             )
+        if found and found.unit == "%" and factor == _PERCENT:
+            factor = 1.0
         mantissa = re.split("[eE×x*]", text)[0]
         digits = len(re.sub(r"\D", "", mantissa).lstrip("0"))
         return f"{value * factor:.{digits - 1}e}" if digits else 0.0
 
     def _in_rows(self) -> list[PrintedDesign]:
         for top in self._rows[:_SEARCHED_ROWS]:
-            if columns := _positions(self._sheet.texts(top), self._problem.variable_names):
+            headers = self._sheet.texts(top)
+            if columns := self._variable_positions(headers):
                 rows = [row for row in self._rows if row > top]
                 if not rows:
                     raise InputError(f"row {top + 1}: there are no rows under the header")
                 self.messages.note(
                     f"Each row is a design, under the variables' names in row {top + 1}."
                 )
-                return [self._row_design(row, columns) for row in rows]
+                factors = {column: self._factor(headers[column]) for column in columns}
+                return [self._row_design(row, factors) for row in rows]
         return []
 
-    def _row_design(self, row: int, columns: Sequence[int]) -> PrintedDesign:
+    def _variable_positions(self, texts: Sequence[str]) -> list[int] | None:
+        """Find the variables by their names, perhaps with a unit, or by the field's symbols."""
+        names = self._problem.variable_names
+        bare = [_BRACKETS.sub("", text) if self._factor(text) != 1 else text for text in texts]
+        return (
+            _positions(texts, names)
+            or _positions(bare, names)
+            or _positions([text.replace("_", "") for text in bare], self._symbols)
+        )
+
+    @cached_property
+    def _symbols(self) -> list[str]:
+        """Papers write r1 for the first subsystem's unit reliability, and n1 for its units."""
+        seen: Counter[str] = Counter()
+        symbols = []
+        for name in self._problem.variable_names:
+            seen[kind := name.rpartition(": ")[2]] += 1
+            symbols.append(f"{_SYMBOLS[kind]}{seen[kind]}" if kind in _SYMBOLS else name)
+        return symbols
+
+    def _factor(self, header: str) -> float:
+        """Return what turns the numbers under a header into the variables' own unit."""
+        brackets = _BRACKETS.search(header)
+        unit = brackets[1].strip() if brackets else ""
+        if unit == "%":
+            return _PERCENT
+        has_rates = design_columns(self._problem) == ("failure_rate",)
+        is_plain_number = re.fullmatch(r"[\d.,]*", unit)
+        return (has_rates and not is_plain_number and per_hour(unit)) or 1.0
+
+    def _row_design(self, row: int, columns: Mapping[int, float]) -> PrintedDesign:
+        """``columns`` holds each variable's column, with the factor of its unit."""
         texts = (text for k, text in enumerate(self._sheet.texts(row)) if k not in columns)
         name = next((text for text in texts if text and not is_number(text)), f"Row {row + 1}")
-        return PrintedDesign(name, [self._number(row, column) for column in columns])
+        return PrintedDesign(name, [self._number(row, *column) for column in columns.items()])
 
-    def _named_rows(self, names: Sequence[str]) -> tuple[int, list[int]] | None:
-        """Return the column that holds all the names, and the row of each."""
+    def _named_rows(
+        self, find: Callable[[Sequence[str]], list[int] | None]
+    ) -> tuple[int, list[int]] | None:
+        """Return the first column in which the names are found, and the row of each."""
         for column in range(min(self._width, _SEARCHED_ROWS)):
             texts = [self._sheet.text(row, column) for row in range(len(self._sheet.rows))]
-            if rows := _positions(texts, names):
+            if rows := find(texts):
                 return column, rows
         return None
 
@@ -147,7 +209,8 @@ class DesignTable:
 
     def _by_subsystem(self) -> list[PrintedDesign]:
         problem, keys = self._problem, design_columns(self._problem)
-        found = self._named_rows(getattr(problem, "names", problem.variable_names))
+        names = getattr(problem, "names", problem.variable_names)
+        found = self._named_rows(lambda texts: _positions(texts, names))
         if not keys or found is None:
             return []
         rows, columns = found[1], {}
@@ -169,7 +232,7 @@ class DesignTable:
             unit = split_header(header)[1] if key == "failure_rate" else ""
             if unit and not per_hour(unit):
                 raise InputError(f"{self._place(row, column)}: unknown unit {shown(unit)}")
-            return self._number(row, column, (unit and per_hour(unit)) or 1.0)
+            return self._number(row, column, (unit and per_hour(unit)) or self._factor(header))
         before, *pieces = _MIX.split(text)
         if before and text != "none":
             raise InputError(
@@ -182,7 +245,7 @@ class DesignTable:
         return mix
 
     def _in_columns(self) -> list[PrintedDesign]:
-        if (found := self._named_rows(self._problem.variable_names)) is None:
+        if (found := self._named_rows(self._variable_positions)) is None:
             return []
         side, rows = found
         headers = dict(enumerate(self._header_above(rows)))
@@ -197,12 +260,16 @@ class DesignTable:
         self.messages.note(
             f"Each column is a design, beside the variables' names in column {letter(side)}."
         )
-        return [
-            PrintedDesign(
-                headers.get(k) or f"Column {letter(k)}", [self._number(row, k) for row in rows]
-            )
-            for k in columns
-        ]
+        designs = []
+        for column in columns:
+            header = headers.get(column, "")
+            own = [self._factor(self._sheet.text(row, side)) for row in rows]
+            values = [
+                self._number(row, column, factor if factor != 1 else self._factor(header))
+                for row, factor in zip(rows, own, strict=True)
+            ]
+            designs.append(PrintedDesign(header or f"Column {letter(column)}", values))
+        return designs
 
     def _by_position(self) -> list[PrintedDesign]:
         """With no names to go by, each row must hold exactly one number for each variable."""
@@ -227,7 +294,7 @@ class DesignTable:
             "The variables are not named, so the columns are read in the order "
             f"{listed(map(shown, names))}. Put these names above them to be sure."
         )
-        return [self._row_design(row, numeric[rows[0]]) for row in rows]
+        return [self._row_design(row, dict.fromkeys(numeric[rows[0]], 1.0)) for row in rows]
 
 
 def _column_for(key: str, headers: Sequence[str]) -> int | None:
@@ -236,5 +303,6 @@ def _column_for(key: str, headers: Sequence[str]) -> int | None:
         column
         for column, header in enumerate(headers)
         if words(re.sub(r"[(\[].*", "", header)) in (words(key), f"required {words(key)}")
+        and not _PRESENT.search(header)
     ]
     return found[0] if len(found) == 1 else None

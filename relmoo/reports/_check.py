@@ -7,25 +7,27 @@ from typing import Any
 from relmoo.common import Array
 from relmoo.reports._document import MAX_ROWS, Report, TextTable
 from relmoo.reports._text import figure, heading
-from relmoo.solving import Check
 
 #: Designs past this many are only in the table of all.
 _IN_DETAIL = 10
 _DIGITS = 9
 
+#: The fields of a ``Check``, by name.
+Findings = Mapping[str, Any]
+
 
 def check_report(
-    title: str, checks: Sequence[tuple[str, Check]], front: Array, is_proven: bool
+    title: str, checks: Sequence[tuple[str, Findings]], front: Array, is_proven: bool
 ) -> Report:
     """``front`` is what the designs were compared with."""
-    broken = sum(not found.feasible for _, found in checks)
+    broken = sum(not found["feasible"] for _, found in checks)
     summary: list[str | TextTable] = [
         f"{len(checks) - broken:,} of {len(checks):,} design(s) are feasible. "
         f"{_reference(checks[0][1], front, is_proven)}",
         _overview(checks, is_proven),
     ]
     detailed = (
-        checks if len(checks) <= _IN_DETAIL else [own for own in checks if not own[1].feasible]
+        checks if len(checks) <= _IN_DETAIL else [own for own in checks if not own[1]["feasible"]]
     )
     for name, found in detailed[:_IN_DETAIL]:
         summary += _details(name, found)
@@ -35,7 +37,7 @@ def check_report(
         "title": title,
         "proven": is_proven,
         "optimum": float(front[0, 0]) if front.shape == (1, 1) else None,
-        "designs": [_finite({"name": name, **vars(found)}) for name, found in checks],
+        "designs": [_finite({"name": name, **found}) for name, found in checks],
     }
     return Report(f"Check of designs: {title}", summary, document)
 
@@ -49,7 +51,7 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _reference(found: Check, front: Array, is_proven: bool) -> str:
+def _reference(found: Findings, front: Array, is_proven: bool) -> str:
     if not len(front):
         return "No feasible design of this problem is known."
     if front.shape[1] > 1:
@@ -58,7 +60,7 @@ def _reference(found: Check, front: Array, is_proven: bool) -> str:
             f"{'exact' if is_proven else 'best known'} front."
         )
     best = "proven optimum" if is_proven else "best known design, which is not proven optimal,"
-    return f"The {best} has {_objectives(dict.fromkeys(found.objectives, float(front[0, 0])))}."
+    return f"The {best} has {_objectives(dict.fromkeys(found['objectives'], float(front[0, 0])))}."
 
 
 def _objectives(values: Mapping[str, float]) -> str:
@@ -67,26 +69,34 @@ def _objectives(values: Mapping[str, float]) -> str:
     )
 
 
-def _overview(checks: Sequence[tuple[str, Check]], is_proven: bool) -> TextTable:
-    names = list(checks[0][1].objectives)
+def _overview(checks: Sequence[tuple[str, Findings]], is_proven: bool) -> TextTable:
+    names = list(checks[0][1]["objectives"])
     last = "Dominated by" if len(names) > 1 else "Gap" if is_proven else "Gap to the best known"
     rows = []
     for name, found in checks[:MAX_ROWS]:
         verdict = (
-            "yes" if found.feasible else "no, by rounding?" if found.rounding_explains else "no"
+            "yes"
+            if found["feasible"]
+            else "no, by rounding?"
+            if found["rounding_explains"]
+            else "no"
         )
-        gap = "–" if found.best_known_gap is None else f"{figure(100 * found.best_known_gap, 3)}%"
-        values = (figure(value, _DIGITS) for value in found.objectives.values())
+        gap = (
+            "–"
+            if found["best_known_gap"] is None
+            else f"{figure(100 * found['best_known_gap'], 3)}%"
+        )
+        values = (figure(value, _DIGITS) for value in found["objectives"].values())
         rows.append(
-            [name, verdict, *values, f"{len(found.dominated_by):,}" if len(names) > 1 else gap]
+            [name, verdict, *values, f"{len(found['dominated_by']):,}" if len(names) > 1 else gap]
         )
     return TextTable(
         "Designs", ["Design", "Feasible", *map(heading, names), last], rows, 2, length=len(checks)
     )
 
 
-def _details(name: str, found: Check) -> Iterator[str | TextTable]:
-    limits = sorted(found.constraints, key=lambda limit: not limit["slack"] < 0)
+def _details(name: str, found: Findings) -> Iterator[str | TextTable]:
+    limits = sorted(found["constraints"], key=lambda limit: not limit["slack"] < 0)
     rows = [
         [
             limit["name"],
@@ -98,19 +108,20 @@ def _details(name: str, found: Check) -> Iterator[str | TextTable]:
     ]
     if rows:
         yield TextTable(f"Constraints: {name}", ["Constraint", "Value", "Limit", "Slack"], rows)
-    if found.rounding_explains:
+    if found["rounding_explains"]:
         yield (
             f"{name} is infeasible as printed, but rounding could explain that: a feasible design "
             "has the same digits."
         )
-    elif not found.feasible:
+    elif not found["feasible"]:
         yield (
             f"{name} is infeasible, and no design that rounds to its digits was found to be "
             "feasible."
         )
-    if found.dominated_by:
-        middle = found.dominated_by[len(found.dominated_by) // 2]["objectives"]
+    if found["dominated_by"]:
+        middle = found["dominated_by"][len(found["dominated_by"]) // 2]["objectives"]
         yield (
-            f"{name} is dominated by {len(found.dominated_by):,} of the front's designs, such as "
+            f"{name} is dominated by {len(found['dominated_by']):,} of the front's designs, such "
+            "as "
             f"one with {_objectives(middle)}."
         )

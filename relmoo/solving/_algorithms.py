@@ -142,6 +142,9 @@ def named_algorithm(name: str, problem: Any, parameters: Mapping[str, Any]) -> t
     The parameter ``operators="real"`` keeps pymoo's defaults, which are for real variables.
     """
     given, kind = dict(parameters), variables_of(problem).kind
+    has_start = name in _OURS or given.keys() & {"sampling", "x0"}
+    if kind in ("real", "integer") and not problem.has_bounds() and not has_start:
+        raise InputError(f"{name} needs a lower and an upper bound for every variable")
     asked = choice("value of operators", given.pop("operators", _OPERATORS[0]), _OPERATORS)
     operators, words = recommended_operators(name if asked == "recommended" else "", kind)
     if replaced := sorted(operators.keys() & given.keys()):

@@ -58,7 +58,7 @@ class Guarded(Problem):  # type: ignore[misc]
         self.__wrapped__ = problem
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name == "vars":
+        if name.startswith("__") or name == "vars":
             raise AttributeError(name)
         return getattr(self.__wrapped__, name)
 

@@ -1,5 +1,6 @@
 """A pymoo problem's variables: their types and bounds, and the designs that are legal for them."""
 
+import operator
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,11 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from relmoo.common import Array, choice, shown
 from relmoo.errors import InputError
+
+#: NumPy's kinds for objects and for text.
+_NOT_NUMBERS = "OUS"
+#: Fewer rows than this could all be permutations by chance.
+_TELLING_ROWS = 4
 
 
 class Variables:
@@ -50,9 +56,14 @@ class Variables:
 
     def legal(self, X: Array) -> Array:
         """Return the nearest designs within the bounds, in the type that the problem declares."""
-        if X.dtype == object:
+        if X.dtype.kind in _NOT_NUMBERS:
             return X
         inside = self._legal_numbers(X.astype(float))
+        if _are_permutations(X) and (inside != X).any():
+            raise InputError(
+                "the algorithm makes permutations, which the problem's bounds would spoil; give "
+                f"the problem xl=0 and xu={X.shape[1] - 1}"
+            )
         if self._type.kind != "f":
             return inside.astype(self._type)
         # An algorithm's own integers stay integers, as the problem may index with them.
@@ -61,7 +72,7 @@ class Variables:
 
     def numbers(self, X: Array) -> Array:
         """Return designs as rows of floats, which for objects of the user's own are NaN."""
-        if X.dtype == object:
+        if X.dtype.kind in _NOT_NUMBERS:
             return np.full((len(X), max(self.size, 0)), np.nan)
         return X.astype(float)
 
@@ -93,6 +104,12 @@ class NamedVariables(Variables):
         return designs
 
 
+def _are_permutations(X: Array) -> bool:
+    if X.dtype.kind not in "iu" or X.ndim != 2 or len(X) < _TELLING_ROWS or X.shape[1] < 2:
+        return False
+    return bool((np.sort(X, axis=1) == np.arange(X.shape[1])).all())
+
+
 def _is_whole_type(vtype: Any) -> bool:
     try:
         return vtype is not None and np.dtype(vtype).kind in "biu"
@@ -116,9 +133,11 @@ def _ends(variable: Any) -> tuple[float, float]:
 def _number(variable: Any, value: Any) -> float:
     if not isinstance(variable, Choice):
         return float(value)
-    for index, option in enumerate(variable.options):
-        if option is value or np.array_equal(option, value):
-            return index
+    # The same object comes first, as 1 and True are equal.
+    for matches in (operator.is_, np.array_equal):
+        for index, option in enumerate(variable.options):
+            if matches(option, value):
+                return index
     # pymoo draws options through an array, which turns a mix of numbers and text into text.
     texts = list(map(str, variable.options))
     return texts.index(choice("option", str(value), texts))

@@ -11,9 +11,17 @@ from relmoo.solving._algorithms import (
     set_up,
 )
 from relmoo.solving._check import Checker
-from relmoo.solving._guard import HOPELESS, Guarded, checked_front, is_feasible, returned_designs
+from relmoo.solving._guard import (
+    HOPELESS,
+    Guarded,
+    checked_front,
+    evaluated,
+    is_feasible,
+    returned_designs,
+)
 from relmoo.solving._optima import known_front, objective_names, relative_gap
 from relmoo.solving._sweep import CAUTIONS
+from relmoo.solving._variables import variables_of
 
 __all__ = [
     "CAUTIONS",
@@ -23,6 +31,7 @@ __all__ = [
     "accepted_keywords",
     "built",
     "checked_front",
+    "evaluated",
     "is_feasible",
     "known_front",
     "known_name",
@@ -34,4 +43,5 @@ __all__ = [
     "returned_designs",
     "searches_numbers",
     "set_up",
+    "variables_of",
 ]

@@ -14,7 +14,9 @@ import pytest
 
 from relmoo import InputError
 from relmoo.experiments import Study, run_study
-from relmoo.experiments._plan import Plan
+from relmoo.experiments._fingerprint import Fingerprint
+from relmoo.experiments._plan import Plan, importing_from
+from relmoo.experiments._suppliers import Suppliers
 from tests.helpers import ROOT
 
 PROBLEM = """
@@ -71,6 +73,35 @@ CHANGES = {
         for name, text in RECORD.items()
     },
 }
+READ = "float(open('value.txt').read())"
+#: Ways to hold a value, which count alike in a module and in a script.
+HOLDERS = {
+    "a class attribute": "class Held: value = READ\ndef offset(): return Held.value",
+    "a namespace": "import types\nheld = types.SimpleNamespace(value=READ)\n"
+    "def offset(): return held.value",
+    "a default argument": "def offset(value=READ): return value",
+    "a function's attribute": "def offset(): return offset.value\noffset.value = READ",
+    "a pydantic default": "import pydantic\nclass Held(pydantic.BaseModel): value: float = READ\n"
+    "held = Held()\ndef offset(): return held.value",
+    "a default factory": "import collections\n"
+    "held = collections.defaultdict(lambda value=READ: value)\ndef offset(): return held[0]",
+    "a dictionary's attribute": "class Held(dict): pass\nheld = Held()\nheld.value = READ\n"
+    "def offset(): return held.value",
+    "another module's data": "import mine_data\ndef offset(): return mine_data.DATA",
+    "another module's function": "from mine_data import offset",
+    "a module found by name": "import importlib\nheld = importlib.import_module('mine_data')\n"
+    "def offset(): return held.DATA",
+}
+for name, head in HOLDERS.items():
+    CHANGES[name] = {
+        "mine.py": PROBLEM.format(head=head.replace("READ", READ), line=""),
+        "mine_data.py": f"DATA = {READ}\ndef offset(): return DATA",
+        "value.txt": "VALUE",
+    }
+CHANGES["an installed data file"] = {
+    name: text.replace("{version}", "1").replace("{digest},1", "1,1\nmine/a.csv,sha256=VALUE,1")
+    for name, text in RECORD.items()
+}
 
 
 @pytest.fixture
@@ -102,6 +133,41 @@ def test_any_change_of_code_changes_the_key(change, rewrite):
         keys.append(pair.key)
     assert keys[0] == keys[1] != keys[2]
     assert pair.versions["mine"].startswith("7.00") == (change == "an installed version")
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_any_change_of_a_scripts_values_changes_the_key(holder, rewrite):
+    keys = []
+    for value in ("2.0", "2.0", "7.00"):
+        rewrite(CHANGES[holder], value)
+        script = {"__name__": "__main__"}
+        with importing_from([os.getcwd()]):
+            exec(Path("mine.py").read_text(), script)
+            keys.append(Fingerprint((script["Mine"](),), Suppliers()).digest)
+    assert keys[0] == keys[1] != keys[2]
+
+
+def test_a_setting_that_the_workers_lack_is_a_warning(tmp_path):
+    (tmp_path / "mine.py").write_text(PROBLEM.format(head="A = 1\ndef offset(): return A", line=""))
+    for value, warns in ((1, False), (100, True), (100, True)):
+        script = f"import mine\nmine.A = {value}" + RUN.format("mine.Mine()")
+        (tmp_path / "script.py").write_text(script)
+        done = subprocess.run(
+            [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, check=True
+        )
+        assert ("other values here" in done.stderr) == warns
+
+
+def test_reuse_never_takes_an_edited_model_for_a_users_algorithm(edited, tmp_path):
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
+    def made(size, *replacements):
+        shares = []
+        study = Study([edited("punching-machine", *replacements)], {"a": GA(size)}, 1, 100)
+        run_study(study, tmp_path / "out", jobs=1, report=False, progress=shares.append, reuse=True)
+        return len(shares)
+
+    assert (made(20), made(30), made(20, ("6.76e-4", "6.77e-4"))) == (1, 0, 1)
 
 
 def test_other_code_is_run_again_or_reused_on_request(rewrite, cli):

@@ -85,6 +85,10 @@ def test_the_files_that_solve_writes(cli, case):
             False,
         ),
         ("s5,s4,s3,s2,s1,Author\n98%,97%,98%,97%,96%,Ours", ["Ours"], False),
+        ("Part,Reliability (%)\nS1,96\nS2,97\nS3,98\nS4,97%\nS5,98", ["The design"], False),
+        ("S1 (%),S2 (%),S3 [%],S4,S5\n96,97,98,0.97,0.98", ["Row 2"], False),
+        ("Part,Ours (%)\nS1,96\nS2,97\nS3,98\nS4,97\nS5,98", ["Ours (%)"], False),
+        ("Part,GA (0.9)\nS1 (%),96\nS2,.97\nS3,.98\nS4,.97\nS5,.98", ["GA (0.9)"], False),
         ("0.96,0.97,0.98,0.97,0.98", ["Row 1"], True),
         ("Design,r1,r2,r3,r4,r5\nOurs,0.96,0.97,0.98,0.97,0.98", ["Ours"], True),
     ],
@@ -106,6 +110,10 @@ def test_layouts(cli, text, names, warns):
         ("S1,S2,S3,S4,S5\n0.9,0.9,high,0.9,0.9", "row 2, column C: 'high' is not a number"),
         ("S1,S2,S3,S4,S5\n0.9,0.9,0.9", "row 2, column D: the cell is empty"),
         ("S1,S2\n0.9,0.9", "5 variables"),
+        (
+            "Part,Reliability (initial),New\n" + "".join(f"S{k},.9,.98\n" for k in range(1, 6)),
+            "needs one column for reliability",
+        ),
     ],
 )
 def test_bad_tables(cli, text, cause):
@@ -113,9 +121,37 @@ def test_bad_tables(cli, text, cause):
     assert re.search(f"d.csv: .*{cause}", cli("check", "cnc-machine-tool", "d.csv", status=2).err)
 
 
+@pytest.mark.parametrize("unit", ["1e-4/h", "×10^-4 /h", "per 10000 h"])
+def test_a_rates_unit_counts_in_every_layout(cli, unit):
+    problem = relmoo.get_problem("punching-machine")
+    names, rates = problem.variable_names, ["2.9", "5.1", "2.7", "3.0", "2.2", "3.7"]
+    expected = problem.evaluate(np.array(rates, dtype=float) * 1e-4)[0][0]
+    rows = [",".join(row) for row in zip(names, rates, strict=True)]
+    for lines in (
+        [",".join(f"{name} ({unit})" for name in names), ",".join(rates)],
+        [f"Subsystem,Ours ({unit})", *rows],
+        [f"Subsystem,Failure rate ({unit})", *rows],
+    ):
+        Path("d.csv").write_text("\n".join(lines), encoding="utf-8")
+        (found,) = cli("check", "punching-machine", "d.csv", "--json", "--strict").json["designs"]
+        assert found["objectives"]["effort"] == pytest.approx(expected)
+
+
+def test_the_symbols_of_the_literature_name_the_variables(cli):
+    names = [f"{symbol}{k}" for symbol in "nr" for k in range(1, 6)]
+    values = ["3", "2", "2", "3", "3", "0.7794", "0.8718", "0.9028", "0.7114", "0.7877"]
+    expected = relmoo.check(relmoo.get_problem("rrap-series"), values[5:] + values[:5])
+    for rows in ([names, values], zip(names, values, strict=True)):
+        Path("d.csv").write_text("\n".join(map(",".join, rows)))
+        (found,) = cli("check", "rrap-series", "d.csv", "--json", "--strict").json["designs"]
+        assert (found["feasible"], found["gap"]) == (True, expected.gap)
+
+
 def test_a_design_far_outside_its_bounds_is_reported(cli):
     Path("d.csv").write_text("S1,S2,S3,S4,S5\n96,-1,0.98,0.97,0.98")
-    (found,) = cli("check", "cnc-machine-tool", "d.csv", "--json").json["designs"]
+    document = cli("check", "cnc-machine-tool", "d.csv", "--json").json
+    assert "has 96 for 'S1'" in document["warnings"][0]
+    (found,) = document["designs"]
     broken = {limit["name"] for limit in found["constraints"] if limit["slack"] < 0}
     assert not found["feasible"]
     assert {"S1: upper bound", "S2: lower bound"} <= broken
