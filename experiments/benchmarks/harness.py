@@ -1,6 +1,6 @@
 """What the study harness costs. The times include its store and analysis, but no figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -16,16 +16,22 @@ def _small(runs: int) -> None:
 
 
 def tables(quick: bool, folder: Path) -> Iterator[Table]:
-    seeds, evaluations, rounds = (2, 200, 1) if quick else (20, 20_000, 2)
+    seeds, evaluations, rounds = (2, 200, 1) if quick else (20, 20_000, 4)
     problem = relmoo.get_problem("cnc-machine-tool")
     study = Study("cnc-machine-tool", "nsga2", seeds, evaluations)
     bare = one = two = 0.0
-    for _ in range(rounds):
-        bare += sum(
+
+    def bare_loop(own_seeds: Sequence[int]) -> float:
+        return sum(
             timed(minimize, problem, NSGA2(), ("n_eval", evaluations), seed=seed)[0]
-            for seed in study.seeds
+            for seed in own_seeds
         )
+
+    for _ in range(rounds):
+        # Half before and half after, so that a drift of the machine's speed cancels.
+        bare += bare_loop(study.seeds[::2])
         one += timed(run_study, study, jobs=1)[0]
+        bare += bare_loop(study.seeds[1::2])
         two += timed(run_study, study, jobs=2)[0]
     rows = [
         [f"{rounds} × {seeds} NSGA2 runs in a bare loop", f"{bare:.1f}", ""],

@@ -129,7 +129,7 @@ class StudyResult:
         Examples
         --------
         >>> from relmoo.experiments import Study, run_study
-        >>> study = Study(["zdt1"], ["bavp", "random-search"], seeds=4, evaluations=2000)
+        >>> study = Study(["zdt1"], ["cultural-dmopso", "random-search"], 5, 2000)
         >>> run_study(study, jobs=1).compare("hypervolume")["verdict"].tolist()
         ['first is better']
         """

@@ -1,6 +1,7 @@
 """One run: the evaluations are counted at the problem, and the result is checked again."""
 
 import contextlib
+import os
 import pickle
 import sys
 import threading
@@ -31,6 +32,7 @@ _MAX_TRACED_FRONT = 200
 _PATIENCE = 0.5
 _IDLE_STEPS = 1000
 TIMED_OUT = "it passed the time limit"
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # Some algorithms use global random state, so a process does one run at a time.
 _ALONE = threading.Lock()
 
@@ -116,6 +118,12 @@ def _guarded(job: Job, clock: RunClock, results: list[Outcome]) -> None:
         results.append(Outcome(f"{type(error).__name__}: {error}"[:500], 0, clock.seconds))
 
 
+def _one_thread() -> contextlib.AbstractContextManager[Any]:
+    """A local worker starts with one thread, and need not search the libraries for every run."""
+    is_limited = all(os.environ.get(name) == value for name, value in ONE_THREAD.items())
+    return contextlib.nullcontext() if is_limited else threadpool_limits(1)
+
+
 def execute(job: Job) -> Outcome:
     """Run in a thread of its own, so that a run that hangs can be left behind."""
     results: list[Outcome] = []
@@ -123,7 +131,7 @@ def execute(job: Job) -> Outcome:
     with (
         _ALONE,
         own_random_state(job.seed),
-        threadpool_limits(1),
+        _one_thread(),
         warnings.catch_warnings(),
         clock.pausing_for_imports(),
     ):

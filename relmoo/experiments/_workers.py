@@ -10,11 +10,10 @@ from itertools import islice
 from typing import Any, TypeAlias
 
 from relmoo.errors import InputError
-from relmoo.experiments._run import TIMED_OUT, Job, Outcome, execute
+from relmoo.experiments._run import ONE_THREAD, TIMED_OUT, Job, Outcome, execute
 
 Finished: TypeAlias = Generator[tuple[Job, Outcome], None, None]
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _DIED = "its worker process died"
 _GRACE = 60
 
@@ -44,7 +43,7 @@ class _Slot:
         self.job, self.retried, self.since = job, retried, time.monotonic()
         if self.executor is None:
             self.executor = ProcessPoolExecutor(
-                1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+                1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
             )
         try:
             return self.executor.submit(execute, job)
