@@ -57,7 +57,7 @@ def test_clean_files(cli, name, rate):
         (
             "hidden-row.xlsx",
             1050,
-            "Hidden.*: 3",
+            r"Hidden.*\(row 3\)",
             {"--hidden-rows skip": 150, "--hidden-rows include": 1050},
         ),
         ("redundancy.csv", 160_000, "'Redundancy'.*in series", {"--column redundancy=": 160_000}),
@@ -324,7 +324,7 @@ def test_what_a_workbook_hides_strikes_and_merges(form, tmp_path):
     ):
         grid = Grid(rows, **formatting)
         rate, (warning,) = read(grid, tmp_path, form)
-        assert (rate, "counted: 3." in warning) == (321, True)
+        assert (rate, "counted (row 3)." in warning) == (321, True)
         assert read(grid, tmp_path, form, hidden_rows="skip") == (301, [])
     grid = Grid([["Part", "FIT"], ["A", 6], ["B", ""], ["C", 300]], merged=[(1, 1, 2, 1)])
     assert read(grid, tmp_path, form, merged_rates="shared") == (306, [])
