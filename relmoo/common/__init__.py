@@ -43,6 +43,13 @@ from relmoo.common._messages import (
     refuse_warnings,
 )
 from relmoo.common._moved import moved_names
+from relmoo.common._rounding import (
+    ROUNDING,
+    complement,
+    complements,
+    relative_excess,
+    with_allowance,
+)
 from relmoo.common._seeding import own_random_state
 from relmoo.common._text import decoded, printable
 
@@ -56,6 +63,7 @@ __all__ = [
     "POSITIVE",
     "QUANTITY",
     "RELIABILITY",
+    "ROUNDING",
     "Array",
     "Messages",
     "Range",
@@ -65,6 +73,8 @@ __all__ = [
     "collected_warnings",
     "column",
     "common_size",
+    "complement",
+    "complements",
     "count",
     "decoded",
     "downloads_front",
@@ -86,6 +96,7 @@ __all__ = [
     "read_bytes",
     "reference_size",
     "refuse_warnings",
+    "relative_excess",
     "remove_drafts",
     "shown",
     "unique",
@@ -93,6 +104,7 @@ __all__ = [
     "whole_column",
     "whole_numbers",
     "whole_quantities",
+    "with_allowance",
     "write_atomically",
     "write_folder",
 ]

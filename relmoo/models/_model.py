@@ -13,6 +13,7 @@ from relmoo.errors import InputError
 from relmoo.formats import Schema, T
 from relmoo.problems import Design
 from relmoo.solving import Solution
+from relmoo.systems.internal import TARGET_KEYS
 
 
 class Reference(Schema):
@@ -66,7 +67,10 @@ class Model(Schema):
         """Replace top-level keys. The known optimum is then no longer this model's."""
         overrides = cls.respelt(overrides)
         keywords(overrides, cls.known_keys())
-        return {**cls.respelt(content), **overrides, **({"reference": None} if overrides else {})}
+        content = cls.respelt(content)
+        if TARGET_KEYS.keys() & overrides.keys():
+            content = {key: value for key, value in content.items() if key not in TARGET_KEYS}
+        return {**content, **overrides, **({"reference": None} if overrides else {})}
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:

@@ -12,10 +12,12 @@ from pymoo.core.problem import Problem
 from relmoo.common import Array, array, choice, count, floats, keywords, unique
 from relmoo.decision import best_compromise
 from relmoo.errors import InputError
+from relmoo.systems.internal import TARGET_KEYS
 
 #: The system's figure that a constraint limits, and whether it does so from below.
 _FIGURES = {
     "target": ("reliability", True),
+    "target_unreliability": ("unreliability", False),
     "target_mtbf": ("mtbf", True),
     "budget": ("cost", False),
 }
@@ -210,6 +212,12 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return self._describe(design)
 
 
+def changed_settings(settings: Mapping[str, float], name: str, value: float) -> dict[str, Any]:
+    """Return the settings with one changed. A target replaces the target in either form."""
+    replaced = TARGET_KEYS if name in TARGET_KEYS else ()
+    return {key: old for key, old in settings.items() if key not in replaced} | {name: value}
+
+
 def checked_objectives(objectives: str | Iterable[str], valid: Collection[str]) -> tuple[str, ...]:
     """Return the chosen objectives, each a valid one and named once."""
     names = unique([objectives] if isinstance(objectives, str) else objectives, "objective")
@@ -244,7 +252,10 @@ def settings_of(problem: ReliabilityProblem) -> dict[str, float]:
 
 def with_setting(problem: ReliabilityProblem, name: str, value: float) -> ReliabilityProblem:
     """Return a new problem with another target or limit, and leave the given one as it is."""
-    return problem._with_setting(choice("setting", name, problem._settings()), value)
+    valid = list(problem._settings())
+    if TARGET_KEYS.keys() & valid:
+        valid += [key for key in TARGET_KEYS if key not in valid]
+    return problem._with_setting(choice("setting", name, valid), value)
 
 
 def limits_of(problem: ReliabilityProblem, x: Array) -> list[Limit]:

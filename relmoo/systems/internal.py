@@ -6,11 +6,12 @@ from relmoo.systems._lives import ConstantRate, Life, MissionReliability, hazard
 from relmoo.systems._mission import PRESENT, Mission, refuse_fixed_excess
 from relmoo.systems._structure import checked_structure, circuit_of, modules_of
 from relmoo.systems._system import RecordData, System, bought_whole
-from relmoo.systems._target import Target, rate_limit
+from relmoo.systems._target import TARGET_KEYS, Target, optional_target, rate_limit, required_target
 from relmoo.systems._tree import TOP, Tree, link_by_name, stray_parents
 
 __all__ = [
     "PRESENT",
+    "TARGET_KEYS",
     "TOP",
     "Circuit",
     "ConstantRate",
@@ -29,7 +30,9 @@ __all__ = [
     "link_by_name",
     "modules_of",
     "mtbf_of",
+    "optional_target",
     "rate_limit",
     "refuse_fixed_excess",
+    "required_target",
     "stray_parents",
 ]
