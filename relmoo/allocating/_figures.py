@@ -1,16 +1,17 @@
 """Lays requirements out as records, beside the present state. It changes none of them."""
 
 import math
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from relmoo.allocating._requirements import Requirements
-from relmoo.common import Array, whole_numbers
-from relmoo.systems.internal import TOP, Mission, System, mtbf_of
+from relmoo.common import Array, whole_numbers, with_allowance
+from relmoo.systems.internal import TOP, Mission, System, hazard, mtbf_of
 
 Records: TypeAlias = list[dict[str, Any]]
-#: An improvement is rounded to so many decimals, so that an unchanged part has exactly 0.
+#: An improvement is rounded to so many decimals, beyond which it is noise.
 _DECIMALS = 14
 
 
@@ -24,7 +25,12 @@ def tabulated(mission: Mission, required: Requirements) -> tuple[dict[str, Any],
     present, hazards = with_assemblies(mission.present), with_assemblies(required.hazards)
     columns = _descriptions(system) | _present_figures(mission, present)
     reliabilities = np.where(tree.is_part, required.reliabilities, np.exp(-hazards))
-    columns |= _figures(mission, hazards, mission.hours, reliabilities)
+    # An assembly's unreliability follows from its parts' own, whose last digits were made safe.
+    safe = np.minimum(hazard(1 - required.unreliabilities, required.unreliabilities), hazards)
+    unreliabilities = np.where(
+        tree.is_part, required.unreliabilities, -np.expm1(-with_assemblies(safe))
+    )
+    columns |= _figures(mission, hazards / mission.hours, reliabilities, unreliabilities)
     for life in system.lives:
         columns |= life.required(required.hazards, mission.hours)
     columns["improvement"] = _improvement(present, hazards)
@@ -52,19 +58,27 @@ def _descriptions(system: System) -> dict[str, Any]:
     return columns
 
 
-def _figures(
-    mission: Mission, hazards: Array, hours: Array | float, reliabilities: Array
-) -> dict[str, Array]:
-    rates = hazards / hours
+def _figures(mission: Mission, rates: Array, works: Array, fails: Array) -> dict[str, Array]:
     if not mission.target.has_mission:
-        reliabilities = np.full(len(hazards), np.nan)
-    return {"failure_rate": rates, "mtbf": mtbf_of(rates), "reliability": reliabilities}
+        works = fails = np.full(len(rates), np.nan)
+    return {
+        "failure_rate": rates,
+        "mtbf": mtbf_of(rates),
+        "reliability": works,
+        "unreliability": fails,
+    }
 
 
 def _present_figures(mission: Mission, hazards: Array) -> dict[str, Array]:
     """Where a figure takes a mission time to compute, a part has the one that was stated."""
     system = mission.system
-    figures = _figures(mission, hazards, mission.hours, np.exp(-hazards))
+    works, fails = mission.present_probabilities
+    figures = _figures(
+        mission,
+        hazards / mission.hours,
+        np.where(system.tree.is_part, works, np.exp(-hazards)),
+        np.where(system.tree.is_part, fails, -np.expm1(-hazards)),
+    )
     unknown = np.full(len(hazards), np.nan)
     for key in dict.fromkeys(key for life in system.lives for key in life.stated()):
         computed = figures.get(key, unknown)
@@ -74,20 +88,26 @@ def _present_figures(mission: Mission, hazards: Array) -> dict[str, Array]:
 
 
 def _system_figures(mission: Mission, required: Requirements) -> dict[str, Array]:
-    hours = mission.target.hours
+    target, hours = mission.target, mission.target.hours
     present = np.array([mission.system.hazard(mission.present * required.importance)])
-    total = np.array([required.system_hazard])
-    before = _figures(mission, present, hours, np.exp(-present))
+    total, works, fails = np.array(
+        [[required.system_hazard], [required.system_reliability], [required.system_unreliability]]
+    )
+    rate = total / hours
+    if not target.is_probability and total <= target.hazard:
+        # Dividing by the hours again must not put the rate a last digit above its limit.
+        rate = np.minimum(rate, replace(target, time=None).hazard)
+    before = _figures(mission, present / hours, np.exp(-present), -np.expm1(-present))
     return {
         **{f"present_{key}": values for key, values in before.items()},
-        **_figures(mission, total, hours, np.array([required.system_reliability])),
+        **_figures(mission, rate, works, fails),
         "improvement": _improvement(present, total),
     }
 
 
 def _improvement(present: Array, required: Array) -> Array:
     cut = np.maximum(present - required, 0) / np.where(present > 0, present, 1)
-    return np.asarray(cut.round(_DECIMALS))
+    return np.where(present <= with_allowance(required), 0.0, cut.round(_DECIMALS))
 
 
 def _records(columns: dict[str, Any], chosen: Array) -> Records:

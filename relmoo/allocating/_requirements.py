@@ -1,4 +1,8 @@
-"""From a method's shares to requirements that meet the target in floating point too."""
+"""From a method's shares to requirements that meet the target in floating point too.
+
+A part whose requirement is its present state keeps its figures to the last digit. Only the other
+parts, the ``changed`` ones, make up for rounding.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,20 +10,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmoo.allocating._method import AllocationInputs, Method, MethodOptions, Shares
-from relmoo.common import Array, Messages
+from relmoo.common import ROUNDING, Array, Messages, with_allowance
+from relmoo.errors import InputError
 from relmoo.exact.internal import nudge, within
 from relmoo.solving import Solution
-from relmoo.systems.internal import Mission, System, refuse_fixed_excess
+from relmoo.systems.internal import Mission, Target, refuse_fixed_excess
+
+#: Bounds the relative error of a series system's hazard: a logarithm, a product and an exact sum.
+_SERIES_ERROR = 2.0**-49
 
 
 @dataclass(frozen=True, eq=False)
 class Requirements:
-    """The final answer: one unit's hazard and reliability for each part, and the system's."""
+    """The final answer: one unit's hazard and probabilities for each part, and the system's."""
 
     hazards: Array
     reliabilities: Array
+    unreliabilities: Array
     system_hazard: float
     system_reliability: float
+    system_unreliability: float
     importance: Array
     solution: Solution | None
     figures: dict[str, Array]
@@ -29,58 +39,131 @@ def requirements(
     method: Method, mission: Mission, options: MethodOptions, messages: Messages
 ) -> Requirements:
     """Take the fixed parts off the target, and let the method share out the rest."""
-    system, allowed = mission.system, mission.target.hazard
-    tree, free = system.tree, system.free
-    importance = np.ones(len(tree))
+    system, free = mission.system, mission.system.free
+    importance = np.ones(len(system.tree))
     if method.uses_importance:
         importance = np.nan_to_num(system.needed("importance", free), nan=1)
-    fixed, hazards = tree.is_part & system.fixed, np.full(len(tree), np.nan)
+    fixed, hazards = system.tree.is_part & system.fixed, np.full(len(system.tree), np.nan)
     if fixed.any():
         hazards[fixed] = mission.present_of(fixed)[fixed]
-    taken = float((hazards * tree.copies * importance)[fixed].sum())
-    if system.structure is None:
-        refuse_fixed_excess(taken, allowed, bool(free.any()))
-    shares = Shares(np.empty(0))
+    budget, shares = _budget(mission, importance), Shares(np.empty(0))
     if free.any() or method.optimises:
-        shares = method.allocate(
-            AllocationInputs(mission, options, importance, allowed - taken, messages)
-        )
+        shares = method.allocate(AllocationInputs(mission, options, importance, budget, messages))
     hazards[free] = shares.hazards
-    if system.structure is None and free.any():
-        hazards = _within_target(system, hazards, importance, allowed)
+    is_present = np.isclose(hazards, mission.present, rtol=ROUNDING, atol=0)
+    if is_present[free].all() and _is_met(mission, importance):
+        hazards[free] = mission.present[free]
+    changed = free & (hazards != mission.present)
+    hazards = _within_target(mission, hazards, importance, changed)
     total = system.hazard(hazards * importance)
-    reliabilities, overall = _reliabilities(mission, hazards, importance, total)
+    if total > with_allowance(mission.target.hazard):
+        raise InputError(
+            f"{method.name} cannot tell these parts' figures finely enough to meet "
+            f"{mission.target}; choose another method"
+        )
     return Requirements(
-        hazards, reliabilities, total, overall, importance, shares.solution, shares.figures
+        hazards,
+        _reliabilities(mission, hazards, importance, changed),
+        _unreliabilities(mission, hazards, importance, changed),
+        *_system_figures(mission.target, total),
+        importance,
+        shares.solution,
+        shares.figures,
     )
 
 
-def _within_target(system: System, hazards: Array, importance: Array, allowed: float) -> Array:
-    """Lower the last digits of the free parts' hazards, until their sum fits."""
-    parts = system.tree.is_part
-    loads = (hazards * importance * system.tree.copies)[parts]
-    lowered = hazards.copy()
-    lowered[parts] *= within(loads, allowed, system.free[parts]) / np.where(loads > 0, loads, 1)
+def _is_met(mission: Mission, importance: Array) -> bool:
+    """Tell whether the present design is known, and meets the target."""
+    present = mission.system.hazard(mission.present * importance)
+    return present <= with_allowance(mission.target.hazard)
+
+
+def _aim(mission: Mission, taken: float) -> float:
+    """Return the system's hazard to aim for, given the least that it can be."""
+    target = mission.target
+    return target.strict_hazard if with_allowance(taken) < target.strict_hazard else target.hazard
+
+
+def _budget(mission: Mission, importance: Array) -> float:
+    """Return the hazard that the fixed parts of a series system leave to the free ones."""
+    system, target = mission.system, mission.target
+    loads = mission.present * system.tree.copies * importance
+    taken = float(loads[system.tree.is_part & system.fixed].sum())
+    present, is_met = float(loads[system.free].sum()), _is_met(mission, importance)
+    # A design on the very edge of its target has what it needs, and nothing to spare.
+    if is_met and with_allowance(taken + present) >= target.strict_hazard:
+        return present
+    if system.structure is None:
+        refuse_fixed_excess(taken, target.hazard, bool(system.free.any()))
+    return _aim(mission, taken) - taken
+
+
+def _within_target(mission: Mission, hazards: Array, importance: Array, changed: Array) -> Array:
+    """Lower the last digits of the changed parts' hazards, until the system's fits."""
+    system, parts = mission.system, mission.system.tree.is_part
+    least = np.where(changed, 0, hazards)
+    taken = system.hazard(least * importance)
+    aim = _aim(mission, taken)
+    if not hazards[changed].any() or taken >= aim:
+        return hazards
+    if system.structure is not None:
+        return nudge(hazards, least, lambda own: system.hazard(own * importance) <= aim)
+    units = importance * system.tree.copies
+    scale = min((aim - taken) / (hazards * units)[changed].sum(), 1)
+    lowered = np.where(changed, hazards * scale, hazards)
+    loads = (lowered * units)[parts]
+    shares = within(loads, aim, changed[parts]) / np.where(loads > 0, loads, 1)
+    lowered[parts] *= shares
     return lowered
 
 
-def _reliabilities(
-    mission: Mission, hazards: Array, importance: Array, total: float
-) -> tuple[Array, float]:
+def _reliabilities(mission: Mission, hazards: Array, importance: Array, changed: Array) -> Array:
     """Raise the reliabilities' last digits, until their product as floats meets the target."""
     system, target, parts = mission.system, mission.target, mission.system.tree.is_part
-    reliabilities, overall = np.exp(-hazards), math.exp(-total)
+    nearest = np.exp(-hazards)
+    # Next to 1, the nearest float may allow far more failures than the hazard does.
+    is_lax = 1 - nearest > with_allowance(-np.expm1(-hazards))
+    safe = np.where(is_lax, np.nextafter(nearest, 1), nearest)
+    reliabilities = np.where(changed, safe, mission.present_probabilities[0])
     if target.measure != "reliability":
-        return reliabilities, overall
+        return reliabilities
     powers = (system.tree.copies * importance)[parts]
 
-    def product(R: Array) -> float:
-        return float(system.structure.reliability(R) if system.structure else (R**powers).prod())
+    def meets(R: Array) -> bool:
+        product = system.structure.reliability(R) if system.structure else (R**powers).prod()
+        return bool(product >= target.value)
 
-    best = np.where(system.free, 1, reliabilities)[parts]
-    if product(best) >= target.value:
-        reliabilities[parts] = nudge(
-            reliabilities[parts], best, lambda R: product(R) >= target.value
-        )
-        overall = max(overall, target.value)
-    return reliabilities, overall
+    best = np.where(changed, 1, reliabilities)[parts]
+    if meets(best):
+        reliabilities[parts] = nudge(reliabilities[parts], best, meets)
+    return reliabilities
+
+
+def _unreliabilities(mission: Mission, hazards: Array, importance: Array, changed: Array) -> Array:
+    """Lower the unreliabilities' last digits, until exact arithmetic on them meets the target."""
+    system, parts = mission.system, mission.system.tree.is_part
+    # An unreliability of 1 would have no hazard to check.
+    nearest = np.minimum(-np.expm1(-hazards), math.nextafter(1, 0))
+    unreliabilities = np.where(changed, nearest, mission.present_probabilities[1])
+
+    def most_hazard(Q: Array) -> float:
+        own = np.where(changed, -np.log1p(-np.where(changed, Q, 0)), hazards) * importance
+        if system.structure is not None:
+            return with_allowance(system.hazard(own))
+        return math.fsum((own * system.tree.copies)[parts].tolist()) * (1 + _SERIES_ERROR)
+
+    best = np.where(changed, 0, unreliabilities)
+    least = most_hazard(best)
+    aim = _aim(mission, least)
+    if least >= aim:
+        return unreliabilities
+    return nudge(unreliabilities, best, lambda Q: most_hazard(Q) <= aim)
+
+
+def _system_figures(target: Target, total: float) -> tuple[float, float, float]:
+    """Return the hazard, reliability and unreliability, such that rounding shows as no miss."""
+    return (
+        min(total, target.hazard),
+        max(math.exp(-total), target.reliability),
+        min(-math.expm1(-total), target.unreliability),
+    )

@@ -16,8 +16,9 @@ class Allocation:
     method
         The method's name.
     system, subsystems, assemblies
-        Each has whichever of ``failure_rate`` (per hour), ``mtbf`` and ``reliability`` the inputs
-        define. Where the table has it, ``present_`` precedes the same keys, and ``improvement`` is
+        Each has whichever of ``failure_rate`` (per hour), ``mtbf``, ``reliability`` and
+        ``unreliability`` the inputs define. The last keeps its digits where a reliability is 1 as a
+        float. Where the table has it, ``present_`` precedes the same keys, and ``improvement`` is
         the share by which the failure rate must fall. ``subsystems`` holds the parts.
     notes, warnings
         How the table was read; and each guess or omission that could change the answer.

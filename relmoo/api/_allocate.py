@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -34,6 +34,7 @@ def allocate(
     mtbf: float | str | None = None,
     failure_rate: float | str | None = None,
     reliability: float | str | None = None,
+    unreliability: float | str | None = None,
     time: float | str | None = None,
     margin: float = 0.0,
     keep_present: bool = False,
@@ -65,10 +66,11 @@ def allocate(
         (``.toml``) that lists its parts with their present state.
     method
         A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow.
-    mtbf, failure_rate, reliability, time
+    mtbf, failure_rate, reliability, unreliability, time
         One target, in hours, per hour or as a probability; or as text with a unit, such as
         ``"5 years"`` or ``"100 FIT"``. The mission time is needed only to convert between
-        reliabilities and rates. A model file's own target is the default.
+        probabilities and rates. An unreliability keeps its digits however small it is. A model
+        file's own target is the default.
     margin
         The share of the allowed failure rate that is held in reserve.
     keep_present
@@ -134,7 +136,12 @@ def allocate(
         merged_rates=merged_rates,
         skip_unrated=bool(skip_unrated),
     )
-    stated = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
+    stated = {
+        "mtbf": mtbf,
+        "failure_rate": failure_rate,
+        "reliability": reliability,
+        "unreliability": unreliability,
+    }
     result = allocate_source(
         table, method, stated, time, margin, structure, options, reading
     ).result
@@ -147,11 +154,15 @@ def allocate(
 
 @dataclass(frozen=True)
 class AllocatedSource:
-    """A result, with the target and the files that led to it."""
+    """A result, with the target and the files that led to it.
+
+    ``failure_side`` tells whether the target or the parts were stated as unreliabilities.
+    """
 
     result: Allocation | Comparison
     target: Target
     inputs: list[Path]
+    failure_side: bool
 
 
 def allocate_source(
@@ -164,7 +175,7 @@ def allocate_source(
     options: MethodOptions,
     reading: TableOptions,
 ) -> AllocatedSource:
-    """Read, then compute. ``stated`` has the three measures, of which one is the target."""
+    """Read, then compute. ``stated`` has the measures, of which one is the target."""
     is_model = _is_path(table) and Path(table).suffix.lower() == ".toml"
     has_target = any(value is not None for value in stated.values())
     target = read_target(stated, time, margin) if has_target or not is_model else None
@@ -179,8 +190,9 @@ def allocate_source(
             system = replace(system, structure=_structure(structure, system))
         result = allocate_system(system, target, method, options)
     files = [Path(path) for path in (table, structure) if isinstance(path, str | os.PathLike)]
+    failure_side = target.measure == "unreliability" or "unreliability" in system.data
     return AllocatedSource(
-        _with_messages(result, source.messages(target)), target, files + source.inputs
+        _with_messages(result, source.messages(target)), target, files + source.inputs, failure_side
     )
 
 
@@ -194,7 +206,7 @@ def _naming(table: Any) -> contextlib.AbstractContextManager[None]:
 
 def _own_target(source: Source, time: float | str | None, margin: float) -> Target:
     if source.target is None:
-        raise InputError("give mtbf or failure_rate or reliability")
+        raise InputError("give mtbf or failure_rate or reliability or unreliability")
     return read_target({source.target.measure: source.target.value}, time, margin)
 
 
@@ -206,23 +218,31 @@ def _table(given: Any, method: str, reading: TableOptions) -> Table:
     least = "equal" if method == ALL else method
     # A sheet of names alone, such as a cover, is the table only if no other has more.
     wanted = [name for name in METHODS if name != "equal"] if least == "equal" else [method]
-    table = find_table(
-        sheets, SHEET_FIELDS, reading, lambda own: any(not _missing(own, name) for name in wanted)
-    )
+
+    def merit(own: Table) -> int:
+        """A sheet that needs its probabilities of failure gives way to one that does not."""
+        every = own.candidates.keys()
+        return sum(
+            any(not _missing(fields, name) for name in wanted)
+            for fields in (every, every - {"unreliability"})
+        )
+
+    table = find_table(sheets, SHEET_FIELDS, reading, merit)
     if missing := _missing(table, least):
         working = [name for name in METHODS if not _missing(table, name)]
         headers = ", ".join(shown(header) for header in table.headers[:20] if header)
+        doubt = f". {table.probabilities.doubt}" if table.probabilities.doubt else ""
         raise InputError(
             f"{table.place(table.top)}: {least} needs a column for {', and for '.join(missing)}. "
             f"The headers are {headers}. If one of them holds it, say so, as in --column "
             f"{missing[0].split()[0]}=HEADER. Methods that would work: "
-            f"{', '.join(working) or 'none'}"
+            f"{', '.join(working) or 'none'}{doubt}"
         )
     return table
 
 
-def _missing(table: Table, method: str) -> list[str]:
-    return ([] if "name" in table else ["name"]) + METHODS[method].missing(table)
+def _missing(fields: Container[str], method: str) -> list[str]:
+    return ([] if "name" in fields else ["name"]) + METHODS[method].missing(fields)
 
 
 def _structure(given: Any, system: System) -> Structure | None:

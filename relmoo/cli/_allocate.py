@@ -31,6 +31,9 @@ def allocate(
         str | None, _option("L", "The target as failures an hour, or as in '100 FIT'.")
     ] = None,
     reliability: Annotated[str | None, _option("R", "The target as a reliability.")] = None,
+    unreliability: Annotated[
+        str | None, _option("Q", "The target as a probability of failure, such as 1e-9.")
+    ] = None,
     time: Annotated[
         str | None,
         _option("H", "The mission time: hours, or as in '1 year'.", "--time", "--mission-time"),
@@ -110,7 +113,12 @@ def allocate(
         merged_rates=merged_rates,
         skip_unrated=skip_unrated,
     )
-    stated = {"mtbf": mtbf, "failure_rate": failure_rate, "reliability": reliability}
+    stated = {
+        "mtbf": mtbf,
+        "failure_rate": failure_rate,
+        "reliability": reliability,
+        "unreliability": unreliability,
+    }
     options = MethodOptions(keep_present, max_reliability, rating_scale)
     try:
         done = allocate_source(
@@ -121,7 +129,9 @@ def allocate(
     if strict:
         with at(table):
             refuse_warnings(done.result.warnings)
-    report = allocation_report(done.result, done.target, f"Allocation for {table.name}")
+    report = allocation_report(
+        done.result, done.target, f"Allocation for {table.name}", done.failure_side
+    )
     deliver(report, out, as_json, done.inputs)
 
 

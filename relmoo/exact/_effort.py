@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import MAGNITUDE, Array, array, column, labels, number
+from relmoo.common import MAGNITUDE, Array, array, column, labels, number, with_allowance
 from relmoo.systems.internal import rate_limit
 
 
@@ -50,8 +50,8 @@ def least_effort(failure_rate: ArrayLike, cost_weight: ArrayLike, target_mtbf: f
 
 
 def least_effort_within(present: Array, weights: Array, limit: float, free: Array) -> Array:
-    """Return rates that sum to at most the limit, of which only the free ones have moved."""
-    if present.sum() <= limit:
+    """Return rates whose sum meets the limit, of which only the free ones have moved."""
+    if present.sum() <= with_allowance(limit):
         return present
     rates = present.copy()
     rates[free] = share_with_caps(present[free], weights[free], limit - present[~free].sum())

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from relmoo.common import FRACTION, Array, array, at, choice, first, number
+from relmoo.common import FRACTION, Array, array, at, choice, complements, first, number
 from relmoo.decision import OPERATORS, scheme_scores
 from relmoo.errors import InputError
 from relmoo.formats import Name, Rows, Schema
@@ -47,7 +47,8 @@ class LowCarbonModel(SubsystemsModel):
     KIND = "low-carbon"
     REPORT = "carbon"
 
-    target: float
+    target: float | None = None
+    target_unreliability: float | None = None
     cautions: Rows[float] = Field(default_factory=lambda: [0.2, 0.4, 0.5, 0.6, 0.8])
     caution: float | None = None
     resolution: float = 0.5
@@ -89,6 +90,7 @@ class LowCarbonModel(SubsystemsModel):
             carbon_weight=carbon / carbon.sum(),
             grey_weight=self.grey(caution).weights,
             target=self.target,
+            target_unreliability=self.target_unreliability,
             inverse_correlation=self.inverse_correlation,
             names=self.names,
         )
@@ -159,7 +161,9 @@ class LowCarbonModel(SubsystemsModel):
         schemes = [
             {"caution": caution, **row}
             for caution, problem in self.schemes.items()
-            for row in records(self.names, reliability=problem.scheme)
+            for row in records(
+                self.names, reliability=problem.scheme, unreliability=complements(problem.scheme)
+            )
         ]
         scores = [
             {"caution": caution, **{way: float(values[k]) for way, values in self.scores.items()}}

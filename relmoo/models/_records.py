@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from relmoo.common import at, is_blank
+from relmoo.common import Array, at, is_blank
 from relmoo.errors import InputError
 from relmoo.formats import Schema
 from relmoo.models._fields import Judgements
-from relmoo.tables import Table, split_header, text_of, words, written
+from relmoo.models._sheets._data import RANGES
+from relmoo.models._sheets._second_side import second_side
+from relmoo.tables import Table, hours_covered, split_header, text_of, words, written
 from relmoo.uncertainty import Interval, Triangular
 
 _LABELS = re.compile(r"(.* )?(no|nr|number|id|code|ref|rev|drawing|year|date|centre|center|\d{4})")
@@ -75,6 +77,7 @@ class RecordReader:
         kinds = {key: types for key, types in kinds.items() if key not in skipped}
         columns: dict[str, list[Any]] = {}
         taken: set[int] = set()
+        takes_unreliability = kinds.pop("unreliability", None) is not None
         for key, types in kinds.items():
             listed = bool(types & {list, Interval, Triangular, Any})
             if listed and (group := self.group(table, key)):
@@ -88,6 +91,10 @@ class RecordReader:
                     if listed
                     else _plain(table, key, types)
                 )
+        if takes_unreliability:
+            # Such a column is never a resource, whether or not it is read.
+            taken.update(table.headed(["unreliability"]), table.candidates.get("unreliability", ()))
+            columns |= _probabilities(table, columns)
         if row.model_config.get("extra") == "allow" and not self._named("factors"):
             columns |= self._other_numbers(table, taken, fuzzy="expert" in kinds)
         records = [
@@ -149,6 +156,30 @@ class RecordReader:
                 else value
             )
         return values
+
+
+def _probabilities(table: Table, columns: Mapping[str, list[Any]]) -> dict[str, list[Any]]:
+    """Return the columns of both probabilities, with at most one of them in each row."""
+    blank = [None] * len(table.rows)
+    works = np.array(columns.get("reliability", blank), dtype=float)
+    unrated = np.isnan(np.array(columns.get("failure_rate", blank), dtype=float))
+
+    def read() -> Array:
+        return np.array(table.numbers("unreliability", RANGES["unreliability"]), dtype=float)
+
+    fails = second_side(table, table.rows, works, unrated, read)
+    if table.probabilities.doubt and (unrated & np.isnan(works)).all():
+        raise InputError(f"{table.place(table.top)}: {table.probabilities.doubt}")
+    if "unreliability" in table and (hours := hours_covered(table.unit("unreliability"))):
+        table.messages.warn(
+            f"The figures in {table.title(table.column('unreliability'))} are for {hours:g} h, and "
+            "are taken as the whole mission's. Confirm that with --unit unreliability=fraction"
+        )
+    both = {"reliability": np.where(np.isnan(fails), works, np.nan), "unreliability": fails}
+    return {
+        key: [None if np.isnan(value) else value for value in own.tolist()]
+        for key, own in both.items()
+    }
 
 
 def _plain(table: Table, key: str, types: set[Any]) -> list[Any]:

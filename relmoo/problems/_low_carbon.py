@@ -1,14 +1,31 @@
 """Carbon, lost function and effort: this project's extension of Feng et al. 2017."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import OPEN_UNIT, POSITIVE, Array, column, common_size, labels, number
-from relmoo.exact.internal import carbon_front, log_reliability, meets, nudge, shortfall
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.common import POSITIVE, Array, column, common_size, complements, labels
+from relmoo.errors import InputError
+from relmoo.exact.internal import carbon_front, nudge
+from relmoo.problems._base import Design, Optimum, ReliabilityProblem, changed_settings, records
+from relmoo.systems.internal import hazard, required_target
 from relmoo.weighting import low_carbon_weights
+
+#: The distance between the floats just below 1.
+_STEP = 2.0**-53
+#: Stands for a reliability or a hazard of 0 under a logarithm.
+_TINY = 1e-300
+
+
+def _hazards(R: Array) -> Array:
+    return np.asarray(0.0 - np.log(np.maximum(R, _TINY)))
+
+
+def _written_hazards(R: Array) -> Array:
+    """Return the hazards of the decimal numbers that the reliabilities are written as."""
+    return hazard(R, complements(R))
 
 
 class LowCarbon(ReliabilityProblem):
@@ -18,6 +35,22 @@ class LowCarbon(ReliabilityProblem):
     h / ``carbon_weight``; lost function, the sum of h × ``grey_weight``; and effort, the sum of
     ln(1 / h). ``X`` holds the reliabilities. ``scheme`` is the paper's own allocation, which is
     the recommended design and need not lie on the front.
+
+    Parameters
+    ----------
+    carbon_weight, grey_weight
+        One value for each subsystem, or one for all.
+    target, target_unreliability
+        The system's least reliability, or its most unreliability. Give exactly one.
+    inverse_correlation
+        Whether the scheme lets strongly correlated subsystems fail less, and not more.
+    names
+        The subsystems' names; by default S1, S2 and so on.
+
+    Raises
+    ------
+    InputError
+        If the target is so strict that a subsystem's reliability would be 1 as a float.
 
     References
     ----------
@@ -30,37 +63,62 @@ class LowCarbon(ReliabilityProblem):
         *,
         carbon_weight: ArrayLike,
         grey_weight: ArrayLike,
-        target: float,
+        target: float | None = None,
+        target_unreliability: float | None = None,
         inverse_correlation: bool = False,
         names: Iterable[str] | None = None,
     ) -> None:
         names = labels(names, common_size(carbon_weight=carbon_weight, grey_weight=grey_weight))
         self.carbon_weight = column("carbon_weight", carbon_weight, POSITIVE, names)
         self.grey_weight = column("grey_weight", grey_weight, POSITIVE, names)
-        self.target = number("target", target, OPEN_UNIT)
+        self._target = required_target(target, target_unreliability)
+        self.target = self._target.reliability
+        self.target_unreliability = self._target.unreliability
         self._inverse_correlation = inverse_correlation
         self.weights = low_carbon_weights(
             self.carbon_weight, self.grey_weight, inverse_correlation=inverse_correlation
         )
         # The box widens only for a scheme that would fall outside it.
         self._floor = np.minimum(1 / (100 * len(names)), self.weights)
+        self._refuse_lost_digits(names)
         super().__init__(
             objective_names=["carbon", "lost_function", "effort"],
             variable_names=names,
-            constraint_names=["target"],
+            constraint_names=[self._target.key],
             lower=np.full(len(names), self.target),
-            upper=self.target**self._floor,
+            upper=np.exp(-self._target.strict_hazard * self._floor),
         )
         self.scheme = self._design(self.weights)
 
+    def _refuse_lost_digits(self, names: Sequence[str]) -> None:
+        least, name = _STEP / self._floor.min(), names[int(self._floor.argmin())]
+        if self._target.strict_hazard < least:
+            raise InputError(
+                f"{self._target.key}: {self._target} is too strict for this model, whose variables "
+                f"are reliabilities: that of subsystem {name!r} would be 1 "
+                f"as a float. The unreliability must be above {-math.expm1(-least):.2g}"
+            )
+
     def _design(self, shares: Array) -> Array:
-        R = np.clip(self.target**shares, self.xl, self.xu)
-        return nudge(R, self.xu, lambda R: meets(R, self.target))
+        """Return reliabilities that meet the target as floats, as decimals and as a product."""
+        allowed = self._target.strict_hazard
+
+        def meets(R: Array) -> bool:
+            total = max(_hazards(R).sum(), _written_hazards(R).sum())
+            return bool(total <= allowed and min(R.prod(), math.exp(-total)) >= self.target)
+
+        return nudge(np.clip(np.exp(-allowed * shares), self.xl, self.xu), self.xu, meets)
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        h = np.maximum(-np.log(np.maximum(X, 1e-300)), 1e-300)
+        h = np.maximum(_hazards(X), _TINY)
         parts = np.stack([h / self.carbon_weight, h * self.grey_weight, -np.log(h)], axis=1)
-        return parts.sum(axis=2), shortfall(log_reliability(X), self.target)[:, None]
+        total = h.sum(axis=1)
+        # Decimals that meet the target exactly may miss it as floats, by a step each.
+        excess = total - self._target.hazard
+        doubtful = (excess > 0) & (excess <= self.n_var * _STEP)
+        if doubtful.any():
+            total[doubtful] = np.minimum(total[doubtful], _written_hazards(X[doubtful]).sum(axis=1))
+        return parts.sum(axis=2), self._target.shortfall(total)[:, None]
 
     def _solve(self, n_points: int) -> Optimum:
         slopes = np.stack([1 / self.carbon_weight, self.grey_weight])
@@ -72,15 +130,15 @@ class LowCarbon(ReliabilityProblem):
         return ("reliability",)
 
     def _settings(self) -> dict[str, float]:
-        return {"target": self.target}
+        return {self._target.key: self._target.value}
 
     def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
         return LowCarbon(
             carbon_weight=self.carbon_weight,
             grey_weight=self.grey_weight,
-            target=value,
             inverse_correlation=self._inverse_correlation,
             names=self.variable_names,
+            **changed_settings(self._settings(), name, value),
         )
 
     def _recommend(self, X: Array, F: Array) -> Array:
@@ -91,7 +149,10 @@ class LowCarbon(ReliabilityProblem):
         subsystems = records(
             self.variable_names,
             reliability=x,
+            unreliability=complements(x),
             carbon_weight=self.carbon_weight,
             grey_weight=self.grey_weight,
         )
-        return Design({"reliability": float(np.exp(log_reliability(x))), **values}, subsystems)
+        total = float(_written_hazards(x).sum())
+        system = {"reliability": math.exp(-total), "unreliability": -math.expm1(-total)}
+        return Design(system | values, subsystems)

@@ -17,8 +17,10 @@ from relmoo.common import (
     common_size,
     labels,
     number,
+    relative_excess,
     whole_numbers,
     whole_quantities,
+    with_allowance,
 )
 from relmoo.exact.internal import least_effort_within, nudge
 from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
@@ -90,19 +92,20 @@ class MinimumEffort(ReliabilityProblem):
         #: What a unit's rate adds to the system's, and what lowering it weighs.
         self._load, self._weight = self.quantity * self.duty_cycle, self.quantity * self.cost_weight
         self._taken = float((present * self._load)[self.fixed].sum())
-        met = (present * self._load).sum() <= self._limit
+        self._is_met = bool((present * self._load).sum() <= with_allowance(self._limit))
         super().__init__(
             objective_names=["effort"],
             variable_names=names,
             constraint_names=["target_mtbf"],
             lower=self._lowest_rates(),
             upper=present.copy(),
-            notes=["The present design already meets the target."] if met else [],
+            notes=["The present design already meets the target."] if self._is_met else [],
         )
 
     def _lowest_rates(self) -> Array:
         """No optimal rate is below both its present value and its weight's share of the target."""
-        room = self._limit - self._taken if self._taken < self._limit else self._limit
+        has_room = with_allowance(self._taken) < self._limit
+        room = self._limit - self._taken if has_room else self._limit
         share = room * self._weight / (self._weight[~self.fixed].sum() or 1) / self._load
         lowest = np.minimum(self.failure_rate, share) / _BOX_DEPTH
         return np.where(self.fixed, self.failure_rate, lowest)
@@ -112,17 +115,20 @@ class MinimumEffort(ReliabilityProblem):
         return np.asarray(self._weight * np.log(ratio))
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        excess = ((X * self._load).sum(axis=1, keepdims=True) - self._limit) / self._limit
+        excess = relative_excess((X * self._load).sum(axis=1, keepdims=True), self._limit)
         return self._efforts(X).sum(axis=1, keepdims=True), excess
 
     def _solve(self, n_points: int) -> Optimum:
+        if self._is_met:
+            return Optimum(self.failure_rate[None].copy())
         present, free = self.failure_rate * self._load, ~self.fixed
         refuse_fixed_excess(self._taken, self._limit, bool(free.any()))
         failures = least_effort_within(present, self._weight, self._limit, free)
         rates = np.where(failures < present, failures / self._load, self.failure_rate)
         rates = np.minimum(rates, self.failure_rate)
         safe = np.where(failures < present, self.xl, rates)
-        return Optimum(nudge(rates, safe, lambda x: self._feasible(x[None])[0])[None])
+        # Rates that had to move anyway take none of the allowance for rounding.
+        return Optimum(nudge(rates, safe, lambda x: (x * self._load).sum() <= self._limit)[None])
 
     def _allowed_range(self) -> tuple[Array, Array]:
         return np.where(self.fixed, self.failure_rate, _NO_RATE), self.failure_rate

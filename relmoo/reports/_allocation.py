@@ -1,7 +1,7 @@
 """The report of `relmoo allocate`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,36 @@ from relmoo.allocating.internal import METHODS
 from relmoo.reports._charts import by_name
 from relmoo.reports._document import MAX_ROWS, Block, Report, Section, TextTable
 from relmoo.reports._sheets import records_file, workbook
-from relmoo.reports._text import cell, heading, table_of
+from relmoo.reports._small_probabilities import unreliability_chart
+from relmoo.reports._text import cell, heading, is_near_one, table_of
 from relmoo.systems.internal import Target
 
 _AXES = {"failure_rate": "Failures per million hours", "reliability": "Reliability"}
+_MEASURES = ("failure_rate", "mtbf", "reliability", "unreliability")
 
 
-def _measure(one: Allocation) -> str:
-    known = all(row.get("failure_rate") is not None for row in one.subsystems)
-    return "failure_rate" if known else "reliability"
+@dataclass(frozen=True)
+class _View:
+    """The target's ``measure``, and whether unreliabilities were stated or are needed."""
+
+    measure: str
+    failure_side: bool
+    near_one: bool
+
+    @property
+    def probability(self) -> str:
+        """The side to show, where there is room for only one."""
+        return "unreliability" if self.failure_side or self.near_one else "reliability"
+
+    @property
+    def key(self) -> str:
+        """The measure that the reader expects."""
+        return self.probability if self.measure.endswith("reliability") else self.measure
+
+    def common_key(self, allocations: list[Allocation]) -> str:
+        """Return a measure that every part has."""
+        rates = (row.get("failure_rate") for one in allocations for row in one.subsystems)
+        return self.probability if None in rates else "failure_rate"
 
 
 def _names(rows: list[dict[str, Any]]) -> list[str]:
@@ -30,15 +51,15 @@ def _names(rows: list[dict[str, Any]]) -> list[str]:
 
 
 def _shown(
-    rows: list[dict[str, Any]], caption: str, first: str, total: Any, measure: str
+    rows: list[dict[str, Any]], caption: str, first: str, total: Any, view: _View
 ) -> TextTable:
     """Keep the table narrow: the present state in the one measure that the reader expects."""
     present = [
-        f"present_{key}" for key in (measure, "mtbf", "reliability") if f"present_{key}" in rows[0]
+        f"present_{key}"
+        for key in (view.key, "mtbf", view.probability)
+        if f"present_{key}" in rows[0]
     ]
-    hidden = {"present_failure_rate", "present_mtbf", "present_reliability", "share"} - set(
-        present[:1]
-    )
+    hidden = {"share", *(f"present_{key}" for key in _MEASURES)} - set(present[:1])
 
     def worded(row: dict[str, Any]) -> dict[str, Any]:
         kept = {key: value for key, value in row.items() if key not in hidden}
@@ -52,22 +73,20 @@ def _shown(
         first=first,
         total=total and worded(total),
         required=True,
+        failure_side=view.failure_side,
     )
-    words = {
-        heading(key): "Required " + heading(f"x_{key}")[2:]
-        for key in ("failure_rate", "mtbf", "reliability")
-    }
+    words = {heading(key): "Required " + heading(f"x_{key}")[2:] for key in _MEASURES}
     words |= {"Improvement": "Cut in failures", "Quantity": "Qty"}
     return replace(table, header=[words.get(name, name) for name in table.header], length=len(rows))
 
 
-def _tables(one: Allocation, measure: str) -> Iterator[TextTable]:
+def _tables(one: Allocation, view: _View) -> Iterator[TextTable]:
     yield _shown(
         one.subsystems,
         f"Requirement for one unit of each part ({one.method})",
         "Part",
         one.system,
-        measure,
+        view,
     )
     if one.assemblies:
         yield _shown(
@@ -75,7 +94,7 @@ def _tables(one: Allocation, measure: str) -> Iterator[TextTable]:
             f"Requirement for each assembly ({one.method})",
             "Assembly",
             None,
-            measure,
+            view,
         )
 
 
@@ -83,9 +102,9 @@ def _column(rows: list[dict[str, Any]], key: str) -> Any:
     return np.array([row.get(key) for row in rows], dtype=float) * (1e6 if "rate" in key else 1)
 
 
-def _charts(allocations: list[Allocation]) -> Iterator[Block]:
+def _charts(allocations: list[Allocation], view: _View) -> Iterator[Block]:
     first = allocations[0]
-    measure = max(map(_measure, allocations))
+    measure = view.key if view.key == "unreliability" else view.common_key(allocations)
     names, rows = _names(first.subsystems), first.subsystems
     series = {
         one.method if len(allocations) > 1 else "Required": _column(one.subsystems, measure)
@@ -93,10 +112,12 @@ def _charts(allocations: list[Allocation]) -> Iterator[Block]:
     }
     if f"present_{measure}" in rows[0]:
         series["Present"] = _column(rows, f"present_{measure}")
-    dots = measure == "reliability" or len(series) > 3
-    yield by_name(
-        "What is required of one unit.", names, series, _AXES[measure], dots=dots, noun="Parts"
-    )
+    caption = "What is required of one unit."
+    if measure == "unreliability":
+        yield unreliability_chart(caption, names, series, "Parts")
+    else:
+        dots = measure == "reliability" or len(series) > 3
+        yield by_name(caption, names, series, _AXES[measure], dots=dots, noun="Parts")
     if len(allocations) == 1 and "share" in rows[0]:
         top = np.argsort(-_column(rows, "share"), kind="stable")[:20].tolist()
         caption = "The largest shares" if len(rows) > 20 else "Shares"
@@ -109,12 +130,12 @@ def _charts(allocations: list[Allocation]) -> Iterator[Block]:
         )
 
 
-def _side_by_side(allocations: list[Allocation], wanted: str) -> TextTable:
+def _side_by_side(allocations: list[Allocation], view: _View) -> TextTable:
     first = allocations[0].subsystems
     key = (
-        wanted
-        if all(wanted in one.subsystems[0] for one in allocations)
-        else max(map(_measure, allocations))
+        view.key
+        if all(view.key in one.subsystems[0] for one in allocations)
+        else view.common_key(allocations)
     )
     present = f"present_{key}" in first[0]
     rows = [
@@ -142,16 +163,19 @@ def _status(one: Allocation) -> Iterator[str]:
         )
 
 
-def allocation_report(result: Allocation | Comparison, target: Target, title: str) -> Report:
-    measure, wording = target.measure, f"The target is {target}."
+def allocation_report(
+    result: Allocation | Comparison, target: Target, title: str, failure_side: bool = False
+) -> Report:
+    """``failure_side`` tells whether the target or the parts were stated as unreliabilities."""
+    allocations = [result] if isinstance(result, Allocation) else result.allocations
+    near_one = is_near_one(row for one in allocations for row in [one.system, *one.subsystems])
+    view, wording = _View(target.measure, failure_side, near_one), f"The target is {target}."
     summary: list[str | TextTable] = [wording]
     if isinstance(result, Allocation):
-        allocations = [result]
-        summary += [METHODS[result.method].rule, *_status(result), *_tables(result, measure)]
+        summary += [METHODS[result.method].rule, *_status(result), *_tables(result, view)]
         json = _document(result)
     else:
-        allocations = result.allocations
-        summary.append(_side_by_side(allocations, measure))
+        summary.append(_side_by_side(allocations, view))
         summary += [f"Without {method}: {why}." for method, why in result.left_out.items()]
         json = {"method": "all", **vars(result), "allocations": list(map(_document, allocations))}
     if allocations[0].system.get("improvement") == 0:
@@ -159,10 +183,10 @@ def allocation_report(result: Allocation | Comparison, target: Target, title: st
     summary += ["Requirements are rounded to the safe side.", *result.notes]
 
     def details() -> Iterator[Section]:
-        yield Section("Charts", list(_charts(allocations)))
+        yield Section("Charts", list(_charts(allocations, view)))
         for one in allocations if isinstance(result, Comparison) else ():
             yield Section(
-                one.method, [METHODS[one.method].rule, *_status(one), *_tables(one, measure)]
+                one.method, [METHODS[one.method].rule, *_status(one), *_tables(one, view)]
             )
 
     def files() -> dict[str, str | bytes]:

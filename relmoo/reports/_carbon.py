@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from relmoo.common import Array, complements
 from relmoo.models.internal import LowCarbonModel, SolvedModel
 from relmoo.problems.internal import records
 from relmoo.reports._charts import by_name
 from relmoo.reports._common import front_section
 from relmoo.reports._document import Chart, Section, TextTable
-from relmoo.reports._text import cell, figure, heading, table_of
+from relmoo.reports._small_probabilities import unreliability_chart
+from relmoo.reports._text import cell, figure, heading, is_near_one, table_of
 
 _FRONT = (
     "The paper has no optimisation model; this one is relmoo's extension. With h = -ln R, carbon "
@@ -23,12 +25,23 @@ _DIRECTION = {
 }
 
 
+def _side(model: LowCarbonModel) -> tuple[str, dict[str, Array]]:
+    """Return the side of the probability that the reader needs, and each scheme on that side."""
+    works = {_named(caution): problem.scheme for caution, problem in model.schemes.items()}
+    fails = {name: complements(scheme) for name, scheme in works.items()}
+    smallest = [{"unreliability": float(scheme.min())} for scheme in fails.values()]
+    if model.target_unreliability is not None or is_near_one(smallest):
+        return "unreliability", fails
+    return "reliability", works
+
+
 def summary(model: LowCarbonModel, solved: SolvedModel) -> Iterator[str | TextTable]:
+    key, schemes = _side(model)
     rows = [
-        [name, *(cell("reliability", float(p.scheme[k]), True) for p in model.schemes.values())]
+        [name, *(cell(key, float(scheme[k]), True) for scheme in schemes.values())]
         for k, name in enumerate(model.names)
     ]
-    yield TextTable("Reliability in each scheme", ["Subsystem", *map(_named, model.schemes)], rows)
+    yield TextTable(f"{heading(key)} in each scheme", ["Subsystem", *schemes], rows)
     if model.scores:
         rows = [
             [
@@ -49,8 +62,10 @@ def _named(caution: float) -> str:
 
 
 def schemes_chart(model: LowCarbonModel) -> Chart:
-    designs = {_named(caution): problem.scheme for caution, problem in model.schemes.items()}
-    return by_name("The scheme at each caution.", model.names, designs, "Reliability", dots=True)
+    caption, (key, schemes) = "The scheme at each caution.", _side(model)
+    if key == "unreliability":
+        return unreliability_chart(caption, model.names, schemes)
+    return by_name(caption, model.names, schemes, "Reliability", dots=True)
 
 
 def sections(model: LowCarbonModel, solved: SolvedModel) -> Iterator[Section]:
@@ -66,7 +81,7 @@ def sections(model: LowCarbonModel, solved: SolvedModel) -> Iterator[Section]:
     )
     text = (
         "The carbon score sums severity × occurrence over the failure modes, times the processing "
-        "score. Each reliability is the target to the power of the last column."
+        "score. Each reliability is the target reliability to the power of the last column."
     )
     table = table_of(f"Weights at caution {caution:g}", rows)
     yield Section("Weights and where they came from", [text, table])

@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array
+from relmoo.common import Array, complements
 
 
 class Life(ABC):
@@ -24,7 +25,7 @@ class Life(ABC):
         return np.full(len(duty_cycle), np.nan)
 
     def required(self, hazard: Array, hours: Array) -> dict[str, Array]:
-        """Return the parameters that give such a hazard, beside rate, MTBF and reliability."""
+        """Return the parameters that give such a hazard, beside rates and probabilities."""
         return {}
 
 
@@ -56,16 +57,31 @@ class ConstantRate(Life):
 
 @dataclass(frozen=True, eq=False)
 class MissionReliability(Life):
-    """The chance of lasting the mission, however long that is."""
+    """The chance of lasting the mission, however long that is.
+
+    A node that has an ``unreliability`` is known by that, which keeps its digits next to 1.
+    """
 
     reliability: Array
+    unreliability: Array | None = None
+
+    @cached_property
+    def _both(self) -> tuple[Array, Array]:
+        works, fails = self.reliability, complements(self.reliability)
+        if self.unreliability is None:
+            return works, fails
+        is_given = ~np.isnan(self.unreliability)
+        return (
+            np.where(is_given, complements(self.unreliability), works),
+            np.where(is_given, self.unreliability, fails),
+        )
 
     def hazard(self, hours: Array, in_mission: bool) -> Array:
         return self.relative_hazard(hours) if in_mission else np.full(len(hours), np.nan)
 
     def stated(self) -> dict[str, Array]:
-        return {"reliability": self.reliability}
+        works, fails = self._both
+        return {"reliability": works, "unreliability": fails}
 
     def relative_hazard(self, duty_cycle: Array) -> Array:
-        # A plain minus would make -0.0 of a perfect unit.
-        return np.asarray(0.0 - np.log(self.reliability))
+        return hazard(*self._both)

@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array, first
+from relmoo.common import ROUNDING, Array, first, with_allowance
 from relmoo.errors import InfeasibleError, InputError
+from relmoo.systems._lives import hazard
 from relmoo.systems._system import System
 from relmoo.systems._target import Target
 from relmoo.systems._tree import TOP
 
 #: The fields that give a part's present life.
-PRESENT = ("failure_rate", "mtbf", "reliability")
+PRESENT = ("failure_rate", "mtbf", "reliability", "unreliability")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,15 @@ class Mission:
             found = np.where(np.isnan(found), own, found)
         return found
 
+    @cached_property
+    def present_probabilities(self) -> tuple[Array, Array]:
+        """Each node's reliability and unreliability, to the last digit where they are stated."""
+        works, fails = np.exp(-self.present), -np.expm1(-self.present)
+        stated_works, stated_fails = map(self.system.stated, ("reliability", "unreliability"))
+        # A stated figure may be for other hours than the mission's.
+        is_stated = np.isclose(hazard(stated_works, stated_fails), self.present, ROUNDING, 0)
+        return np.where(is_stated, stated_works, works), np.where(is_stated, stated_fails, fails)
+
     def present_of(self, nodes: Array, relative: bool = False) -> Array:
         """Return the present hazards, which the marked nodes must have; or any multiple of them."""
         system = self.system
@@ -83,9 +93,9 @@ class Mission:
 
 
 def refuse_fixed_excess(taken: float, allowed: float, any_free: bool) -> None:
-    """Raise if the fixed parts of a series system leave nothing of what the target allows."""
-    if taken > allowed or (any_free and taken == allowed):
+    """Raise if the fixed parts of a series system miss the target, or leave free ones nothing."""
+    if taken > with_allowance(allowed) or (any_free and with_allowance(taken) >= allowed):
         raise InfeasibleError(
             f"the fixed parts alone take {taken / allowed:.1%} of what the target allows. "
-            "Lower the target, or free some of them"
+            "Relax the target, or free some of them"
         )

@@ -4,6 +4,7 @@ from relmoo.tables._grid import Sheet, letter, text_of
 from relmoo.tables._headers import (
     EXTENDED_QUANTITIES,
     MEASURES,
+    PROBABILITIES,
     SYNONYMS,
     WEAKER_SYNONYMS,
     measure_of,
@@ -13,6 +14,7 @@ from relmoo.tables._headers import (
 )
 from relmoo.tables._numbers import half_digit, is_number, rounding_of, written
 from relmoo.tables._options import TableOptions
+from relmoo.tables._probabilities import PERCENT, hours_covered
 from relmoo.tables._sheets import frame_sheet, read_sheets
 from relmoo.tables._table import NO_VALUE, Table, find_table, repeated
 from relmoo.tables._total_rows import measure_in_label
@@ -23,6 +25,8 @@ __all__ = [
     "EXTENDED_QUANTITIES",
     "MEASURES",
     "NO_VALUE",
+    "PERCENT",
+    "PROBABILITIES",
     "RATE_WORDS",
     "SYNONYMS",
     "UNITS",
@@ -33,6 +37,7 @@ __all__ = [
     "find_table",
     "frame_sheet",
     "half_digit",
+    "hours_covered",
     "hours_in",
     "is_number",
     "letter",

@@ -25,6 +25,8 @@ _SEARCHED_ROWS = 100
 _SEARCHED_COLUMNS = 1000
 _MOST_ROWS = 3
 _SAMPLE = 5
+#: The legend of an FMEA's ratings names a "probability of failure" too, so that counts for less.
+_TIE_BREAK = 0.5
 #: A group of an FMEA's columns that rates the design again, after the recommended actions.
 _SECOND_RATING = re.compile(r"\b(revised|residual|after|results|final)\b")
 
@@ -57,15 +59,16 @@ def find_header(sheet: Sheet, fields: Sequence[str], options: TableOptions) -> H
     return Header(top, first, texts)
 
 
-def _merit(row: list[Any], fields: Sequence[str], options: TableOptions) -> tuple[int, bool]:
+def _merit(row: list[Any], fields: Sequence[str], options: TableOptions) -> tuple[float, bool]:
     cells = [cell.strip() for cell in row[:_SEARCHED_COLUMNS] if isinstance(cell, str)]
     # In a title block, a label ends with a colon.
     cells = [cell for cell in cells if not cell.endswith(":")] or cells[:1]
     names = {split_header(cell)[0] for cell in cells}
     asked = {words(header) for header in options.columns.values()} & set(map(words, cells))
     found = sum(
-        not names.isdisjoint([*names_of(field), *WEAKER_SYNONYMS.get(field, ())])
+        _TIE_BREAK if field == "unreliability" else 1
         for field in fields
+        if not names.isdisjoint([*names_of(field), *WEAKER_SYNONYMS.get(field, ())])
     )
     return min(found, len(names - {""})) + len(asked - {""}), any(names)
 
@@ -128,6 +131,9 @@ def _joined(group: str, own: str) -> str:
         unit = own.strip("()[]")
         return group if split_header(group)[1] == unit.lower() else f"{group} ({unit})"
     for header in (f"{own} {group}", f"{group} {own}"):
+        # "Probability" under "Failure" is an FMEA's occurrence.
+        if is_known(own, "occurrence") and is_known(header, "unreliability"):
+            return own
         if _is_measure(header) or is_known(header):
             return header
     if not is_known(own) or _SECOND_RATING.search(words(group)):

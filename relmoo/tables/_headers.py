@@ -23,6 +23,9 @@ SYNONYMS = {
         "failure rates, fit rate, ausfallrate",
         "mtbf": "mttf, mean time between failures, mean time to failure",
         "reliability": "r, r min, rmin, min reliability",
+        "unreliability": "un reliability, probability of failure, failure probability, "
+        "prob of failure, failure prob, chance of failure, mission failure probability, pof, "
+        "unzuverlässigkeit, ausfallwahrscheinlichkeit",
         "max_reliability": "r max, rmax, maximum reliability, ceiling, reliability ceiling, "
         "max achievable reliability, maximum achievable reliability",
         "weight": "weighting, weighting factor, weight factor, allocation weight, share, w",
@@ -101,7 +104,8 @@ EXTENDED_QUANTITIES = (
 WEAKER_SYNONYMS["quantity"] += ["stück", "stk", "population", *EXTENDED_QUANTITIES]
 WEAKER_SYNONYMS["level"] = ["type", "item type"]
 _KNOWN = {name for own in (SYNONYMS, WEAKER_SYNONYMS) for names in own.values() for name in names}
-MEASURES = ("failure_rate", "mtbf", "reliability")
+PROBABILITIES = ("reliability", "unreliability")
+MEASURES = ("failure_rate", "mtbf", *PROBABILITIES)
 _MEASURE_NAMES = {name for field in MEASURES for name in SYNONYMS[field]}
 #: These are a measure's name only by themselves: a "line rate" is no failure rate.
 _VAGUE_NAMES = ("rate", "r", "fr")

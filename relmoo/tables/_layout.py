@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from relmoo.common import Messages, choice, shown, unknown
+from relmoo.common import Messages, choice, count, shown, unknown
 from relmoo.errors import InputError
 from relmoo.tables._grid import Sheet, letter
 from relmoo.tables._header_rows import find_header
@@ -22,6 +23,7 @@ from relmoo.tables._headers import (
 )
 from relmoo.tables._numbers import written
 from relmoo.tables._options import TableOptions
+from relmoo.tables._probabilities import Probabilities, find_probabilities
 from relmoo.tables._units import UNITS
 
 TEXTS = ("name", "parent", "subsystem", "failure_mode", "reference", "level")
@@ -68,6 +70,34 @@ class Layout:
     @cached_property
     def candidates(self) -> dict[str, list[int]]:
         """Each field's possible columns. More than one is an error only if the field is used."""
+        found = dict(self._by_header)
+        if self.options.columns.get("unreliability"):
+            # The column that the user names is the present state, whatever stands beside it.
+            unasked = set(MEASURES) - set(self.options.columns)
+            return {field: own for field, own in found.items() if field not in unasked}
+        if self.probabilities.columns and found.keys().isdisjoint(MEASURES):
+            found["unreliability"] = self.probabilities.columns
+        return found
+
+    @cached_property
+    def probabilities(self) -> Probabilities:
+        """The columns that their headers and cells show to hold unreliabilities."""
+        if "unreliability" not in self.fields or "unreliability" in self.options.columns:
+            return Probabilities()
+        taken = {column for own in self._by_header.values() for column in own}
+        headed = [
+            column for column in self.headed(names_of("unreliability")) if column not in taken
+        ]
+        headers = {column: self.headers[column] for column in headed}
+        end = len(self.sheet.rows)
+        if self.options.last_row is not None:
+            end = min(end, count("last_row", self.options.last_row, least=self.first + 1))
+        found = find_probabilities(self.sheet, range(self.first, end), headers, self._by_header)
+        return replace(found, columns=self._best_numbers("unreliability", found.columns))
+
+    @cached_property
+    def _by_header(self) -> dict[str, list[int]]:
+        """The columns of the fields that an option or a header alone settles."""
         given = self.options.columns
         for field, header in given.items():
             choice(
@@ -75,7 +105,7 @@ class Layout:
             )
         found = {field: [self._asked(header)] for field, header in given.items() if header}
         taken = {own[0] for own in found.values()}
-        for field in (field for field in self.fields if field not in given):
+        for field in (field for field in self.fields if field not in (*given, "unreliability")):
             own = self.headed(names_of(field)) or self.headed(WEAKER_SYNONYMS.get(field, ()))
             own = [column for column in own if column not in taken]
             if field in TEXTS:

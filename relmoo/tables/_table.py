@@ -16,6 +16,7 @@ from relmoo.tables._headers import MEASURES, RATED, split_header, words
 from relmoo.tables._layout import TEXTS, Layout
 from relmoo.tables._numbers import is_number, written
 from relmoo.tables._options import TableOptions
+from relmoo.tables._probabilities import PERCENT, is_unknown_scale
 from relmoo.tables._rows import SortedRows
 from relmoo.tables._units import UNITS, units_named
 
@@ -241,7 +242,35 @@ class Table(Layout):
             in_percent = unit in ("%", "percent") and not own and self._in_percent(column)
             return value / 100 if in_percent else value
 
+        def probability(cell: Any, row: int) -> float:
+            value, own = self.value(cell)
+            if own not in ("", "%"):
+                raise InputError(f"{shown(cell)} is not a number")
+            # In floats, a hundredth of 0.7 is not 0.007.
+            return float(Decimal(repr(value)) / 100) if unit in PERCENT and not own else value
+
+        if field == "unreliability":
+            self._check_probability_unit(unit, column)
+            return probability
         return measured if field in UNITS else plain
+
+    def _check_probability_unit(self, unit: str, column: int) -> None:
+        """Unreliabilities are small, so their size does not tell percentages from fractions."""
+        if is_unknown_scale(unit):
+            raise InputError(
+                f"unknown unit {shown(unit)}; write fractions or percentages, and say which with "
+                "--unit unreliability=fraction or --unit unreliability=%"
+            )
+        if unit not in PERCENT or "unreliability" in self.options.units:
+            return
+        cells = (self.cell(row, column) for row in self.rows)
+        stored = [cell for cell in cells if isinstance(cell, int | float) and not is_blank(cell)]
+        if stored and max(stored) <= 1:
+            self.messages.warn(
+                f"The numbers in {self.title(column)} are read as percentages, so 0.5 is 0.5%. "
+                "Confirm that with --unit unreliability=% or, if the cells are formatted as "
+                "percentages, give --unit unreliability=fraction"
+            )
 
     def _unknown_rating(self, field: str, text: str, column: int) -> str:
         used = sorted({self.text(row, column) for row in self.rows} - {""})
@@ -286,11 +315,13 @@ class Table(Layout):
         taken = self.used_columns
         unused = [shown(text) for k, text in enumerate(self.headers) if text and k not in taken]
         skipped = [f"{why} ({listed(rows)})" for why, rows in self.sorted_rows.skipped.items()]
+        has_measure = any(field in self for field in MEASURES)
         return [
             f"Read as {self.sheet.form}{sheet}: the header is row {self.top + 1}, "
             f"with {len(self.sorted_rows.data):,} rows of data.",
             f"Columns: {'; '.join(columns)}.",
             *([f"Not used: {', '.join(unused[:30])}."] if unused else []),
+            *([self.probabilities.doubt] if self.probabilities.doubt and not has_measure else []),
             *([f"Rows skipped: {'; '.join(skipped)}."] if skipped else []),
             *self._remarks.values(),
             *self.messages.notes,
@@ -301,19 +332,21 @@ def find_table(
     sheets: Sequence[Sheet],
     fields: Sequence[str],
     options: TableOptions,
-    usable: Callable[[Table], object],
+    usable: Callable[[Table], int],
 ) -> Table:
-    """Return the one sheet that is usable; failing that, the likeliest, to be refused."""
+    """Return the one sheet that is most ``usable``; failing that, the likeliest, to be refused."""
     tables = [Table(sheet, fields, options) for sheet in sheets if not sheet.is_empty]
     if not tables:
         raise InputError("the table is empty")
-    good, errors = [], []
+    merits, errors = [], []
     for table in tables:
         try:
             with at(table.place(table.top)):
-                good += [table] if table.candidates and usable(table) else []
+                merits.append((table, usable(table) if table.candidates else 0))
         except InputError as error:
             errors.append(error)
+    best = max((merit for _, merit in merits), default=0)
+    good = [table for table, merit in merits if merit and merit == best]
     if len(good) > 1:
         names = ", ".join(repr(table.sheet.name) for table in good)
         raise InputError(f"the sheets {names} could each be the table; choose one with --sheet")

@@ -12,7 +12,9 @@ from relmoo.tables._headers import MEASURES, measure_of, split_header, words
 from relmoo.tables._layout import Layout
 from relmoo.tables._numbers import written
 
-_HINT = re.compile("result|total|sum|gesamt|σ|system|all|mtbf|mttf|rate|reliab|fit|fpmh|λ|lambda")
+_HINT = re.compile(
+    "result|total|sum|gesamt|σ|system|all|mtbf|mttf|rate|reliab|probab|fit|fpmh|λ|lambda"
+)
 _TOTAL = re.compile(
     r"((grand|system|overall) ?)?totals?( system| sum)?|(.* )?sub ?total( .*)?|sum|σ"
     r"|(gesamt|zwischen)?summe|gesamt"
@@ -36,7 +38,8 @@ def measure_in_label(label: str) -> tuple[str, str] | None:
     ).strip()
     name, unit = split_header(header)
     field = measure_of(name.removeprefix("required "))
-    return (field, unit) if field and len(label) > 3 else None
+    # In a list of parts, "POF" is a plastic optical fibre.
+    return (field, unit) if field and len(label) > 3 and name != "pof" else None
 
 
 class TotalFinder:
@@ -152,7 +155,7 @@ class TotalFinder:
     def _sums(
         self, rows: list[int], column: int, quantity: list[int], mark: str
     ) -> Iterator[float]:
-        """Yield the total of a column as rates, as MTBFs and as reliabilities."""
+        """Yield the total of a column as rates, as MTBFs and as probabilities."""
         values = np.array([self._value(row, column, mark) for row in rows])
         counts = [np.ones(len(rows))]
         counts += [np.array([self._value(row, k, mark) or 1 for row in rows]) for k in quantity]
@@ -163,3 +166,5 @@ class TotalFinder:
                 yield float(1 / (units[kept] / values[kept]).sum())
                 if values[kept].max() <= 1:
                     yield float((values[kept] ** units[kept]).prod())
+                    if column in self._layout.candidates.get("unreliability", ()):
+                        yield float(1 - ((1 - values[kept]) ** units[kept]).prod())

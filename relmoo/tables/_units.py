@@ -122,7 +122,8 @@ def with_unit(name: str, given: object) -> object:
             f"{name} is {shown(given)}, whose comma could be a decimal mark; leave it out"
         )
     if name.endswith("reliability"):
-        size, example = (1.0 if found.unit in ("", "%") else None), "99.5%"
+        size = 1.0 if found.unit in ("", "%") else None
+        example = "0.5%" if name.endswith("unreliability") else "99.5%"
     elif name.endswith("failure_rate"):
         size, example = per_hour(found.unit) if found.unit else 1.0, "100 FIT"
     else:

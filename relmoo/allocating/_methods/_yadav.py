@@ -9,6 +9,9 @@ from relmoo.errors import InputError
 from relmoo.systems.internal import PRESENT
 from relmoo.weighting.internal import yadav_claims, yadav_reduction
 
+#: Where the target leaves less than this share of the failures, all parts fall by one factor.
+_DEEP_CUT = 1e-3
+
 
 def _allocate(inputs: AllocationInputs) -> Shares:
     system, free = inputs.system, inputs.free
@@ -19,7 +22,11 @@ def _allocate(inputs: AllocationInputs) -> Shares:
         raise InputError(f"yadav needs failure rates between 0 and 1, which {name} has not")
     difficulty, copies = system.needed("difficulty", free)[free], system.tree.copies[free]
     claims = yadav_claims(severities_to_ten(inputs), rates[free], difficulty)
-    return Shares(yadav_reduction(present[free] * copies, claims * copies, inputs.budget) / copies)
+    loads = present[free] * copies
+    # The method subtracts from the present hazards, which would leave no digit of a deeper cut.
+    kept = max(inputs.budget, _DEEP_CUT * float(loads.sum()))
+    reduced = yadav_reduction(loads, claims * copies, kept)
+    return Shares(reduced * (inputs.budget / kept) / copies)
 
 
 YADAV = Method(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relmoo.common import MAGNITUDE, Array
-from relmoo.tables import MEASURES, SYNONYMS, Table, roles_of
+from relmoo.tables import MEASURES, PERCENT, SYNONYMS, Table, roles_of, split_header
 
 
 def rate_field(table: Table) -> str | None:
@@ -20,6 +20,8 @@ def as_rates(field: str, values: Array) -> Array:
         return np.asarray(1 / np.maximum(positive, MAGNITUDE.low))
     if field == "reliability":
         return np.asarray(0.0 - np.log(np.where(positive > 1, positive / 100, positive)))
+    if field == "unreliability":
+        return np.asarray(0.0 - np.log1p(-np.where(values < 1, values, np.nan)))
     return values
 
 
@@ -28,7 +30,18 @@ def rough_rates(table: Table, rows: Sequence[int]) -> Array:
     field = rate_field(table)
     if field is None:
         return np.full(len(rows), np.nan)
-    return as_rates(field, table.rough(table.candidates[field][0], rows))
+    column = table.candidates[field][0]
+    values = table.rough(column, rows)
+    if field == "unreliability":
+        is_plain = [not table.text(row, column).endswith("%") for row in rows]
+        values = np.where(is_plain, values * unreliability_factor(table, column), values)
+    return as_rates(field, values)
+
+
+def unreliability_factor(table: Table, column: int) -> float:
+    """Return what turns a plain number in the column of unreliabilities into a fraction."""
+    unit = table.options.units.get("unreliability") or split_header(table.headers[column])[1]
+    return 0.01 if unit in PERCENT else 1.0
 
 
 def sister_columns(table: Table, role: str | None = None) -> list[int]:

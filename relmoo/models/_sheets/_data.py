@@ -27,6 +27,7 @@ RANGES = {
     "failure_rate": Range(0, MAGNITUDE.high),
     "mtbf": _AMOUNT,
     "reliability": RELIABILITY,
+    "unreliability": Range(0, 1, open_high=True),
     "max_reliability": RELIABILITY,
     "importance": RELIABILITY,
     "duty_cycle": DUTY_CYCLE,

@@ -8,15 +8,26 @@ import numpy as np
 
 from relmoo.common import MAGNITUDE, Array, first, listed
 from relmoo.errors import InputError
-from relmoo.models._sheets._columns import rate_field, sister_columns
+from relmoo.models._sheets._columns import rate_field, sister_columns, unreliability_factor
 from relmoo.models._sheets._data import SheetData
 from relmoo.models._sheets._entries import is_fmea
 from relmoo.models._sheets._line_rates import LineRates, Relation
 from relmoo.models._sheets._mode_rates import ModeRates
 from relmoo.models._sheets._plausible import warn_of_unit
+from relmoo.models._sheets._second_side import second_side, warn_of_lost_nines
 from relmoo.models._sheets._totals import StatedTotals
 from relmoo.systems.internal import ConstantRate, Life, MissionReliability, Tree
-from relmoo.tables import hours_in, measure_of, per_hour, roles_of, rounding_of, split_header, words
+from relmoo.tables import (
+    PROBABILITIES,
+    hours_covered,
+    hours_in,
+    measure_of,
+    per_hour,
+    roles_of,
+    rounding_of,
+    split_header,
+    words,
+)
 
 #: An MTBF and a rate in one row may differ by this factor.
 _AGREEMENT = 1.5
@@ -43,10 +54,10 @@ class PresentState:
         self.explained: set[int] = set()
         self._field = rate_field(self._table) or ""
         self.lives: tuple[Life, ...] = ()
-        if self._field == "reliability":
-            self._with_reliabilities(np.full(len(tree), np.nan))
+        if self._field in PROBABILITIES:
+            self._with_probabilities(np.full(len(tree), np.nan))
         elif self._field:
-            self._with_reliabilities(self._rates())
+            self._with_probabilities(self._rates())
 
     def _rates(self) -> Array:
         tree = self._tree
@@ -263,19 +274,50 @@ class PresentState:
         else:
             self._table.messages.note("The totals that the sheet states agree with its parts.")
 
-    def _with_reliabilities(self, rates: Array) -> None:
-        table, lives = self._table, list[Life]()
-        if "reliability" in table and np.isnan(rates[self._tree.is_part]).any():
-            cells = self._data.by_row("reliability", self._may_lack)
-            stated = MissionReliability(self._data.one_each("reliability", cells))
-            hazards = stated.relative_hazard(rates)
-            if self._field == "reliability":
-                columns = {table.column("reliability"): ("reliability", 1.0, "")}
-                self._rounding *= 1 / np.maximum(np.nan_to_num(hazards), MAGNITUDE.low)
-                self._reconcile(StatedTotals(self._tree, self._data, columns), hazards)
-            # "Reliability (1 year)" holds for that time, not for the mission.
-            if hours := hours_in(table.unit("reliability")):
-                table.messages.note(f"The present reliabilities are for {hours:g} h.")
-                rates = np.where(np.isnan(rates), hazards / hours, rates)
-            lives.append(stated)
-        self.lives = (ConstantRate(rates), *lives)
+    def _with_probabilities(self, rates: Array) -> None:
+        """Let reliabilities, and then unreliabilities, stand in for the rates that are missing."""
+        table, parts = self._table, self._tree.is_part
+        works = np.full(len(rates), np.nan)
+        if "reliability" in table and np.isnan(rates[parts]).any():
+            works = self._probabilities("reliability")
+        fails = self._unreliabilities(works, parts & np.isnan(rates))
+        if np.isnan(works).all() and np.isnan(fails).all():
+            self.lives = (ConstantRate(rates),)
+            return
+        stated = MissionReliability(works, fails)
+        hazards = stated.relative_hazard(rates)
+        if self._field in PROBABILITIES:
+            self._reconcile_probabilities(hazards)
+        # "Reliability (1 year)" holds for that time, not for the mission.
+        for field, read_hours, noun, nodes in (
+            ("unreliability", hours_covered, "unreliabilities", np.isnan(works)),
+            ("reliability", hours_in, "reliabilities", ~np.isnan(works)),
+        ):
+            if field in table.used and (hours := read_hours(table.unit(field))):
+                table.messages.note(f"The present {noun} are for {hours:g} h.")
+                rates = np.where(np.isnan(rates) & nodes, hazards / hours, rates)
+        self.lives = (ConstantRate(rates), stated)
+
+    def _probabilities(self, field: str) -> Array:
+        return self._data.one_each(field, self._data.by_row(field, self._may_lack))
+
+    def _unreliabilities(self, works: Array, unrated: Array) -> Array:
+        """Return the unreliabilities that count, given the parts that have no rate."""
+        if self._field == "unreliability":
+            return self._probabilities("unreliability")
+        heads = [rows[0] if rows else self._table.top for rows in self._data.rows]
+        fails = second_side(
+            self._table, heads, works, unrated, lambda: self._probabilities("unreliability")
+        )
+        if "reliability" in self._table.used:
+            warn_of_lost_nines(self._table, np.array(heads)[unrated & np.isnan(fails)].tolist())
+        return fails
+
+    def _reconcile_probabilities(self, hazards: Array) -> None:
+        column, factor = self._table.column(self._field), 1.0
+        if self._field == "reliability":
+            self._rounding *= 1 / np.maximum(np.nan_to_num(hazards), MAGNITUDE.low)
+        else:
+            factor = unreliability_factor(self._table, column)
+        columns = {column: (self._field, factor, "" if factor == 1 else "%")}
+        self._reconcile(StatedTotals(self._tree, self._data, columns), hazards)

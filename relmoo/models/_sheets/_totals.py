@@ -15,6 +15,8 @@ from relmoo.models._sheets._columns import as_rates, rate_field
 from relmoo.models._sheets._data import SheetData
 from relmoo.systems.internal import TOP, Tree
 from relmoo.tables import (
+    PERCENT,
+    PROBABILITIES,
     RATE_WORDS,
     UNITS,
     half_digit,
@@ -52,9 +54,11 @@ class Figure:
         value = self.value
         if rate is not None:
             inverse = 1 / rate if rate else math.inf
-            value = {"mtbf": inverse, "reliability": math.exp(-rate)}.get(
-                self.field, rate
-            ) / self.factor
+            value = {
+                "mtbf": inverse,
+                "reliability": math.exp(-rate),
+                "unreliability": -math.expm1(-rate),
+            }.get(self.field, rate) / self.factor
         unit = self.unit.upper() if RATE_WORDS.fullmatch(self.unit) else self.unit
         return f"{value:,.{9 if self.field == 'reliability' else 6}g} {unit}".strip()
 
@@ -94,9 +98,11 @@ class StatedTotals:
                 factor, unit = self._table.factor(field, own), own
         except InputError:
             return
+        if field == "unreliability" and own == "%":
+            factor, unit = 1.0, ""
         if field == "reliability" and value > 1:
             value /= 100
-        if 0 < value < MAGNITUDE.high and not (field == "reliability" and value >= 1):
+        if 0 < value < MAGNITUDE.high and not (field in PROBABILITIES and value * factor >= 1):
             rounding = half_digit(cell) / (-math.log(value) if field == "reliability" else 1)
             yield Figure(field, value, factor, unit, min(rounding, _MOST_OWN_ROUNDING))
 
@@ -110,20 +116,24 @@ class StatedTotals:
         if (named := measure_in_label(label)) is None:
             return None
         field, unit = named
-        if "required" in roles_of(label) or (field == "reliability") != self._has_reliabilities:
+        if "required" in roles_of(label) or field not in self._comparable:
             return []
         within = [text.strip() for text in re.split("[:=]", label)[1:] if text.strip()]
         cell, following = [*within, *beside, "", ""][:2]
         usual = [own for own in self._columns.values() if own[0] == field]
         factor, usual_unit = usual[0][1:] if usual else (1.0, "h" if field == "mtbf" else "")
+        if field == "unreliability" and unit in PERCENT:
+            factor, usual_unit = 0.01, "%"
         for text in (unit, following):
             if field in UNITS and text and not is_number(text) and (size := UNITS[field](text)):
                 return list(self._figure(cell, field, size, text))
         return list(self._figure(cell, field, factor, usual_unit))
 
     @property
-    def _has_reliabilities(self) -> bool:
-        return rate_field(self._table) == "reliability"
+    def _comparable(self) -> tuple[str, ...]:
+        """The measures in which a total can be compared with the parts' figures."""
+        by_field = {"reliability": ("reliability",), "unreliability": PROBABILITIES}
+        return by_field.get(rate_field(self._table) or "", ("failure_rate", "mtbf"))
 
     def _in_title(self) -> Iterator[Statement]:
         for row in range(self._table.top):
