@@ -24,7 +24,7 @@ def with_allowance(limit: Amount) -> Amount:
 def relative_excess(value: Array, limit: Array | float) -> Array:
     """Return (value - limit) / limit, and 0 where an excess is only rounding."""
     excess = (value - limit) / limit
-    return np.where((excess > 0) & (excess <= ROUNDING), 0.0, excess)
+    return np.where(value <= with_allowance(np.asarray(limit)), np.minimum(excess, 0), excess)
 
 
 def complement(probability: float) -> float:

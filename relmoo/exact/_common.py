@@ -6,26 +6,8 @@ import numpy as np
 
 from relmoo.common import Array
 
-
-def log_reliability(R: Array, quantity: Array | float = 1.0) -> Array:
-    """Return ln R of a series system: (..., parts) to (...)."""
-    total: Array = (quantity * np.log(np.maximum(R, 1e-300))).sum(axis=-1)
-    return total
-
-
-def shortfall(log_r: Array, target: float) -> Array:
-    """Return (target - R) / target from ln R, without cancellation."""
-    missing: Array = -np.expm1(np.minimum(log_r - np.log(target), 700))
-    return missing
-
-
-def meets(R: Array, target: float, quantity: Array | float = 1.0) -> bool:
-    """Tell whether a series design meets the target, by each usual way of rounding."""
-    log_r = log_reliability(R, quantity)
-    return bool(
-        shortfall(log_r, target) <= 0
-        and min((R**quantity).prod(), np.exp(log_r), 1 + np.expm1(log_r)) >= target
-    )
+#: A design is called optimal if it is proven to be within this share of the optimum.
+PROOF_TOLERANCE = 1e-7
 
 
 def nudge(x: Array, toward: Array, accepts: Callable[[Array], object]) -> Array:

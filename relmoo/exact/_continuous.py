@@ -1,136 +1,150 @@
-"""Share a budget among continuous reliabilities on any structure, for many designs at once.
+"""The best continuous reliabilities and counts on any structure, each with a bound.
 
-Each step is Newton's on "every variable gains as much for its cost as any other", in the
-logarithm of the distance to the pole. Off series that finds local optima only.
+A local search finds designs, and branch and bound proves or betters them. Its effort grows fast
+with the variables that are coupled, so only a few of those are given the whole time limit. Larger
+problems get a fixed amount of work, and the bound that it has reached.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from relmoo.common import Array
-from relmoo.systems import Structure
-from relmoo.systems.internal import circuit_of, hazard
+from relmoo.common import Array, with_allowance
+from relmoo.exact._box_search import BoxSearch, Cases
+from relmoo.exact._clock import deadline_in
+from relmoo.exact._common import PROOF_TOLERANCE
+from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, joined
+from relmoo.exact._local_search import LocalSearch, held_column
+from relmoo.exact._module_bound import bound_by_modules, pieces_of
+from relmoo.exact._series_counts import best_in_series
+
+#: The search takes half of a proof's tolerance, and leaves the rest for rounding the design.
+_TOLERANCE = PROOF_TOLERANCE / 2
+#: Work, in nodes of the bounding tables, of which about five million take a second.
+_SHORT_WORK = 3e6
+_LONG_WORK = 4e7
+#: So many coupled variables get the whole time, and so many the long work.
+_FEW_VARIABLES = 6
+_SOME_VARIABLES = 10
+_MOST_PIECES = 100
+_MODULE_ROUNDS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Continuous:
-    """Variable i has ``units`` parallel units of reliability r, and costs ``price`` × cost(r).
+class Bounded(NamedTuple):
+    """Feasible designs. For each, the column that was minimised, and a lower bound on it.
 
-    ``variable_of`` gives each part's variable, which several may share.
+    With no design there is one bound, which is infinite if it is proven that none exists.
     """
 
-    structure: Structure
-    variable_of: Array
-    cost: Callable[[Array], Array]
-    lower: Array
-    upper: Array
-    pole: Array
-
-    def hazards(self, r: Array, units: Array | int = 1) -> Array:
-        q = ((1 - r) ** units)[:, self.variable_of]
-        return hazard(*circuit_of(self.structure).run(1 - q, q)[:2])
-
-    def _slopes(self, r: Array, units: Array) -> tuple[Array, Array]:
-        """Return the system's hazard, and how fast it falls with each variable."""
-        q = ((1 - r) ** units)[:, self.variable_of]
-        works, fails, importance = circuit_of(self.structure).run(1 - q, q, gradient=True)
-        summed = np.zeros(r.shape[::-1])
-        np.add.at(summed, self.variable_of, importance.T)
-        slope = summed.T * units * (1 - r) ** (units - 1) / np.maximum(works, 1e-300)[:, None]
-        return hazard(works, fails), slope
-
-    def balanced(
-        self,
-        units: Array,
-        price: Array,
-        start: Array,
-        *,
-        budget: Array | float | None = None,
-        limit: float = np.inf,
-        steps: int = 200,
-    ) -> tuple[Array, Array]:
-        """Spend the budget, or else just reach the limit on hazard; also return the multipliers."""
-        pole = np.maximum(self.pole, self.upper + 1e-15)
-        low, high = -np.log(pole - self.lower), -np.log(pole - self.upper)
-        u = -np.log(pole - start) + np.zeros(units.shape)
-        damping, last = np.ones(u.shape), np.zeros(u.shape)
-        for _ in range(steps):
-            room = np.exp(-u)
-            r = np.clip(pole - room, self.lower, self.upper)
-            H, gain = self._slopes(r, units)
-            gain = np.maximum(gain * room, 1e-300)
-            before, spent, after = (
-                price * self.cost(pole - room * np.exp(k)) for k in (1e-4, 0, -1e-4)
-            )
-            outlay = np.maximum((after - before) / 2e-4, 1e-300)
-            bend = np.clip(after - 2 * spent + before, 0, 1e-5 * outlay) / (1e-8 * outlay)
-            stiffness = (bend + 1 + (units - 1) * room / np.maximum(1 - r, 1e-300)) / damping
-            merit = np.log(gain) - np.log(outlay)
-            total = np.maximum(spent.sum(axis=1), 1e-300)
-            if budget is None:
-                weight, wanted = gain, H * np.log(np.maximum(H, 1e-300) / limit)
-            else:
-                weight, wanted = outlay, total * (np.log(budget) - np.log(total))
-            least, most = np.maximum(low - u, -1), np.minimum(high - u, 1)
-            level = _level(merit, stiffness, least, most, weight, wanted)
-            step = np.clip((merit - level[:, None]) / stiffness, least, most)
-            damping = np.where(step * last < 0, damping * 0.7, np.minimum(damping * 1.1, 1))
-            u, last = u + step, step
-            if np.abs(step).max() < 1e-9:
-                break
-        r = np.where(
-            u <= low + 1e-14, self.lower, np.where(u >= high - 1e-14, self.upper, pole - np.exp(-u))
-        )
-        return np.clip(r, self.lower, self.upper), np.exp(np.minimum(level, 600))
-
-    def inside(self, r: Array, toward: Array, fits: Callable[[Array], Array]) -> Array:
-        """Move each row as little as will do toward a point where it fits."""
-        moved = r
-        for power in range(-52, 1):
-            if (good := fits(moved)).all():
-                break
-            moved = np.where(
-                good[:, None], moved, r + (toward - r) * 2.0**power if power else toward
-            )
-        return moved
-
-    def dual(self, units: Array, price: Array) -> Array:
-        """Return each variable's least hazard + price × cost, for a convex cost."""
-        low, high = (end + np.zeros(price.shape) for end in (self.lower, self.upper))
-
-        def value(r: Array) -> Array:
-            q = (1 - r) ** units
-            return np.asarray(hazard(1 - q, q) + price * self.cost(r))
-
-        for _ in range(60):
-            a, b = low + 0.45 * (high - low), high - 0.45 * (high - low)
-            left = value(a) <= value(b)
-            low, high = np.where(left, low, a), np.where(left, b, high)
-        return np.asarray(np.minimum(value(low), value(high)))
+    designs: Designs
+    goals: Array
+    bounds: Array
 
 
-def _level(
-    merit: Array, stiffness: Array, least: Array, most: Array, weight: Array, wanted: Array
-) -> Array:
-    """Find the level of merit at which the clipped steps, weighted, sum to what is wanted."""
-    knots = np.hstack([merit - stiffness * most, merit - stiffness * least])
-    order = knots.argsort(axis=1)
-    rows = np.arange(len(merit))
-    knots = knots[rows[:, None], order]
-    low, high = np.zeros(len(merit), dtype=int), np.full(len(merit), knots.shape[1] - 1)
+class ContinuousSolver:
+    """``ceilings`` limits the hazard, the cost and each further resource, or is infinite."""
 
-    def excess(index: Array) -> Array:
-        steps = np.clip((merit - knots[rows, index, None]) / stiffness, least, most)
-        return np.asarray((weight * steps).sum(axis=1) - wanted)
+    def __init__(self, model: ContinuousModel, ceilings: Array, seconds: float) -> None:
+        self.model, self._ceilings, self._deadline = model, ceilings, deadline_in(seconds)
 
-    while (high - low > 1).any():
-        middle = (low + high) // 2
-        above = excess(middle) > 0
-        low, high = np.where(above, middle, low), np.where(above, high, middle)
-    a, b = excess(low), excess(high)
-    share = np.clip(a, 0, np.maximum(a - b, 0)) / np.maximum(a - b, 1e-300)
-    level = knots[rows, low] + share * (knots[rows, high] - knots[rows, low])
-    # With every variable at its top and the budget unspent, the budget has no price.
-    return np.where((a <= 0) & (most.max(axis=1) <= 1e-14), -690.0, level)
+    @cached_property
+    def local(self) -> LocalSearch:
+        return LocalSearch(self.model, self._ceilings, self._deadline)
+
+    def _nothing(self, goal: int, bound: float) -> Bounded:
+        empty = np.empty((0, self.model.size))
+        return Bounded(Designs(empty, empty.astype(int)), np.array([goal]), np.array([bound]))
+
+    def best(self, goal: int, start: Designs | None = None) -> Bounded:
+        """Return the best design for one goal. A ``start`` takes the place of the local search."""
+        model, most = self.model, self.model.unit_range[1]
+        perfect, reachable = model.hazard_of(np.stack([model.best, model.reachable]) ** most)
+        if reachable > with_allowance(self._ceilings[HAZARD]):
+            return self._nothing(goal, np.inf if perfect > self._ceilings[HAZARD] else 0.0)
+        if self.local.is_complete and not len(self.local.vectors):
+            return self._nothing(goal, np.inf)
+        bound = 0.0
+        is_separable = model.structure.is_series and model.is_convex.all()
+        if is_separable and goal <= COST and len(self.local.vectors):
+            start, bound = best_in_series(self.local, goal)
+        elif start is None:
+            start = self.local.best(goal)
+        cases = Cases(goal, self._ceilings[None], _TOLERANCE)
+        designs, values, bounds = self._proven(cases, start, np.array([bound]))
+        if values[0] == np.inf:
+            return self._nothing(goal, bounds[0])
+        return Bounded(designs, np.array([goal]), bounds)
+
+    def front(self, goals: Sequence[int], n_points: int) -> Bounded:
+        """Return efficient designs, each with a bound on one goal at its own other goals."""
+        goals = sorted(goals)
+        ends = [self.best(goal) for goal in goals]
+        if not any(len(end.designs.q) for end in ends):
+            return self._nothing(goals[0], max(end.bounds[0] for end in ends))
+        ends = [end for end in ends if len(end.designs.q)]
+        designs = self.local.front(joined(*(end.designs for end in ends)), goals, n_points)
+        ceilings = np.tile(self._ceilings, (len(designs.q), 1))
+        figures = self.model.figures(designs)
+        ceilings[:, goals[1:]] = figures[:, goals[1:]]
+        minimised, bounds = np.full(len(figures), goals[0]), np.zeros(len(figures))
+        is_open = np.ones(len(figures), dtype=bool)
+        # A point with the least hazard or cost of all has its bound already.
+        for end in ends:
+            goal = end.goals[0]
+            is_end = figures[:, goal] <= self.model.figures(end.designs)[0, goal]
+            if goal <= COST:
+                minimised[is_end], bounds[is_end], is_open[is_end] = goal, end.bounds[0], False
+        if is_open.any():
+            cases = Cases(goals[0], ceilings[is_open], _TOLERANCE)
+            better, _, bounds[is_open] = self._proven(cases, designs.rows(is_open), bounds[is_open])
+            designs.q[is_open], designs.units[is_open] = better
+        return Bounded(designs, minimised, bounds)
+
+    def _proven(self, cases: Cases, start: Designs, bounds: Array) -> tuple[Designs, Array, Array]:
+        """Return each case's best design, its value and a bound, given some bounds already."""
+        search = BoxSearch(self.model, cases, start)
+
+        def best_bounds() -> Array:
+            return np.asarray(np.maximum(bounds, search.bounds))
+
+        def is_open() -> bool:
+            return bool((best_bounds() < search.values * (1 - 1.5 * _TOLERANCE)).any())
+
+        if is_open():
+            search.run(self._deadline, _SHORT_WORK)
+        if is_open() and self._can_close(search):
+            for _ in range(_MODULE_ROUNDS if self._splits(cases, search) else 0):
+                before = search.values.copy()
+                found, designs = bound_by_modules(
+                    self.model,
+                    pieces_of(self.model),
+                    cases,
+                    search.designs,
+                    self._deadline,
+                    _LONG_WORK,
+                )
+                bounds = np.maximum(bounds, found)
+                search.offer(np.arange(len(bounds)), designs)
+                if not is_open() or (search.values >= before * (1 - _TOLERANCE)).all():
+                    break
+            branching = search.branching_variables
+            if is_open() and branching <= _SOME_VARIABLES:
+                search.run(self._deadline, np.inf if branching <= _FEW_VARIABLES else _LONG_WORK)
+        return search.designs, search.values, np.minimum(best_bounds(), search.values)
+
+    def _can_close(self, search: BoxSearch) -> bool:
+        """No work closes the gap of a cost of unknown shape, or of a design held off a pole."""
+        model = self.model
+        is_held = (search.designs.q <= model.reachable) & (model.reachable > model.low)
+        return model.curve.inflection is not None and not is_held[search.values < np.inf].any()
+
+    def _splits(self, cases: Cases, search: BoxSearch) -> bool:
+        """Tell whether the problem falls into pieces that are each small enough to prove."""
+        if cases.goal > COST or (search.values == np.inf).any():
+            return False
+        pieces = pieces_of(self.model)
+        largest = max((len(piece.variables) for piece in pieces if piece.is_coupled), default=0)
+        has_ceiling = (cases.ceilings[:, held_column(cases.goal)] < np.inf).all()
+        return bool(has_ceiling) and 1 < len(pieces) <= _MOST_PIECES and largest <= _SOME_VARIABLES

@@ -1,6 +1,8 @@
 """The cost of reliability in Hong et al. 2017 (Eqs. 16 and 17, read as their prose has them)."""
 
+import inspect
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +14,23 @@ from relmoo.common import (
     Range,
     column,
     common_size,
+    complements,
+    first,
     labels,
     ordered,
     whole_quantities,
 )
+from relmoo.errors import InputError
+from relmoo.exact._reliability_range import ReliabilityRange
+from relmoo.systems.internal import hazard
 
 # Together these keep every cost, and every sum and slope of costs, inside float64.
 MAX_EXPONENT = 600.0
 _AMOUNT = Range(0, 1e30)
 _DIFFICULTY = Range(0, 100)
+#: An unreliability and the reliability that was rounded from it sum to 1, within this.
+_AGREEMENT = 1e-15
+_NO_ROOM = 1e-200
 
 
 class CostModel:
@@ -29,7 +39,8 @@ class CostModel:
     Development costs ``exp(development_weight (1 - feasibility) (R - r_min) / (r_max - R))`` and
     maintenance ``purchase_cost failure_weight exp(maintenance_difficulty (1 - R))``. A single
     number stands for every subsystem. A subsystem is ``quantity`` units in series: R is that of
-    one unit, and the costs are those of all.
+    one unit, and the costs are those of all. ``present_unreliability`` may give 1 - ``r_min`` with
+    the digits that a reliability cannot hold.
     """
 
     def __init__(
@@ -44,6 +55,7 @@ class CostModel:
         failure_weight: ArrayLike = 1.0,
         names: Iterable[str] | None = None,
         quantity: ArrayLike = 1,
+        present_unreliability: ArrayLike | None = None,
     ) -> None:
         size = common_size(
             r_min=r_min,
@@ -67,25 +79,51 @@ class CostModel:
         self.failure_weight = column("failure_weight", failure_weight, _AMOUNT, names)
         self.quantity = whole_quantities(quantity, names)
         ordered(names, r_min=self.r_min, r_max=self.r_max)
+        self.present_unreliability = self._checked_present(present_unreliability)
         self._steepness = self.development_weight * (1 - self.feasibility)
         self._steepness[self.r_min == self.r_max] = 0
         self._upkeep = self.purchase_cost * self.failure_weight
         # A subsystem that is fixed or free to improve has no pole, and belongs at r_max.
         self._free = self._steepness == 0
-        self._pole = np.where(self._free, 2.0, self.r_max)
-        self._ceiling = self._reliability_at(MAX_EXPONENT)
+        best = np.where(self._free, complements(self.r_max), 1 - self.r_max)
+        self._range = ReliabilityRange(self.r_min, self.r_max, self.present_unreliability, best)
+        # The solvers work on the room that is left below r_max, which keeps its digits.
+        digits_lost = np.where(self.r_min < 0.5, 0, self.present_unreliability - (1 - self.r_min))
+        width = self.r_max - self.r_min
+        self._span = np.where(self._free, 0, np.maximum(width + digits_lost, width / 2))
+        self._least_room = self._span * self._steepness / (self._steepness + MAX_EXPONENT)
+        self._ceiling = self._reliabilities(self._least_room)
+
+    def _subset(self, subsystems: Array) -> "CostModel":
+        return CostModel(
+            **{key: np.asarray(values)[subsystems] for key, values in model_arguments(self).items()}
+        )
+
+    def _checked_present(self, given: ArrayLike | None) -> Array:
+        if given is None:
+            return complements(self.r_min)
+        present = column("present_unreliability", given, FRACTION, self.names)
+        if (k := first(np.abs(1 - self.r_min - present) > _AGREEMENT)) is not None:
+            raise InputError(
+                f"subsystem {self.names[k]!r}: present_unreliability is {present[k]:.12g}, but "
+                f"must be 1 - r_min, which is {1 - self.r_min[k]:.12g}"
+            )
+        return present
 
     def development_cost(self, R: ArrayLike) -> Array:
         """Return each subsystem's development cost, capped at exp(600) near the pole."""
         R = np.asarray(R, dtype=float)
-        room = np.maximum(self._pole - R, 1e-200)
-        exponent = self._steepness * (R - self.r_min) / room
-        cost: Array = self.quantity * np.exp(np.minimum(exponent, MAX_EXPONENT))
-        return cost
+        return self._development_with(np.where(self.r_min == R, self._span, self.r_max - R))
+
+    def _development_with(self, room: Array) -> Array:
+        exponent = self._steepness * (self._span - room) / np.maximum(room, _NO_ROOM)
+        return np.asarray(self.quantity * np.exp(np.minimum(exponent, MAX_EXPONENT)))
 
     def maintenance_cost(self, R: ArrayLike) -> Array:
         """Return each subsystem's maintenance cost."""
-        unreliability = 1 - np.asarray(R, dtype=float)
+        return self._maintenance_at(1 - np.asarray(R, dtype=float))
+
+    def _maintenance_at(self, unreliability: Array) -> Array:
         cost: Array = self._upkeep * np.exp(self.maintenance_difficulty * unreliability)
         return np.asarray(self.quantity * cost)
 
@@ -97,24 +135,34 @@ class CostModel:
     def _each(self, R: ArrayLike) -> Array:
         return np.asarray(self.development_cost(R) + self.maintenance_cost(R))
 
-    def _reliability_at(self, exponent: Array | float) -> Array:
-        """Return the reliabilities at which development costs exp(exponent)."""
-        share = self._steepness / np.maximum(self._steepness + exponent, 1e-300)
-        R = np.minimum(self.r_max - (self.r_max - self.r_min) * share, np.nextafter(self.r_max, 0))
-        return np.where(self._free, self.r_max, np.maximum(R, self.r_min))
+    def _each_with(self, room: Array) -> Array:
+        return np.asarray(
+            self._development_with(room) + self._maintenance_at(self._range.best + room)
+        )
+
+    def _hazard_with(self, room: Array) -> Array:
+        """Return the hazard of the subsystems in series: (..., subsystems) to (...)."""
+        R = np.maximum(self.r_max - room, self.r_min)
+        return np.asarray((self.quantity * hazard(R, self._range.best + room)).sum(axis=-1))
+
+    def _reliabilities(self, room: Array) -> Array:
+        """Return the nearest reliabilities that are off the pole."""
+        R = np.minimum(self.r_max - room, np.nextafter(self.r_max, 0))
+        R = np.where(room >= self._span, self.r_min, np.maximum(R, self.r_min))
+        return np.where(self._free, self.r_max, R)
 
     def _priced(self, price: Array) -> Array:
-        """For each price, minimise ``cost(R) - price ln R`` in every subsystem.
+        """For each price, return the room at which each ``cost(R) - price ln R`` is least.
 
         With R = r_max - span exp(-u), the logarithm of "marginal development cost equals marginal
         gain" is increasing and nearly linear in u, so a bracketed Newton method needs few steps.
         A quantity multiplies a subsystem's cost and its ln R alike, and so moves no minimum.
         """
-        design = np.tile(self.r_max, (len(price), 1))
+        design = np.zeros((len(price), len(self.names)))
         live = ~self._free
         a, top, beta = self._steepness[live], self.r_max[live], self.maintenance_difficulty[live]
         bottom, saving = self.r_min[live], self._upkeep[live] * beta
-        span = top - bottom
+        span = self._span[live]
         offset = np.log(a) - np.log(span)
         price = np.maximum(price, 1e-300)[:, None]
 
@@ -140,14 +188,19 @@ class CostModel:
             u = proposal
             if done:
                 break
-        design[:, live] = np.where(u > 0, top - span * np.exp(-u), bottom)
-        clipped: Array = np.clip(design, self.r_min, self._ceiling)
+        design[:, live] = span * np.exp(-u)
+        clipped: Array = np.clip(design, self._least_room, self._span)
         return clipped
+
+
+def model_arguments(model: CostModel) -> dict[str, Any]:
+    """Return the keywords that make the model."""
+    return {key: getattr(model, key) for key in inspect.signature(CostModel).parameters}
 
 
 def upper_bounds(model: CostModel, budget: float) -> Array:
     """Return the most that each subsystem can have while all others are at their cheapest."""
-    cheapest = model._priced(np.zeros(1))[0]
+    cheapest = model._reliabilities(model._priced(np.zeros(1))[0])
     least = model._each(cheapest)
     allowance = least + max(budget - least.sum(), 0)
     low, high = cheapest, model._ceiling

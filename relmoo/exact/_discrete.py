@@ -1,154 +1,32 @@
 """The best choice of one option for each part of any structure.
 
-An option is a row of hazard, -ln R, and then its use of each resource; all of them add up in
-series. Each module is reduced to its efficient options, and the modules in series at the top
-are then a knapsack. Only where a module is too large is the result not proven.
+An option is a row of hazard, -ln R, and then its use of each resource. There are two exact methods.
+Listing the modules suits many small ones in series, and a search along a decision diagram suits a
+few large ones. This module gives each its turn, and keeps the best design and the best bound.
 """
 
-import time
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array
-from relmoo.exact._branching import Branching
-from relmoo.exact._knapsack import Choice, Knapsack, efficient, pairs, remaining, trace_choices
+from relmoo.common import Array, with_allowance
+from relmoo.exact._clock import deadline_in
+from relmoo.exact._diagram_front import DiagramFront
+from relmoo.exact._diagram_optimum import DiagramOptimum
+from relmoo.exact._diagram_search import DiagramSearch, Found
+from relmoo.exact._knapsack import Choice, efficient
+from relmoo.exact._linearised import Linearised
+from relmoo.exact._listed import best_of_listed
+from relmoo.exact._module_options import Modules, TooLarge
+from relmoo.exact._stages import stages_of
 from relmoo.systems import Structure
-from relmoo.systems.internal import Circuit, Gate, hazard, modules_of
 
-MAX_FRONT = 100_000
-_MAX_COMBINATIONS = 4_000_000
-_MAX_PAIRS = 30_000_000
-
-
-class _TooLarge(Exception):
-    pass
-
-
-class _Options:
-    """A module's options: its parts, the pick of each part in each option, and the sums."""
-
-    def __init__(self, parts: list[int], picks: Array, sums: Array) -> None:
-        kept = efficient(sums)
-        self.parts, self.picks, self.sums = parts, picks[kept], sums[kept]
-
-
-def _combined(gate: Gate, inputs: Sequence[_Options], spare: Array, deadline: float) -> _Options:
-    """Try every combination of the inputs' options that leaves the rest of the system enough."""
-    if len(inputs) > 2 and (gate.in_series or gate.k == 1):
-        merged = inputs[0]
-        for other in inputs[1:]:
-            merged = _combined(Gate((0, 1), min(gate.k, 2)), [merged, other], spare, deadline)
-        return merged
-    parts = [part for options in inputs for part in options.parts]
-    nothing = _Options(parts, np.empty((0, len(parts)), dtype=int), np.empty((0, 1 + len(spare))))
-    if not all(len(options.sums) for options in inputs):
-        return nothing
-    extra, history = np.zeros((1, len(spare))), []
-    for options in inputs:
-        more = options.sums[:, 1:] - options.sums[:, 1:].min(axis=0)
-        if len(extra) * len(more) > 4 * _MAX_PAIRS or time.monotonic() > deadline:
-            raise _TooLarge
-        flat, extra = _fitting(extra, more, spare)
-        history.append(flat)
-        if not len(flat):
-            return nothing
-        if len(flat) * len(inputs) > 5 * _MAX_COMBINATIONS or len(flat) > _MAX_COMBINATIONS:
-            raise _TooLarge
-    rows = trace_choices(history, [len(options.sums) for options in inputs], np.arange(len(extra)))
-    chosen = list(zip(inputs, rows.T, strict=True))
-    H = np.stack([options.sums[row, 0] for options, row in chosen], axis=1)
-    circuit = Circuit([gate._replace(inputs=tuple(range(len(inputs))))], -1, len(inputs))
-    use = sum(options.sums[row, 1:] for options, row in chosen)
-    sums = np.c_[hazard(*circuit.run(np.exp(-H), -np.expm1(-H))[:2]), use]
-    kept = efficient(sums)
-    picks = np.hstack([options.picks[row[kept]] for options, row in chosen])
-    return _Options(parts, picks, sums[kept])
-
-
-def _fitting(sums: Array, more: Array, room: Array) -> tuple[Array, Array]:
-    flat = pairs(len(sums), len(more), lambda rows: (sums[rows, None] + more <= room).all(axis=2))
-    return flat, sums[flat // len(more)] + more[flat % len(more)]
-
-
-class _Modules:
-    """Builds the options of the modules in series at the top."""
-
-    def __init__(
-        self, structure: Structure, tables: Sequence[Array], limits: Array, deadline: float
-    ) -> None:
-        self.gates, factors = modules_of(structure)
-        self.tables, self.deadline = tables, deadline
-        self.least = np.array([table[:, 1:].min(axis=0) for table in tables])
-        self.spare = limits[1:] + 1e-13 * np.abs(limits[1:]) - self.least.sum(axis=0)
-        self.members = {top: [top] for top in factors}
-        for members in self.members.values():
-            for ref in members:
-                members += self.gates[~ref].inputs if ref < 0 else ()
-        needed = {ref for members in self.members.values() for ref in members}
-        self.idle = [self._part(k, 0) for k in range(len(tables)) if k not in needed]
-
-    def _part(self, k: int, matters: int = 1) -> _Options:
-        table = self.tables[k] * np.r_[matters, np.ones(len(self.spare))]
-        return _Options([k], np.arange(len(table))[:, None], table)
-
-    def options(self, top: int, allowance: float = np.inf) -> _Options:
-        """Enumerate a module up to that multiple of its fair share of what is spare.
-
-        Beyond it stands one imaginary option for each resource, with picks of -1. It never fails
-        and costs only the share, so a best design that does not take it is the true best.
-        """
-        parts = [ref for ref in self.members[top] if ref >= 0]
-        cap = self.spare
-        if top < 0 and allowance < np.inf:
-            most = sum(np.ptp(self.tables[k][:, 1:], axis=0) for k in parts)
-            share = allowance * np.where(
-                cap < np.inf, cap * len(parts) / len(self.tables), most / 4
-            )
-            cap = np.minimum(cap, np.where((share > 0) & (share < most), share, np.inf))
-        built = {k: self._part(k) for k in parts}
-        for ref in sorted((ref for ref in self.members[top] if ref < 0), reverse=True):
-            inputs = [built.pop(k) for k in self.gates[~ref].inputs]
-            built[ref] = _combined(self.gates[~ref], inputs, cap, self.deadline)
-        own, beyond = built[top], np.flatnonzero(cap < self.spare)
-        if not len(beyond):
-            return own
-        use = self.least[parts].sum(axis=0) + np.diag(cap)[beyond]
-        picks = np.vstack([own.picks, np.full((len(beyond), len(parts)), -1)])
-        return _Options(own.parts, picks, np.vstack([own.sums, np.c_[np.zeros(len(use)), use]]))
-
-
-def _by_part(modules: Sequence[_Options], picks: Array) -> Array:
-    flat = np.hstack([module.picks[row] for module, row in zip(modules, picks.T, strict=True)])
-    return flat[:, np.argsort([part for module in modules for part in module.parts])]
-
-
-def _front(
-    tables: Sequence[Array], limits: Array, objectives: list[int], deadline: float
-) -> Choice:
-    room = limits + 1e-13 * np.abs(limits) - remaining(np.array([t.min(axis=0) for t in tables]))
-    sums, proven = np.zeros((1, len(limits))), True
-    history: list[Array] = []
-    for table, left in zip(tables, room, strict=True):
-        most = min(MAX_FRONT, _MAX_PAIRS // len(table)) if time.monotonic() < deadline else 300
-        if len(sums) > most:
-            spread = np.lexsort(sums.T)[np.linspace(0, len(sums) - 1, most).astype(int)]
-            kept = np.unique(np.r_[spread, sums.argmin(axis=0)])
-            sums, history[-1], proven = sums[kept], history[-1][kept], False
-        found = []
-        step = max(2**20 // len(table), 1)
-        for start in range(0, len(sums), step):
-            flat, grown = _fitting(sums[start : start + step], table, left)
-            kept = efficient(grown)
-            found.append((flat[kept] + start * len(table), grown[kept]))
-        flat, sums = map(np.concatenate, zip(*found, strict=True))
-        kept = efficient(sums)
-        history.append(flat[kept])
-        sums = sums[kept]
-        if not len(sums):
-            return Choice(np.empty((0, len(tables)), dtype=int), proven)
-    rows = efficient(sums[:, objectives])
-    return Choice(trace_choices(history, [len(table) for table in tables], rows), proven)
+#: With more modules than this, the diagram's bound is loose, and listing goes first.
+_FEW_MODULES = 2
+#: The shares of the time by which listing, and the search with no proof, must have ended.
+_LISTING_SHARE = 0.4
+_LINEARISED_SHARE = 0.6
 
 
 def best_options(
@@ -159,45 +37,128 @@ def best_options(
     seconds: float,
     accepts: Callable[[Array], object] = lambda picks: True,
 ) -> Choice:
-    """Minimise the given columns within the limits, of which an absent one is infinite."""
-    start = time.monotonic()
+    """Minimise the given columns within the limits, of which an absent one is infinite.
+
+    Bounds on column 0 are given as unreliabilities.
+    """
     used = [k for k in range(len(limits)) if k == 0 or k in objectives or limits[k] < np.inf]
-    tables, limits = [table[:, used] for table in tables], limits[used]
-    goals = [used.index(k) for k in objectives]
-    modules = _Modules(structure, tables, limits, start + seconds / 2)
-    if (modules.spare < 0).any():
-        return Choice(np.empty((0, len(tables)), dtype=int), True)
-    try:
-        return _in_series(modules, limits, goals, start + seconds, accepts)
-    except _TooLarge:
-        return Branching(structure, tables, limits, start + seconds, accepts).solve(goals)
+    goals = sorted(used.index(k) for k in objectives)
+    tables = [table[:, used] for table in tables]
+    return _Solver(structure, tables, limits[used], goals, seconds, accepts).solve()
 
 
-def _in_series(
-    modules: _Modules,
-    limits: Array,
-    goals: list[int],
-    deadline: float,
-    accepts: Callable[[Array], object],
-) -> Choice:
-    tops, bounded = list(modules.members), np.flatnonzero(limits < np.inf)
-    allowances = np.full(len(tops), 1.3 if len(goals) == 1 else np.inf)
-    built = [*map(modules.options, tops, allowances), *modules.idle]
+class _Solver:
+    def __init__(
+        self,
+        structure: Structure,
+        tables: Sequence[Array],
+        limits: Array,
+        goals: list[int],
+        seconds: float,
+        accepts: Callable[[Array], object],
+    ) -> None:
+        self._limits, self._goals, self._accepts = limits, goals, accepts
+        self._listing_deadline = deadline_in(_LISTING_SHARE * seconds)
+        self._linearised_deadline = deadline_in(_LINEARISED_SHARE * seconds)
+        self._deadline = deadline_in(seconds)
+        self._modules = Modules(structure, tables, limits)
+        self._ceilings = with_allowance(limits)
+        self._ceilings[0] = -np.expm1(-self._ceilings[0]) if limits[0] < np.inf else np.inf
 
-    def real_or_imaginary(row: Array) -> object:
-        picks = _by_part(built, row[None])[0]
-        return (picks < 0).any() or accepts(picks)
+    @cached_property
+    def _linearised(self) -> Linearised:
+        return Linearised(self._modules.structure, self._modules.tables, self._ceilings)
 
-    while all(len(module.sums) for module in built):
-        if len(goals) > 1:
-            found = _front([module.sums for module in built], limits, goals, deadline)
+    def solve(self) -> Choice:
+        modules = self._modules
+        if (modules.spare < 0).any():
+            return self._choice([], True)
+        large = sum(top < 0 for top in modules.members)
+        listed = None
+        if len(self._goals) > 1 or not 0 < large <= _FEW_MODULES:
+            listed = self._listed()
+            is_bounded = len(self._goals) == 1 or not large
+            if listed is not None and (listed.proven or is_bounded):
+                return listed
+        stages = stages_of(modules)
+        if stages is None:
+            return self._without_diagram(listed)
+        if not all(len(stage.works) for stage in stages):
+            return self._choice([], True)
+        search = DiagramSearch(stages, self._accepts)
+        if len(self._goals) > 1:
+            return self._front(search, listed)
+        return self._optimum(search, may_list=large <= _FEW_MODULES)
+
+    def _choice(
+        self,
+        designs: Sequence[Found],
+        proven: bool,
+        bound: float | None = None,
+        floors: Sequence[float] | None = None,
+    ) -> Choice:
+        picks = np.array([found.picks for found in designs], dtype=int)
+        picks = picks.reshape(len(designs), len(self._modules.tables))
+        return Choice(picks, proven, bound, None if floors is None else np.array(floors))
+
+    def _listed(self) -> Choice | None:
+        deadlines = self._listing_deadline, self._deadline
+        try:
+            found = best_of_listed(
+                self._modules, self._limits, self._goals, deadlines, self._accepts
+            )
+        except TooLarge:
+            return None
+        if found.bound is None or self._goals[0]:
+            return found
+        return Choice(found.picks, found.proven, float(-np.expm1(-found.bound)))
+
+    def _candidates(self, listed: Choice | None) -> list[Found]:
+        """Return feasible designs: those that listing gave, or else some found with no proof."""
+        if listed is not None:
+            designs = list(listed.picks)
         else:
-            columns = [module.sums[:, [*goals, *bounded]] for module in built]
-            found = Knapsack(columns, limits[bounded], deadline).best(real_or_imaginary)
-        short = [k for k, row in enumerate(found.picks.T) if (built[k].picks[row] < 0).any()]
-        if not short:
-            return Choice(_by_part(built, found.picks), found.proven, found.bound)
-        for k in short:
-            allowances[k] *= 1.25
-            built[k] = modules.options(tops[k], allowances[k])
-    return Choice(np.empty((0, len(modules.tables)), dtype=int), True)
+            designs = self._linearised.designs(self._goals, self._linearised_deadline)
+            designs = [picks for picks in designs if self._accepts(picks)]
+        return [Found(picks, self._linearised.figures(picks)) for picks in designs]
+
+    def _optimum(self, search: DiagramSearch, may_list: bool) -> Choice:
+        optimum = DiagramOptimum(search, self._ceilings, self._goals[0])
+        optimum.try_briefly(self._deadline)
+        if not optimum.is_proven:
+            listed = self._listed() if may_list else None
+            if listed is not None and listed.proven:
+                return listed
+            for found in self._candidates(listed):
+                optimum.offer(found)
+            optimum.close_in(self._deadline)
+        designs = [] if optimum.best is None else [optimum.best]
+        return self._choice(designs, optimum.is_proven, optimum.bound)
+
+    def _front(self, search: DiagramSearch, listed: Choice | None) -> Choice:
+        front = DiagramFront(search, self._ceilings, self._goals)
+        if listed is not None:
+            # A front too large to list is too large to search, so its points only get bounds.
+            points = self._candidates(listed)
+        else:
+            front.cover()
+            if front.complete(self._deadline):
+                return self._choice(front.points(), True)
+            points = front.points() or self._efficient(self._candidates(None))
+        return self._choice(points, False, floors=[front.floor(found) for found in points])
+
+    def _efficient(self, designs: Sequence[Found]) -> list[Found]:
+        figures = np.array([found.figures[self._goals] for found in designs])
+        return [designs[k] for k in efficient(figures)] if designs else []
+
+    def _without_diagram(self, listed: Choice | None) -> Choice:
+        goal, floor = self._goals[0], self._linearised.floor
+        designs = self._efficient(self._candidates(listed))
+        if len(self._goals) == 1:
+            return self._choice(designs, False, floor(goal, self._ceilings))
+        floors = []
+        for found in designs:
+            ceilings = self._ceilings.copy()
+            ceilings[self._goals] = with_allowance(found.figures[self._goals])
+            floors.append(floor(goal, ceilings))
+        return self._choice(designs, False, floors=floors)

@@ -8,6 +8,13 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._clock import deadline_in, seconds_left
+
+_TIME_IS_UP, _INFEASIBLE = 1, 2
+_LEAST_SECONDS = 0.01
+#: HiGHS has had its time once it has worked for this share of it.
+_ENOUGH_WORK = 0.8
+_LEAST_SHARE = 0.05
 
 
 @contextmanager
@@ -30,7 +37,7 @@ def _silenced() -> Iterator[None]:
 
 
 def by_milp(
-    tables: Sequence[Array], limits: Array, unit: float, seconds: float
+    tables: Sequence[Array], limits: Array, unit: float, deadline: float
 ) -> tuple[Array | None, float]:
     """Return the picks, which the caller must check, and a bound that is good to 1e-6 ``unit``."""
     from scipy import sparse
@@ -43,10 +50,18 @@ def by_milp(
         LinearConstraint(one_each, 1, 1),
         LinearConstraint(1e3 * flat[:, 1:].T, ub=1e3 * limits),
     ]
-    with _silenced():
-        options = {"mip_rel_gap": 0, "time_limit": seconds}
-        found = milp(flat[:, 0] / unit, integrality=1, constraints=rows, options=options)
+    work = wall_seconds = max(seconds_left(deadline), _LEAST_SECONDS)
+    while True:
+        own_deadline = deadline_in(work)
+        with _silenced():
+            options = {"mip_rel_gap": 0, "time_limit": wall_seconds}
+            found = milp(flat[:, 0] / unit, integrality=1, constraints=rows, options=options)
+        done = 1 - seconds_left(own_deadline) / work
+        if found.status != _TIME_IS_UP or done >= _ENOUGH_WORK:
+            break
+        # HiGHS watches the wall clock, so on a busy machine it starts again with more time.
+        wall_seconds /= _ENOUGH_WORK * max(done, _LEAST_SHARE)
     if found.x is None:
-        return None, np.inf if found.status == 2 else 0.0
+        return None, np.inf if found.status == _INFEASIBLE else 0.0
     picks = np.flatnonzero(found.x > 0.5) - (sizes.cumsum() - sizes)
     return picks, unit * float(found.mip_dual_bound)

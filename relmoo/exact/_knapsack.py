@@ -6,28 +6,33 @@ until a design lies under it, which is then proven optimal. Where the partial su
 HiGHS takes over the rows that are still in question.
 """
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from relmoo.common import Array
+from relmoo.common import ROUNDING, Array, with_allowance
+from relmoo.exact._clock import has_passed
 from relmoo.exact._highs import by_milp
 
 _BLOCK = 2**19
 _BEAMS = (2_000, 30_000)
+_HURRIED_BEAM = 200
 _MAX_HISTORY = 4e7
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Rows of picks, one pick a table. ``bound`` limits a single objective from below."""
+    """Rows of picks, one pick a table. ``bound`` limits a single objective from below.
+
+    For an unproven front, ``floors`` limits the lowest of its columns at each point's others.
+    """
 
     picks: Array
     proven: bool
     bound: float | None = None
+    floors: Array | None = None
 
 
 def efficient(sums: Array) -> Array:
@@ -43,7 +48,7 @@ def efficient(sums: Array) -> Array:
     for k, values in enumerate(sums.T):
         order = values.argsort(kind="stable")
         ranked = values[order]
-        ranks[order, k] = np.r_[0, np.diff(ranked) > 1e-13 * np.abs(ranked[1:])].cumsum()
+        ranks[order, k] = np.r_[0, np.diff(ranked) > ROUNDING * np.abs(ranked[1:])].cumsum()
     return np.flatnonzero(moocore.is_nondominated(ranks))
 
 
@@ -72,7 +77,7 @@ class Knapsack:
         self.deadline = deadline
         floors = np.array([table.min(axis=0) for table in tables])
         self._offset = floors[:, 0].sum()
-        room = limits - floors[:, 1:].sum(axis=0) + 1e-13 * np.abs(limits)
+        room = with_allowance(limits) - floors[:, 1:].sum(axis=0)
         scale = np.r_[1, np.where(room > 0, room, 1)]
         self.limits = room / scale[1:]
         self.tables = [(table - low) / scale for table, low in zip(tables, floors, strict=True)]
@@ -128,7 +133,7 @@ class Knapsack:
         self._regrets = [score - score.min() for score in scores]
         self._floor = max(sum(score.min() for score in scores) - prices @ self.limits, 0)
         self._ceiling = sum(table[:, 0].max() for table in self.tables)
-        self._noise = 1e-13 * (self._floor + prices @ self.limits) + 1e-300
+        self._noise = ROUNDING * (self._floor + prices @ self.limits) + 1e-300
         # Tables in doubt go first; the rest then leave little freedom, so the bounds are sharp.
         doubt = [np.sort(regret)[1:2].sum() for regret in self._regrets]
         self._order = np.argsort(doubt, kind="stable")
@@ -162,7 +167,7 @@ class Knapsack:
             blocks = np.array_split(kept, 1 + len(kept) // 2048)
             bound = np.concatenate([(sums[b] @ self._probes + rest).max(axis=1) for b in blocks])
             order = np.flatnonzero(bound <= ceiling + self._noise)
-            width = beam if time.monotonic() < self.deadline else min(beam, 200)
+            width = min(beam, _HURRIED_BEAM) if has_passed(self.deadline) else beam
             if len(order) > width:
                 order = order[bound[order].argsort(kind="stable")]
                 lost, order = min(lost, bound[order[width]]), order[:width]
@@ -216,17 +221,17 @@ class Knapsack:
                 return Choice(found, True, self._offset + min(value, bound))
             if ceiling < min(value, self._ceiling):
                 step *= 2 if lost == np.inf else 8
-            elif time.monotonic() > self.deadline or not (beam := next(beams, 0)):
+            elif has_passed(self.deadline) or not (beam := next(beams, 0)):
                 return self._finished(found, value, bound, accepts)
 
     def _finished(
         self, found: Array, value: float, bound: float, accepts: Callable[[Array], object]
     ) -> Choice:
         slack = min(value, self._ceiling) - self._floor + self._noise
-        if (seconds := self.deadline - time.monotonic()) > 0:
+        if not has_passed(self.deadline):
             allowed = [np.flatnonzero(regret <= slack) for regret in self._regrets]
             tables = [table[rows] for table, rows in zip(self.tables, allowed, strict=True)]
-            picks, low = by_milp(tables, self.limits, slack, seconds)
+            picks, low = by_milp(tables, self.limits, slack, self.deadline)
             if picks is not None:
                 total = sum(table[k, 0] for table, k in zip(tables, picks, strict=True))
                 row = np.array(

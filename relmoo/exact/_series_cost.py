@@ -6,115 +6,166 @@ each question is a search along that one path.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from relmoo.common import OPEN_UNIT, POSITIVE, Array, count, number
+from relmoo.common import POSITIVE, ROUNDING, Array, count, number, with_allowance
 from relmoo.errors import InfeasibleError
-from relmoo.exact._common import log_reliability, meets, nudge, shortfall, spread_evenly
+from relmoo.exact._common import spread_evenly
+from relmoo.exact._cost_designs import CostDesigns
 from relmoo.exact._cost_model import MAX_EXPONENT, CostModel
+from relmoo.systems.internal import Target, required_target
 
 MAX_POINTS = 100_000
 _BLOCK = 2**15
+_TINY = 1e-300
 
 
-class _Path:
+class Rounded(NamedTuple):
+    """Rows of reliabilities as floats, and the largest relative loss from rounding them so."""
+
+    R: Array
+    gap: float
+
+
+class SeriesPath:
     """The Pareto set, indexed by a position that grows like the logarithm of the price."""
 
     def __init__(self, model: CostModel) -> None:
-        self.model = model
+        self._model, self._designs = model, CostDesigns(model)
         live = ~model._free
-        first_step = model._steepness * model.r_min / np.where(live, model.r_max - model.r_min, 1)
+        first_step = model._steepness * model.r_min / np.where(live, model._span, 1)
         self._unit = max(float(first_step[live].min()), 1e-12) if live.any() else 1.0
-        self.end = min(MAX_EXPONENT + 40 - float(np.log(self._unit)), 700.0)
-        self.cheapest, self.dearest = self.designs(np.array([0.0, self.end]))
+        self._end = min(MAX_EXPONENT + 40 - float(np.log(self._unit)), 700.0)
 
-    def designs(self, positions: Array) -> Array:
-        rows = max(1, _BLOCK // len(self.model.names))
-        prices = self._unit * np.expm1(positions)
-        blocks = [self.model._priced(prices[k : k + rows]) for k in range(0, len(prices), rows)]
+    def _prices(self, positions: Array) -> Array:
+        return np.asarray(self._unit * np.expm1(positions))
+
+    def _rooms(self, positions: Array) -> Array:
+        rows, prices = max(1, _BLOCK // len(self._model.names)), self._prices(positions)
+        blocks = [self._model._priced(prices[k : k + rows]) for k in range(0, len(prices), rows)]
         return np.concatenate(blocks)
 
-    def design(self, position: float) -> Array:
-        return np.asarray(self.designs(np.array([position]))[0])
+    def _figures(self, rooms: Array) -> tuple[Array, Array]:
+        return self._model._each_with(rooms).sum(axis=1), self._model._hazard_with(rooms)
 
-    def objectives(self, positions: Array) -> Array:
-        R = self.designs(positions)
-        log_r = self._log_r(R)
-        # Of R and R - 1, which differ by a constant, use the one with more digits.
-        high = self._log_r(self.dearest) > -1
-        return np.column_stack([self.model.cost(R), np.expm1(log_r) if high else np.exp(log_r)])
-
-    def crossing(self, rising: Callable[[Array], Array]) -> float:
-        """Find where a function of the design passes through 0."""
+    def _crossing(self, rising: Callable[[Array, Array], Array]) -> float:
+        """Find where a function of the cost and the hazard passes through 0."""
         from scipy.optimize import brentq
 
-        grid = np.r_[0, np.geomspace(1, self.end, 12)]
-        values = rising(self.designs(grid))
+        grid = np.r_[0, np.geomspace(1, self._end, 12)]
+        values = rising(*self._figures(self._rooms(grid)))
         if values[0] >= 0 or values[-1] <= 0:
-            return 0.0 if values[0] >= 0 else self.end
+            return 0.0 if values[0] >= 0 else self._end
         k = int(np.argmax(values > 0))
         known = {grid[k - 1]: values[k - 1], grid[k]: values[k]}
 
         def value(position: float) -> float:
-            return float(known[position] if position in known else rising(self.design(position)))
+            if position in known:
+                return float(known[position])
+            return float(rising(*self._figures(self._rooms(np.array([position]))))[0])
 
         return float(brentq(value, grid[k - 1], grid[k], xtol=1e-15, rtol=1e-15, disp=False))
 
-    def _log_r(self, R: Array) -> Array:
-        return log_reliability(R, self.model.quantity)
+    def _target_position(self, target: Target) -> float:
+        if target.shortfall(self._figures(self._rooms(np.zeros(1)))[1])[0] <= 0:
+            return 0.0
+        return self._crossing(lambda _, hazards: np.log(target.hazard / np.maximum(hazards, _TINY)))
 
-    def at_target(self, target: float) -> tuple[float, Array]:
-        def met(R: Array) -> bool:
-            return meets(R, target, self.model.quantity)
+    def _budget_position(self, budget: float) -> float:
+        return self._crossing(lambda costs, _: np.log(costs) - np.log(budget))
 
-        if shortfall(self._log_r(self.dearest), target) > 0:
-            raise InfeasibleError(
-                f"the target {target:.12g} cannot be reached: the reachable range is "
-                f"{self._range(self.dearest)}, and cost grows without limit toward its top. "
-                "Lower the target or raise r_max"
-            )
-        position = self.crossing(lambda R: self._log_r(R) - np.log(target))
-        return position, nudge(self.design(position), self.dearest, met)
+    def _at_target(self, target: Target, position: float) -> Rounded:
+        at = np.array([position])
+        rooms = self._rooms(at)
+        R, is_feasible = self._designs.settled(self._model._reliabilities(rooms), target, np.inf)
+        if not is_feasible[0]:
+            raise self._designs.out_of_reach(target)
+        costs, hazards = self._figures(rooms)
+        bound = costs + self._prices(at) * np.minimum(hazards - target.hazard, 0)
+        return Rounded(R, _gap(self._model.cost(R), bound))
 
-    def at_budget(self, budget: float) -> tuple[float, Array]:
-        cost = self.model.cost
-        if cost(self.cheapest) > budget:
+    def _spending(
+        self, positions: Array, target: Target | None, budget: float, is_last: bool
+    ) -> Rounded:
+        """Return the feasible designs at some positions, with their gap in hazard.
+
+        The gap is to the best design of the same cost, or for the last point of the whole budget.
+        """
+        model, rooms = self._model, self._rooms(positions)
+        R, is_feasible = self._designs.settled(model._reliabilities(rooms), target, budget)
+        costs, hazards = self._figures(rooms)
+        unspent = np.maximum((budget if is_last else model.cost(R)) * (1 - ROUNDING) - costs, 0)
+        gain = unspent / np.maximum(self._prices(positions), _TINY * np.maximum(unspent, 1))
+        bounds = np.maximum(hazards - gain, model._hazard_with(model._least_room))
+        return Rounded(
+            R[is_feasible], _gap(self._designs.hazards(R)[is_feasible], bounds[is_feasible])
+        )
+
+    def least_cost(self, target: Target) -> Rounded:
+        """Return the one cheapest design that meets the target."""
+        return self._at_target(target, self._target_position(target))
+
+    def most_reliability(self, budget: float) -> Rounded:
+        """Return the one most reliable design within the budget."""
+        least = float(self._model.cost(self._designs.cheapest))
+        if least > with_allowance(budget):
             raise InfeasibleError(
                 f"the budget {budget:.12g} is below the cost of the cheapest design, "
-                f"{cost(self.cheapest):.9g}. Raise the budget"
+                f"{least:.9g}. Raise the budget"
             )
-        position = self.crossing(lambda R: np.log(cost(R) / budget))
-        return position, nudge(self.design(position), self.cheapest, lambda R: cost(R) <= budget)
+        return self._spending(np.array([self._budget_position(budget)]), None, budget, True)
 
-    def ends(self, target: float, budget: float) -> tuple[float, Array, float, Array]:
-        start, first = self.at_target(target)
-        needed = float(self.model.cost(first))
-        if needed > budget:
-            within = "no design fits it"
-            if self.model.cost(self.cheapest) <= budget:
-                within = (
-                    f"the reachable range within it is {self._range(self.at_budget(budget)[1])}"
-                )
-            raise InfeasibleError(
-                f"the target {target:.12g} cannot be reached with the budget {budget:.12g}: "
-                f"{within}. Lower the target, or raise the budget above {needed:.9g}"
-            )
-        end, last = self.at_budget(budget)
-        if not meets(last, target, self.model.quantity):
-            end, last = start, first
-        return start, first, end, last
+    def front(self, target: Target, budget: float, n_points: int) -> list[Rounded]:
+        """Return the cheapest design, then any between, and the most reliable if that differs."""
+        model, start = self._model, self._target_position(target)
+        first = self._at_target(target, start)
+        if model.cost(first.R)[0] > with_allowance(budget):
+            raise self._too_dear(target, budget, first)
+        end = self._budget_position(budget)
+        if n_points == 1 or end <= start:
+            return [first]
+        last = self._spending(np.array([end]), target, budget, True)
+        if not len(last.R) or model.cost(last.R)[0] <= model.cost(first.R)[0]:
+            return [first]
+        if n_points == 2:
+            return [first, last]
+        is_reliable = self._designs.hazards(last.R)[0] < 1
 
-    def _range(self, top: Array) -> str:
-        low, high = np.exp(self._log_r(np.stack([self.model.r_min, top])))
-        digits = 6 + int(-np.log10(max(1 - high, 1e-10)))
-        return f"{low:.{digits}g} to {high:.{digits}g}"
+        def objectives(positions: Array) -> Array:
+            costs, hazards = self._figures(self._rooms(positions))
+            # Of R and R - 1, which differ by a constant, use the one with more digits.
+            return np.column_stack([costs, np.expm1(-hazards) if is_reliable else np.exp(-hazards)])
+
+        positions = spread_evenly(objectives, start, end, n_points)[1:-1]
+        return [first, self._spending(positions, target, budget, False), last]
+
+    def _too_dear(self, target: Target, budget: float, cheapest: Rounded) -> InfeasibleError:
+        needed, within = float(self._model.cost(cheapest.R)[0]), "no design fits it"
+        if self._model.cost(self._designs.cheapest) <= budget:
+            top = self.most_reliability(budget).R[0]
+            within = f"the reachable range within it is {self._designs.reach(target, top)}"
+        proven = needed / (1 + cheapest.gap) > budget
+        return InfeasibleError(
+            f"{target.unreached(proven)} with the budget {budget:.12g}: {within}. "
+            f"{target.remedy}, or raise the budget above {needed:.9g}",
+            proven,
+        )
 
 
-def least_cost(model: CostModel, target: float) -> Array:
+def _gap(values: Array, bounds: Array) -> float:
+    is_above = values > bounds
+    return float((values[is_above] / np.maximum(bounds[is_above], _TINY) - 1).max(initial=0))
+
+
+def least_cost(
+    model: CostModel, target: float | None = None, *, target_unreliability: float | None = None
+) -> Array:
     """Return the subsystem reliabilities that meet the target at the least cost.
 
-    Time is linear in the number of subsystems.
+    The target is a reliability, or else ``target_unreliability``. Time is linear in the number of
+    subsystems.
 
     Raises
     ------
@@ -127,7 +178,9 @@ def least_cost(model: CostModel, target: float) -> Array:
     >>> least_cost(model, 0.9).round(4).tolist()
     [0.979, 0.9553, 0.9623]
     """
-    return _Path(model).at_target(number("target", target, OPEN_UNIT))[1]
+    return np.asarray(
+        SeriesPath(model).least_cost(required_target(target, target_unreliability)).R[0]
+    )
 
 
 def most_reliability(model: CostModel, budget: float) -> Array:
@@ -138,14 +191,22 @@ def most_reliability(model: CostModel, budget: float) -> Array:
     InfeasibleError
         If even the cheapest design costs more.
     """
-    return _Path(model).at_budget(number("budget", budget, POSITIVE))[1]
+    return np.asarray(SeriesPath(model).most_reliability(number("budget", budget, POSITIVE)).R[0])
 
 
-def cost_front(model: CostModel, target: float, budget: float, *, n_points: int = 100) -> Array:
+def cost_front(
+    model: CostModel,
+    target: float | None = None,
+    budget: float | None = None,
+    *,
+    n_points: int = 100,
+    target_unreliability: float | None = None,
+) -> Array:
     """Return Pareto designs, one a row, from the least cost for the target up to the budget.
 
     They lie at equal steps along the front, with both objectives scaled to its ends. A front that
-    is a single point gives one row. Time and memory grow with points times subsystems.
+    is a single point gives one row. Time and memory grow with points times subsystems. The budget
+    is needed, and the target as a reliability or else as ``target_unreliability``.
 
     Raises
     ------
@@ -153,15 +214,6 @@ def cost_front(model: CostModel, target: float, budget: float, *, n_points: int 
         If no design meets both the target and the budget.
     """
     n_points = count("n_points", n_points, most=MAX_POINTS)
-    target, budget = number("target", target, OPEN_UNIT), number("budget", budget, POSITIVE)
-    path = _Path(model)
-    start, first, end, last = path.ends(target, budget)
-    if n_points == 1 or end <= start or model.cost(last) <= model.cost(first):
-        return first[None]
-    if n_points == 2:
-        return np.stack([first, last])
-    inner = path.designs(spread_evenly(path.objectives, start, end, n_points)[1:-1])
-    # Only a front as short as the rounding error loses points here.
-    missed = shortfall(log_reliability(inner, model.quantity), target)
-    fits = (model.cost(inner) <= budget) & (missed <= 0)
-    return np.vstack([first, inner[fits], last])
+    wanted = required_target(target, target_unreliability)
+    pieces = SeriesPath(model).front(wanted, number("budget", budget, POSITIVE), n_points)
+    return np.vstack([piece.R for piece in pieces])

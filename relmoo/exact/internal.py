@@ -1,29 +1,39 @@
 """What other packages may use of ``exact``, beside its public names. Not public."""
 
 from relmoo.exact._carbon import carbon_front
-from relmoo.exact._common import log_reliability, meets, nudge, shortfall
-from relmoo.exact._continuous import Continuous
-from relmoo.exact._cost_model import upper_bounds
+from relmoo.exact._common import PROOF_TOLERANCE, nudge
+from relmoo.exact._continuous import Bounded, ContinuousSolver
+from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
+from relmoo.exact._cost_designs import CostDesigns
+from relmoo.exact._cost_model import model_arguments, upper_bounds
 from relmoo.exact._discrete import best_options
 from relmoo.exact._effort import least_effort_within, share_with_caps, within
 from relmoo.exact._knapsack import Choice, efficient
-from relmoo.exact._reliability_redundancy import ReliabilityRedundancySolver
-from relmoo.exact._structured_cost import StructuredCost
+from relmoo.exact._reliability_range import Constraint, ReliabilityRange
+from relmoo.exact._series_cost import MAX_POINTS, Rounded, SeriesPath
 
 __all__ = [
+    "COST",
+    "HAZARD",
+    "MAX_POINTS",
+    "PROOF_TOLERANCE",
+    "Bounded",
     "Choice",
-    "Continuous",
-    "ReliabilityRedundancySolver",
-    "StructuredCost",
+    "Constraint",
+    "ContinuousModel",
+    "ContinuousSolver",
+    "CostDesigns",
+    "Designs",
+    "ReliabilityRange",
+    "Rounded",
+    "SeriesPath",
     "best_options",
     "carbon_front",
     "efficient",
     "least_effort_within",
-    "log_reliability",
-    "meets",
+    "model_arguments",
     "nudge",
     "share_with_caps",
-    "shortfall",
     "upper_bounds",
     "within",
 ]

@@ -110,7 +110,10 @@ class Figures:
     def _attainment(self, axes: Any, problem: ProblemRuns) -> None:
         def drawn(F: Array) -> list[Array]:
             F = F[F[:, 0].argsort(kind="stable")][:: 1 + len(F) // 1500]
-            return [axis(name, F[:, k])[1] for k, name in enumerate(problem.objectives)]
+            return [
+                axis(name, F[:, k], beside=problem.reference.front[:, k])[1]
+                for k, name in enumerate(problem.objectives)
+            ]
 
         for name in problem.scores:
             surface = median_surface(problem.fronts[name])
@@ -119,7 +122,10 @@ class Figures:
         axes.plot(
             *drawn(problem.reference.front), ".", color="black", ms=1.5, label=known, zorder=1
         )
-        titles = [axis(name, problem.reference.front)[0] for name in problem.objectives]
+        titles = [
+            axis(name, problem.reference.front[:, k])[0]
+            for k, name in enumerate(problem.objectives)
+        ]
         axes.set(xlabel=titles[0], ylabel=titles[1])
 
 

@@ -8,7 +8,6 @@ from pydantic import Field
 
 from relmoo.common import (
     FRACTION,
-    OPEN_UNIT,
     RELIABILITY,
     Array,
     at,
@@ -27,7 +26,14 @@ from relmoo.problems.internal import cost_problem
 from relmoo.solving import Solution, caution_sweep
 from relmoo.solving.internal import CAUTIONS
 from relmoo.systems import Structure
-from relmoo.systems.internal import Life, Mission, MissionReliability, RecordData, Target
+from relmoo.systems.internal import (
+    Life,
+    Mission,
+    MissionReliability,
+    RecordData,
+    Target,
+    required_target,
+)
 from relmoo.uncertainty import Interval
 from relmoo.weighting import (
     SIX_FACTORS,
@@ -108,7 +114,9 @@ class CostReliabilityModel(SystemModel):
     KIND = "cost-reliability"
     REPORT = "cost"
 
-    target: float
+    target: float | None = None
+    target_unreliability: float | None = None
+    time_limit: float = 60.0
     budget: float | None = None
     caution: float = 0.5
     cost_unit: str = ""
@@ -181,7 +189,7 @@ class CostReliabilityModel(SystemModel):
 
     @property
     def system_target(self) -> Target:
-        return Target("reliability", number("target", self.target, OPEN_UNIT))
+        return required_target(self.target, self.target_unreliability)
 
     def _lives(self, data: RecordData) -> tuple[Life, ...]:
         column("r_min", self._column("r_min"), RELIABILITY, self.names)
@@ -209,4 +217,5 @@ class CostReliabilityModel(SystemModel):
             failure_weight=self._failure_weights(),
             budget=self.budget,
             objectives=self.objectives,
+            time_limit=self.time_limit,
         )

@@ -1,12 +1,13 @@
 """Model files with resources and limits: redundancy, with or without a choice of reliability."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from relmoo.common import OPEN_UNIT, at, choice, issue_warnings, number, unique
+from relmoo.common import at, choice, issue_warnings, unique
 from relmoo.errors import InputError
 from relmoo.formats import Name, Names, Rows, Schema, read_structure, tidy
 from relmoo.models._fields import Hours, Rate
@@ -15,7 +16,7 @@ from relmoo.models._system_model import Member, SystemModel
 from relmoo.problems import ContinuousAllocation, Law, RedundancyAllocation, ReliabilityRedundancy
 from relmoo.solving import Solution, sensitivity
 from relmoo.systems import Structure
-from relmoo.systems.internal import Life, RecordData, Target
+from relmoo.systems.internal import Life, RecordData, Target, optional_target
 
 #: A sweep multiplies a limit by these, and gives the solver so many seconds for each.
 _SWEEP_FACTORS = (0.7, 0.8, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3)
@@ -33,8 +34,11 @@ def _trade_off(solution: Solution) -> Sweep | None:
     if problem.objective_names != ["unreliability"]:
         if not problem.target:
             return None
-        setting = "target"
-        values = [problem.target ** (factor**_TARGET_POWER) for factor in _SWEEP_FACTORS]
+        setting, powers = "target", np.power(_SWEEP_FACTORS, _TARGET_POWER).tolist()
+        values = [problem.target**power for power in powers]
+        if problem.target_unreliability < 0.5:
+            setting, log_r = "target_unreliability", math.log1p(-problem.target_unreliability)
+            values = [-math.expm1(log_r * power) for power in powers]
         values = [value for value in values if 0 < value < 1]
     elif problem.limits:
         used = problem.describe(solution.recommended).system
@@ -61,6 +65,7 @@ class _Limited(Model):
 
     objectives: Names = Field(default_factory=lambda: ["unreliability"])
     target: float | None = None
+    target_unreliability: float | None = None
     limits: dict[str, float] = Field(default_factory=dict)
     laws: dict[str, _Law] = Field(default_factory=dict)
     structure: dict[str, Any] | None = None
@@ -87,6 +92,7 @@ class _Limited(Model):
         return {
             "objectives": self.objectives,
             "target": self.target,
+            "target_unreliability": self.target_unreliability,
             "limits": self.limits,
             "laws": {name: law.built(f"laws, {name}") for name, law in self.laws.items()},
             "structure": read_structure(self.structure, names),
@@ -100,6 +106,7 @@ class _Part(Schema):
     subsystem: Name
     name: Annotated[str, BeforeValidator(tidy)] | None = None
     reliability: float | None = None
+    unreliability: float | None = None
     failure_rate: Rate | None = None
     shape: int | None = None
 
@@ -244,18 +251,16 @@ class ContinuousModel(_Continuous, SystemModel):
 
     objectives: Names = Field(default_factory=lambda: ["cost"])
     target: float | None = None
+    target_unreliability: float | None = None
     budget: float | None = None
+    time_limit: float = 60.0
     structure: dict[str, Any] | None = None
     subsystems: Rows[_ContinuousUnit]
     assemblies: list[Member] = Field(default_factory=list)
 
     @property
     def system_target(self) -> Target | None:
-        return (
-            None
-            if self.target is None
-            else Target("reliability", number("target", self.target, OPEN_UNIT))
-        )
+        return optional_target(self.target, self.target_unreliability)
 
     def _lives(self, data: RecordData) -> tuple[Life, ...]:
         return ()
@@ -287,6 +292,8 @@ class ContinuousModel(_Continuous, SystemModel):
         return ContinuousAllocation(
             cost=[row.cost for row in self.subsystems],
             target=self.target,
+            target_unreliability=self.target_unreliability,
+            time_limit=self.time_limit,
             budget=self.budget,
             objectives=self.objectives,
             structure=read_structure(self.structure, parts),

@@ -1,7 +1,7 @@
 """What every relmoo problem has in common."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,11 +33,15 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Feasible designs. Unless proven, ``bound`` may limit a single objective from below."""
+    """Feasible designs. ``bound`` limits a single objective from below, unless it is exact.
+
+    ``front_gap`` is the largest of an unproven front's gaps, point by point.
+    """
 
     X: Array
     proven: bool = True
     bound: float | None = None
+    front_gap: float | None = None
 
 
 @dataclass(frozen=True)
@@ -186,7 +190,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
             found = self._solve(n_points)
             X = np.ascontiguousarray(found.X)
             order = np.lexsort(self._values(X)[0].T[::-1])
-            self._optima[key] = Optimum(X[order], found.proven, found.bound)
+            self._optima[key] = replace(found, X=X[order])
         return self._optima[key]
 
     def pareto_set(self, n_points: int = 100, **kwargs: Any) -> Array:

@@ -1,23 +1,49 @@
 """Cost against reliability (Hong et al. 2017, Eq. 18)."""
 
-import inspect
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import OPEN_UNIT, POSITIVE, Array, number, whole_numbers
+from relmoo.common import (
+    POSITIVE,
+    Array,
+    count,
+    number,
+    relative_excess,
+    whole_numbers,
+    with_allowance,
+)
 from relmoo.errors import InfeasibleError, InputError
-from relmoo.exact import CostModel, cost_front, least_cost
-from relmoo.exact.internal import StructuredCost, log_reliability, shortfall, upper_bounds
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, checked_objectives, records
+from relmoo.exact import CostModel
+from relmoo.exact.internal import (
+    COST,
+    HAZARD,
+    MAX_POINTS,
+    ContinuousModel,
+    ContinuousSolver,
+    CostDesigns,
+    Designs,
+    Rounded,
+    SeriesPath,
+    model_arguments,
+    upper_bounds,
+)
+from relmoo.problems._base import (
+    Design,
+    Optimum,
+    ReliabilityProblem,
+    changed_settings,
+    checked_objectives,
+    records,
+)
+from relmoo.problems._grading import gap_of, graded
 from relmoo.systems import Structure
-from relmoo.systems.internal import checked_structure, circuit_of, hazard
+from relmoo.systems.internal import checked_structure, required_target
 
 _BUDGET_FACTOR = 3
-_COST_MODEL_KEYS = tuple(inspect.signature(CostModel).parameters)
+_COLUMNS = {"cost": COST, "unreliability": HAZARD}
 
 
 class CostReliability(ReliabilityProblem):
@@ -28,8 +54,12 @@ class CostReliability(ReliabilityProblem):
     pole at ``r_max``, so the budget ends the front and bounds each variable; without one, it is
     three times the least feasible cost. ``relmoo.exact.CostModel`` gives the cost formula. The
     weights are used as given, and a subsystem whose ``r_min`` equals its ``r_max`` is fixed.
-    The optimum is proven in series, which is the default ``structure``. There a subsystem may
-    be ``quantity`` units in series, each with the reliability in ``X`` and a cost of its own.
+    In series, which is the default ``structure``, a subsystem may be ``quantity`` units in series,
+    each with the reliability in ``X`` and a cost of its own.
+
+    ``target_unreliability`` may take the place of ``target``, and ``present_unreliability`` may
+    give 1 - ``r_min`` with all its digits. On another structure, ``time_limit`` is the seconds of
+    processor time after which the solver returns its best designs with a bound.
 
     References
     ----------
@@ -48,12 +78,15 @@ class CostReliability(ReliabilityProblem):
         maintenance_difficulty: ArrayLike,
         development_weight: ArrayLike,
         failure_weight: ArrayLike,
-        target: float,
+        target: float | None = None,
+        target_unreliability: float | None = None,
         budget: float | None = None,
         structure: Structure | None = None,
         objectives: str | Iterable[str] = ("cost", "unreliability"),
         names: Iterable[str] | None = None,
         quantity: ArrayLike = 1,
+        present_unreliability: ArrayLike | None = None,
+        time_limit: float = 60.0,
     ) -> None:
         self.cost_model = model = CostModel(
             r_min=r_min,
@@ -65,17 +98,22 @@ class CostReliability(ReliabilityProblem):
             failure_weight=failure_weight,
             names=names,
             quantity=quantity,
+            present_unreliability=present_unreliability,
         )
-        self.target = number("target", target, OPEN_UNIT)
+        self._target = required_target(target, target_unreliability)
+        self.target, self.target_unreliability = (
+            self._target.reliability,
+            self._target.unreliability,
+        )
+        self.time_limit = number("time_limit", time_limit, POSITIVE)
         self.structure = checked_structure(structure, len(model.names))
-        self._search = None if self.structure.is_series else StructuredCost(model, self.structure)
-        if self._search and (model.quantity != 1).any():
+        self._designs = CostDesigns(model, None if self.structure.is_series else self.structure)
+        if not self.structure.is_series and (model.quantity != 1).any():
             raise InputError("with a structure, each unit is a subsystem, and has no quantity")
         notes = []
         if budget is None:
             # A problem whose target is out of reach still needs a box; solving it says so.
-            design = model.r_min if self._cheapest is None else self._cheapest
-            budget = _BUDGET_FACTOR * float(model.cost(design))
+            budget = _BUDGET_FACTOR * self._least_feasible_cost()
             notes.append(
                 f"No budget was given, so it is three times the least feasible cost: {budget:.6g}."
             )
@@ -83,21 +121,41 @@ class CostReliability(ReliabilityProblem):
         super().__init__(
             objective_names=checked_objectives(objectives, ("cost", "unreliability")),
             variable_names=model.names,
-            constraint_names=("target", "budget"),
+            constraint_names=(self._target.key, "budget"),
             lower=model.r_min,
             upper=upper_bounds(model, self.budget),
             notes=notes,
         )
 
+    def _least_feasible_cost(self) -> float:
+        model = self.cost_model
+        if not self.structure.is_series:
+            hazard, cost = self._continuous.figures(self._first_design)[0]
+            is_met = hazard <= with_allowance(self._target.hazard)
+            return float(cost if is_met else model.cost(model.r_min))
+        cheapest = self._cheapest_in_series
+        return float(model.cost(model.r_min if cheapest is None else cheapest.R[0]))
+
     @cached_property
-    def _cheapest(self) -> Array | None:
+    def _cheapest_in_series(self) -> Rounded | None:
         """The cheapest design that meets the target, whatever the budget; None if none does."""
         try:
-            if self._search:
-                return self._search.least_cost(self.target)
-            return least_cost(self.cost_model, self.target)
+            return SeriesPath(self.cost_model).least_cost(self._target)
         except InfeasibleError:
             return None
+
+    @cached_property
+    def _continuous(self) -> ContinuousModel:
+        return self._designs.continuous_model(self.structure)
+
+    def _solver(self, budget: float) -> ContinuousSolver:
+        ceilings = np.array([self._target.hazard, budget])
+        return ContinuousSolver(self._continuous, ceilings, self.time_limit)
+
+    @cached_property
+    def _first_design(self) -> Designs:
+        """The cheapest design for the target that a local search finds."""
+        return self._solver(np.inf).local.best(COST)
 
     def _allowed_range(self) -> tuple[Array, Array]:
         return self.cost_model.r_min, self.cost_model.r_max
@@ -106,49 +164,87 @@ class CostReliability(ReliabilityProblem):
         return ("reliability",)
 
     def _settings(self) -> dict[str, float]:
-        return {"target": self.target, "budget": self.budget}
+        return {self._target.key: self._target.value, "budget": self.budget}
 
     def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
-        settings: dict[str, Any] = self._settings() | {name: value}
         return CostReliability(
-            **{key: getattr(self.cost_model, key) for key in _COST_MODEL_KEYS},
-            **settings,
+            **model_arguments(self.cost_model),
+            **changed_settings(self._settings(), name, value),
             structure=self.structure,
             objectives=self.objective_names,
+            time_limit=self.time_limit,
         )
 
-    def _log_reliability(self, X: Array) -> Array:
-        if self._search:
-            return -hazard(*circuit_of(self.structure).run(X, 1 - X)[:2])
-        return log_reliability(X, self.cost_model.quantity)
-
     def _values(self, X: Array) -> tuple[Array, Array]:
-        cost, log_r = self.cost_model.cost(X), self._log_reliability(X)
-        objectives = {"cost": cost, "unreliability": 0.0 - np.expm1(log_r)}
+        cost, hazards = self.cost_model.cost(X), self._designs.hazards(X)
+        objectives = {"cost": cost, "unreliability": 0.0 - np.expm1(-hazards)}
         F = np.column_stack([objectives[name] for name in self.objective_names])
-        G = np.column_stack([shortfall(log_r, self.target), (cost - self.budget) / self.budget])
+        G = np.column_stack([self._target.shortfall(hazards), relative_excess(cost, self.budget)])
         return F, G
 
     def _solve(self, n_points: int) -> Optimum:
-        cheapest = self._cheapest if self.objective_names == ["cost"] else None
-        if cheapest is not None and self.cost_model.cost(cheapest) <= self.budget:
-            return Optimum(np.minimum(cheapest, self.xu)[None], not self._search)
+        n_points = count("n_points", n_points, most=MAX_POINTS)
+        X, gap = (
+            self._in_series(n_points) if self.structure.is_series else self._off_series(n_points)
+        )
+        X = np.minimum(X, self.xu)
+        return graded(X, self._values(X)[0], gap)
+
+    def _in_series(self, n_points: int) -> tuple[Array, float]:
+        if self.objective_names == ["cost"]:
+            cheapest, n_points = self._cheapest_in_series, 1
+            if cheapest is not None and self._feasible(cheapest.R)[0]:
+                return cheapest
+        elif self.n_obj == 1:
+            n_points = 2
+        pieces = SeriesPath(self.cost_model).front(self._target, self.budget, n_points)
         if self.n_obj == 1:
-            n_points = 1 if self.objective_names == ["cost"] else 2
-        if self._search:
-            X = self._search.front(self.target, self.budget, n_points)
+            return pieces[-1]
+        return np.vstack([piece.R for piece in pieces]), max(piece.gap for piece in pieces)
+
+    def _off_series(self, n_points: int) -> tuple[Array, float]:
+        solver, goals = self._solver(self.budget), [_COLUMNS[name] for name in self.objective_names]
+        if goals == [HAZARD]:
+            found = solver.best(HAZARD)
+        elif goals == [COST] or n_points == 1:
+            found = solver.best(COST, self._first_design)
         else:
-            X = cost_front(self.cost_model, self.target, self.budget, n_points=n_points)
-        return Optimum(np.minimum(X[-1:] if self.n_obj == 1 else X, self.xu), not self._search)
+            found = solver.front(goals, n_points)
+        if len(found.designs.q):
+            R = self._designs.range.reliabilities(found.designs.q)
+            R, kept = self._designs.settled(R, self._target, self.budget)
+            R = R[kept]
+            figures = np.c_[-np.expm1(-self._designs.hazards(R)), self.cost_model.cost(R)]
+            if len(R):
+                return R, gap_of(found, figures, kept)
+        raise self._failure()
+
+    def _failure(self) -> InfeasibleError:
+        """Word why no design was found off series, from the cheapest one with no budget."""
+        target, found = self._target, self._solver(np.inf).best(COST, self._first_design)
+        if not len(found.designs.q):
+            return self._designs.out_of_reach(target)
+        least, proven = (
+            self._continuous.costs(found.designs)[0],
+            bool(found.bounds[0] > self.budget),
+        )
+        return InfeasibleError(
+            f"{target.unreached(proven)} with the budget {self.budget:.12g}: the cheapest design "
+            f"{'' if proven else 'found '}for it costs {least:.9g}. {target.remedy}, or raise the "
+            "budget",
+            proven,
+        )
 
     def _describe(self, x: Array) -> Design:
         model = self.cost_model
         development, maintenance = model.development_cost(x), model.maintenance_cost(x)
+        hazard = self._designs.hazards(x[None])[0]
         system = {
-            "reliability": float(np.exp(self._log_reliability(x[None])[0])),
+            "reliability": float(np.exp(-hazard)),
             "cost": float(model.cost(x)),
             "development_cost": float(development.sum()),
             "maintenance_cost": float(maintenance.sum()),
+            "unreliability": float(0.0 - np.expm1(-hazard)),
         }
         subsystems = records(
             model.names,
@@ -157,5 +253,6 @@ class CostReliability(ReliabilityProblem):
             cost=development + maintenance,
             development_cost=development,
             maintenance_cost=maintenance,
+            unreliability=self._designs.range.unreliabilities(x),
         )
         return Design(system, subsystems)

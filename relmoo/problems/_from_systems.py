@@ -1,12 +1,10 @@
 """From a system and its target to a problem, for sheets and model files alike."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from relmoo.common import Array
-from relmoo.errors import InputError
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._minimum_effort import MinimumEffort
 from relmoo.systems.internal import Mission
@@ -54,14 +52,17 @@ def cost_problem(mission: Mission, r_max: Array, **arguments: Any) -> CostReliab
     """Return the cost model of a system. ``r_max`` and ``arguments`` are those of its parts."""
     system, target, parts = mission.system, mission.target, mission.system.tree.is_part
     r_min = present_reliability(mission)[parts]
-    is_plain = target.measure == "reliability" and not target.margin
-    required = target.value if is_plain else math.exp(-min(target.hazard, _MOST_HAZARD))
-    if required == 1:
-        raise InputError("the target is so near to a reliability of 1 that no float can hold it")
+    present = mission.present_probabilities[1][parts]
+    if target.measure == "reliability" and not target.margin:
+        arguments["target"] = target.value
+    elif target.unreliability < 0.5:
+        arguments["target_unreliability"] = target.unreliability
+    else:
+        arguments["target"] = target.reliability
     return CostReliability(
         r_min=r_min,
         r_max=np.where(system.fixed[parts], r_min, r_max),
-        target=required,
+        present_unreliability=present,
         structure=system.structure,
         names=system.part_labels,
         quantity=system.tree.copies[parts],

@@ -1,7 +1,7 @@
 """How the use of a resource grows with a count or a reliability."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,12 @@ _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
     "mean-life": (("time", "exponent"), lambda x, t, a: (t / np.abs(np.log(x))) ** a),
     "pole": (("rate",), lambda x, a: np.exp(a / np.abs(1 - x))),
     "logarithmic": ((), lambda x: -np.log(np.abs(1 - x))),
+}
+#: The laws that lose digits in 1 - q, as functions of the unreliability q.
+_OF_UNRELIABILITY: dict[str, Callable[..., Any]] = {
+    "mean-life": lambda q, t, a: (t / np.abs(np.log1p(-q))) ** a,
+    "pole": lambda q, a: np.exp(a / q),
+    "logarithmic": lambda q: 0.0 - np.log(q),
 }
 #: Keeps sums and products with amounts finite, even at a pole.
 _MOST = 1e150
@@ -50,11 +56,6 @@ class Law:
             values = _FORMULAS[self.name][1](np.abs(floats("x", x)), *self.parameters.values())
         return np.asarray(np.minimum(values, _MOST))
 
-    def _is_convex_from(self, low: Array) -> bool:
-        if self.name == "mean-life":
-            return bool((low >= np.exp(-1 - self.parameters["exponent"])).all())
-        return self.name != "power" or bool((self.parameters["exponent"] >= 1).all())
-
 
 LawLike: TypeAlias = Law | str | Callable[[Array], ArrayLike]
 
@@ -83,3 +84,38 @@ def by_count(law: LawLike, size: int, most: int) -> Array:
     if (table < 0).any():
         raise InputError("the law gives a negative amount")
     return np.vstack([np.zeros(size), table]).T
+
+
+class LawCurve:
+    """A cost law as the exact solvers take it: a function of the unreliability, and its shape."""
+
+    def __init__(self, law: Callable[[Array], ArrayLike], size: int) -> None:
+        self._law, self.pole = law, np.zeros(size)
+        self.is_logarithmic = isinstance(law, Law) and law.name == "logarithmic"
+        # A subclass may compute something else, whose shape is not known.
+        self.inflection = _inflection(law) + self.pole if type(law) is Law else None
+
+    def __call__(self, q: Array) -> Array:
+        law = self._law
+        with np.errstate(divide="ignore", over="ignore"):
+            if type(law) is Law and law.name in _OF_UNRELIABILITY:
+                values = _OF_UNRELIABILITY[law.name](
+                    np.abs(q).clip(max=1), *law.parameters.values()
+                )
+            else:
+                values = law(1 - q)
+        return np.asarray(np.minimum(values, _MOST) + np.zeros(q.shape))
+
+    def subset(self, variables: Array) -> "LawCurve":
+        law = cast(Law, self._law)
+        own = {key: (values + self.pole)[variables] for key, values in law.parameters.items()}
+        return LawCurve(Law(law.name, **own), len(variables))
+
+
+def _inflection(law: Law) -> Array:
+    """Return the unreliability below which the law is convex, and above which it is concave."""
+    if law.name == "mean-life":
+        return np.asarray(-np.expm1(-1 - law.parameters["exponent"]))
+    if law.name == "power":
+        return np.where(law.parameters["exponent"] >= 1, 1.0, 0.0)
+    return np.ones(())

@@ -14,6 +14,7 @@ from relmoo.common import (
     Array,
     array,
     at,
+    complement,
     count,
     number,
     shown,
@@ -24,10 +25,12 @@ from relmoo.errors import InputError
 from relmoo.exact.internal import efficient
 from relmoo.systems.internal import hazard
 
-PART_KEYS = ("name", "reliability", "failure_rate", "shape")
-_LIFE_KEYS = ("reliability", "failure_rate")
+_LIFE_KEYS = ("reliability", "unreliability", "failure_rate")
+PART_KEYS = ("name", *_LIFE_KEYS, "shape")
 STRATEGIES = ("active", "cold", "choose")
 _MAX_MIXES = 200_000
+#: Fewer partial mixes than this are quicker to extend than to compare.
+_FEW_MIXES = 100
 
 
 @dataclass(frozen=True)
@@ -86,9 +89,10 @@ class PartOptions:
             if get_close_matches(str(key).lower(), _LIFE_KEYS, n=1):
                 raise InputError(unknown("key", key, _LIFE_KEYS))
         if len(lives) != 1:
-            raise InputError("give either reliability or failure_rate")
-        if "reliability" in option:
-            q = 1 - number("reliability", option["reliability"], FRACTION)
+            raise InputError("give either reliability or failure_rate or unreliability")
+        if lives != ["failure_rate"]:
+            chance = number(lives[0], option[lives[0]], FRACTION)
+            q = complement(chance) if lives == ["reliability"] else chance
             return q, float(gammaincinv(shape, q)), shape
         if self.rules.mission_time is None:
             raise InputError("a failure_rate needs a mission_time")
@@ -144,8 +148,23 @@ class PartOptions:
         use = sum(self.use[kind, own] for kind, own in enumerate(counts.T))
         return np.column_stack([hazard(1 - Q, Q), use])
 
-    def choices(self) -> tuple[Array, Array, bool]:
-        """Return rows of counts and the standby flag, their hazard and use, and if that is all."""
+    def least_use(self) -> Array:
+        """Return the least of each resource that any allowed choice needs."""
+        rules = self.rules
+        if not self.mixes or rules.least <= 1:
+            return np.asarray(self.use[:, rules.least :].min(axis=(0, 1)))
+        by_units = self.use[0]
+        for use in self.use[1:]:
+            by_units = np.array(
+                [(by_units[: n + 1] + use[n::-1]).min(axis=0) for n in range(rules.most + 1)]
+            )
+        return np.asarray(by_units[rules.least :].min(axis=0))
+
+    def choices(self, room: Array | float = np.inf) -> tuple[Array, Array, bool]:
+        """Return rows of counts and the standby flag, their hazard and use, and if that is all.
+
+        Mixes that need more of a resource than the ``room`` are left out.
+        """
         rules, types = self.rules, len(self.names)
         if not self.mixes:
             flags = {"active": [0], "cold": [1], "choose": [0, 1]}[rules.strategy]
@@ -158,23 +177,30 @@ class PartOptions:
             Q = self.fails[kind, units, cold]
             return rows, np.c_[hazard(1 - Q, Q), self.use[kind, units]], True
         counts, complete = np.zeros((1, 0), dtype=np.int16), True
-        for _ in range(types):
-            if len(counts) > 500:
-                counts, whole = self._thinned(counts)
-                complete &= whole
-            row, more = np.nonzero(
-                counts.sum(axis=1)[:, None] + np.arange(rules.most + 1) <= rules.most
-            )
-            counts = np.c_[counts[row], more.astype(np.int16)]
+        used, more_units = np.zeros((1, self.use.shape[2])), np.arange(rules.most + 1)
+        for use in self.use:
+            if len(counts) > _FEW_MIXES:
+                kept, whole = self._thinned(counts, room)
+                counts, used, complete = counts[kept], used[kept], complete and whole
+            fits = counts.sum(axis=1)[:, None] + more_units <= rules.most
+            for left, needed in zip((room - used).T, use.T, strict=True):
+                fits &= needed <= left[:, None]
+            row, more = np.nonzero(fits)
+            counts, used = np.c_[counts[row], more.astype(np.int16)], used[row] + use[more]
         counts = counts[counts.sum(axis=1) >= rules.least]
         return np.c_[counts, 0 * counts[:, :1]], self._sums(counts), complete
 
-    def _thinned(self, counts: Array) -> tuple[Array, bool]:
-        """Drop partial mixes that another of as many units beats, as far as that is safe."""
-        safe = self.rules.required == 1
+    def _thinned(self, counts: Array, room: Array | float) -> tuple[Array, bool]:
+        """Return the partial mixes that none of as many units beats, as far as that is safe."""
+        rules = self.rules
+        safe = rules.required == 1
         if not safe and len(counts) <= _MAX_MIXES:
-            return counts, True
+            return np.arange(len(counts)), True
         sums, units = self._sums(counts), counts.sum(axis=1)
+        least_a_unit = (self.use[:, 1:] / np.arange(1, rules.most + 1)[:, None]).min(axis=(0, 1))
+        if ((rules.most + 1) * least_a_unit > room).any():
+            # The room runs out before max_units does, so only too few units are a drawback.
+            units = np.minimum(units, rules.least)
         groups = (np.flatnonzero(units == size) for size in np.unique(units))
         kept = np.concatenate([rows[efficient(sums[rows])] for rows in groups])
-        return counts[kept[:: 1 + len(kept) // _MAX_MIXES]], safe and len(kept) < _MAX_MIXES
+        return kept[:: 1 + len(kept) // _MAX_MIXES], safe and len(kept) < _MAX_MIXES

@@ -8,18 +8,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import FRACTION, POSITIVE, Array, at, choice, labels, number, whole_column
+from relmoo.common import (
+    FRACTION,
+    POSITIVE,
+    Array,
+    at,
+    choice,
+    labels,
+    number,
+    whole_column,
+    with_allowance,
+)
 from relmoo.errors import InputError
 from relmoo.exact.internal import Choice, best_options
 from relmoo.problems._base import Design, Limit, Optimum
+from relmoo.problems._grading import largest_gap
 from relmoo.problems._laws import LawLike, by_count
 from relmoo.problems._layout import Layout
 from relmoo.problems._limited import Goals, LimitedProblem
 from relmoo.problems._part_options import PART_KEYS, STRATEGIES, PartOptions, Rules
 from relmoo.systems import Structure
-from relmoo.systems.internal import checked_structure, circuit_of
+from relmoo.systems.internal import checked_structure, circuit_of, optional_target, reliability_of
 
 MAX_UNITS = 200
+_MOST_EXPONENT = 600
 
 
 class RedundancyAllocation(LimitedProblem):
@@ -29,11 +41,14 @@ class RedundancyAllocation(LimitedProblem):
     ----------
     options
         For each subsystem a list of part types, such as ``{"reliability": 0.9, "cost": 1}``. A type
-        may have a ``name``, and a ``failure_rate`` (with an Erlang ``shape``) for its reliability.
-        Every other key is a resource: an amount a unit, or a list of totals for 1, 2, ... units.
+        may have a ``name``, and in place of its reliability an ``unreliability`` or a
+        ``failure_rate`` (with an Erlang ``shape``). Every other key is a resource: an amount a
+        unit, or a list of totals for 1, 2, ... units.
     limits, target, objectives
         The most of each resource, the least reliability, and what to minimise: ``"unreliability"``
         and resources by name.
+    target_unreliability
+        The most unreliability, in place of ``target``. It keeps its digits however small it is.
     required, min_units, max_units, strategy
         One value, or one a subsystem. It works if ``required`` units do. Spares are ``"active"``,
         in ``"cold"`` standby behind a switch, or the design may ``"choose"``.
@@ -45,7 +60,7 @@ class RedundancyAllocation(LimitedProblem):
         By resource, a ``Law`` or a function of a type's count that multiplies its amount; and the
         resources whose subsystems' amounts are multiplied, not summed.
     time_limit
-        Seconds after which the solver returns its best design with a bound.
+        Seconds of processor time, after which the solver returns its best design with a bound.
 
     Examples
     --------
@@ -65,6 +80,7 @@ class RedundancyAllocation(LimitedProblem):
         mixing: bool = True,
         objectives: str | Iterable[str] = ("unreliability",),
         target: float | None = None,
+        target_unreliability: float | None = None,
         required: ArrayLike = 1,
         strategy: str | Sequence[str] = "active",
         switch_reliability: float = 1.0,
@@ -82,7 +98,7 @@ class RedundancyAllocation(LimitedProblem):
             _resources(options, self.names, [*(limits or ()), *objectives]),
             limits,
             objectives,
-            target,
+            optional_target(target, target_unreliability),
         )
         self._set_goals(goals)
         needed = whole_column("required", required, 1, MAX_UNITS, self.names)
@@ -134,15 +150,15 @@ class RedundancyAllocation(LimitedProblem):
                 tables[name] = by_count(laws.get(name, "linear"), len(self.names), most)
         return tables
 
-    def _system(self, counts: Array, cold: Array) -> tuple[Array, Array]:
+    def _system(self, counts: Array, cold: Array) -> tuple[Array, Array, Array]:
+        """Return the reliability, the unreliability and the use of each resource."""
         Q = self._layout.fails(counts, cold)
         use = self._layout.use(counts)
         totals = use.sum(axis=1)
         if self._products:
-            totals[:, self._products] = np.exp(
-                np.minimum(_logarithm(use[:, :, self._products]).sum(axis=1), 600)
-            )
-        return circuit_of(self.structure).run(1 - Q, Q)[1], totals
+            totals[:, self._products] = _product(use[:, :, self._products].swapaxes(1, 2))
+        works, fails, _ = circuit_of(self.structure).run(1 - Q, Q)
+        return works, fails, totals
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         counts, cold = self._layout.decoded(X)
@@ -152,17 +168,22 @@ class RedundancyAllocation(LimitedProblem):
     def _choose(
         self, columns: Sequence[int], ceilings: Array, checked: bool = True
     ) -> tuple[Array, Choice]:
-        rows, tables, complete = zip(
-            *(parts.choices() for parts in self._part_options), strict=True
+        least = np.array([parts.least_use() for parts in self._part_options])
+        smallest = least.sum(axis=0)
+        smallest[self._products] = _product(least[:, self._products].T)
+        self._goals.refuse_shortage(smallest)
+        spare = with_allowance(ceilings[1:]) - smallest
+        spare[self._products] = np.inf
+        choices = (
+            parts.choices(own + spare) for parts, own in zip(self._part_options, least, strict=True)
         )
+        rows, tables, complete = zip(*choices, strict=True)
+        if not all(map(len, tables)):
+            return np.empty((0, self.n_var)), Choice(np.empty((0, len(rows))), all(complete))
         logs = [1 + k for k in self._products]
         for table in tables:
             table[:, logs] = _logarithm(table[:, logs])
         ceilings[logs] = np.log(ceilings[logs])
-        least = np.sum([table.min(axis=0) for table in tables], axis=0)
-        least[logs] = np.exp(np.minimum(least[logs], 600))
-        if all(complete):
-            self._goals.refuse_shortage(least[1:])
 
         def designs(picks: Array) -> Array:
             return self._layout.encoded([own[k] for own, k in zip(rows, picks.T, strict=True)])
@@ -179,22 +200,35 @@ class RedundancyAllocation(LimitedProblem):
     def _solve(self, n_points: int) -> Optimum:
         goals = self._goals
         X, found = self._choose(goals.columns, goals.ceilings())
-        X = X[self._feasible(X)]
-        if not len(X):
-            best, other = self._most_reliable() if self.target else (X, found)
-            if self.target and len(best) and self._feasible(best[:1])[0]:
-                # The search ran out of time, but the most reliable design meets the target.
-                return Optimum(best[:1], proven=False, bound=self._bound(found))
-            reachable = 1 - self._system(*self._layout.decoded(best))[0][0] if len(best) else None
-            raise goals.failure(found.proven and other.proven, reachable)
-        return Optimum(X, found.proven, self._bound(found))
+        is_feasible = self._feasible(X)
+        if not is_feasible.any():
+            return self._without_design(found)
+        X = X[is_feasible]
+        if found.proven:
+            return Optimum(X)
+        if found.floors is None:
+            return Optimum(X, proven=False, bound=self._in_own_units(found.bound))
+        values = self._values(X)[0][:, goals.columns.index(min(goals.columns))]
+        floors = np.array([self._in_own_units(floor) for floor in found.floors[is_feasible]])
+        gap = largest_gap(values, floors)
+        return Optimum(X, proven=False, front_gap=gap if gap < np.inf else None)
 
-    def _bound(self, found: Choice) -> float | None:
-        """The solver bounds a hazard, or the logarithm of a multiplied resource."""
-        column = self._goals.columns[0]
-        if found.bound is None or (column and column - 1 not in self._products):
-            return found.bound
-        return float(np.exp(found.bound) if column else -np.expm1(-found.bound))
+    def _without_design(self, found: Choice) -> Optimum:
+        """Fall back on the most reliable design if the search ran out of time, or else say why."""
+        if not self.target:
+            raise self._goals.failure(found.proven, None)
+        best, other = self._most_reliable()
+        if not len(best):
+            raise self._goals.failure(found.proven or other.proven, None)
+        if self._feasible(best)[0]:
+            return Optimum(best, proven=False, bound=self._in_own_units(found.bound))
+        raise self._goals.failure(other.proven, self._system(*self._layout.decoded(best))[1][0])
+
+    def _in_own_units(self, bound: float | None) -> float | None:
+        """The solver bounds the logarithm of a multiplied resource."""
+        if bound is not None and min(self._goals.columns) - 1 in self._products:
+            return float(np.exp(bound))
+        return bound
 
     def _optimum(self, n_points: int = 100) -> Optimum:
         """A discrete front is returned whole, whatever the number of points."""
@@ -255,7 +289,7 @@ class RedundancyAllocation(LimitedProblem):
     def _describe(self, x: Array) -> Design:
         counts, cold = self._layout.decoded(x[None])
         Q, use = self._layout.fails(counts, cold)[0], self._layout.use(counts)[0]
-        fails, totals = self._system(counts, cold)
+        works, fails, totals = self._system(counts, cold)
         subsystems = []
         for k, (parts, own) in enumerate(
             zip(self._part_options, self._layout.split(counts[0]), strict=True)
@@ -265,14 +299,20 @@ class RedundancyAllocation(LimitedProblem):
             if self._layout.standby:
                 row["strategy"] = "cold" if cold[0, k] else "active"
             row |= {"units": int(own.sum()), "reliability": 1 - float(Q[k])}
-            subsystems.append(row | dict(zip(self._goals.resources, use[k].tolist(), strict=True)))
-        system = {"units": int(counts.sum()), "reliability": 1 - float(fails[0])}
+            row |= dict(zip(self._goals.resources, use[k].tolist(), strict=True))
+            subsystems.append(row | {"unreliability": float(Q[k])})
+        system = {"units": int(counts.sum()), "reliability": reliability_of(works, fails).item()}
         system |= dict(zip(self._goals.resources, totals[0].tolist(), strict=True))
         return Design(system | {"unreliability": float(fails[0])}, subsystems)
 
 
 def _logarithm(amounts: Array) -> Array:
     return np.asarray(np.log(np.maximum(amounts, 1e-300)))
+
+
+def _product(amounts: Array) -> Array:
+    """Multiply along the last axis, and stay finite."""
+    return np.asarray(np.exp(np.minimum(_logarithm(amounts).sum(axis=-1), _MOST_EXPONENT)))
 
 
 def _resources(

@@ -1,6 +1,5 @@
 """Continuous reliabilities under named cost laws, with or without a choice of counts."""
 
-import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -20,15 +19,30 @@ from relmoo.common import (
     number,
     ordered,
     whole_column,
+    with_allowance,
 )
-from relmoo.errors import InputError
-from relmoo.exact.internal import Continuous, ReliabilityRedundancySolver
+from relmoo.errors import InfeasibleError, InputError
+from relmoo.exact.internal import (
+    COST,
+    HAZARD,
+    Constraint,
+    ContinuousModel,
+    ContinuousSolver,
+    ReliabilityRange,
+)
 from relmoo.problems._base import Design, Optimum, records
-from relmoo.problems._laws import Law, LawLike, by_count, checked_law
+from relmoo.problems._grading import gap_of, graded
+from relmoo.problems._laws import LawCurve, LawLike, by_count, checked_law
 from relmoo.problems._limited import Goals, LimitedProblem
 from relmoo.problems._redundancy import MAX_UNITS
 from relmoo.systems import Structure
-from relmoo.systems.internal import checked_structure, circuit_of
+from relmoo.systems.internal import (
+    checked_structure,
+    circuit_of,
+    hazard,
+    optional_target,
+    reliability_of,
+)
 
 
 class ReliabilityRedundancy(LimitedProblem):
@@ -40,7 +54,8 @@ class ReliabilityRedundancy(LimitedProblem):
     copies of one subsystem, ``subsystem_of`` gives each part's subsystem. The other arguments are
     those of ``RedundancyAllocation``.
 
-    The optimum is proven for one objective in series with a convex ``Law``.
+    With a ``Law`` as the cost law, the optimum is proven for up to about six coupled subsystems,
+    and in series for any number where the law is convex. Every other answer carries a bound.
     """
 
     _COUNTED = True
@@ -61,13 +76,14 @@ class ReliabilityRedundancy(LimitedProblem):
         subsystem_of: ArrayLike | None = None,
         objectives: str | Iterable[str] = ("unreliability",),
         target: float | None = None,
+        target_unreliability: float | None = None,
         names: Iterable[str] | None = None,
         time_limit: float = 60.0,
     ) -> None:
         size = common_size(**{**amounts, "r_min": r_min, "r_max": r_max})
         self.names = names = labels(names, size)
         resources = [choice("resource", cost, amounts), *(name for name in amounts if name != cost)]
-        goals = Goals(resources, limits, objectives, target)
+        goals = Goals(resources, limits, objectives, optional_target(target, target_unreliability))
         self._set_goals(goals)
         self.time_limit = number("time_limit", time_limit, POSITIVE)
         low, high = column("r_min", r_min, FRACTION, names), column("r_max", r_max, FRACTION, names)
@@ -80,9 +96,11 @@ class ReliabilityRedundancy(LimitedProblem):
             raise InputError(f"subsystem_of must hold each of 0 to {size - 1}, and nothing else")
         self._variable_of = parts.astype(int)
         self.structure = checked_structure(structure, len(parts))
+        self._range = ReliabilityRange.stated(low, high)
         with at("cost_law"):
-            self._law = checked_law(cost_law, size)
-            if (self._cost(high) < self._cost(low)).any() or not (self._cost(low) >= 0).all():
+            self._curve = LawCurve(checked_law(cost_law, size), size)
+            cheapest, dearest = self._curve(self._range.worst), self._curve(self._range.best)
+            if (dearest < cheapest).any() or not (cheapest >= 0).all():
                 raise InputError("the cost must be at least 0, and rise with the reliability")
         tables = []
         for name in [*resources, *(laws or {})]:
@@ -94,20 +112,17 @@ class ReliabilityRedundancy(LimitedProblem):
             )
             tables.append(amount[:, None] * table)
         self._use = np.dstack(tables[: len(resources)])
-        self._bounds = np.r_[low, least], np.r_[high, most]
+        self._unit_range = least, most
         width = 2 * size if self._COUNTED else size
         both = [f"{name}: {what}" for what in ("reliability", "units") for name in names]
         super().__init__(
             objective_names=goals.objectives,
             variable_names=both if self._COUNTED else names,
             constraint_names=goals.constraints,
-            lower=self._bounds[0][:width].copy(),
-            upper=self._bounds[1][:width].copy(),
+            lower=np.r_[low, least][:width],
+            upper=np.r_[high, most][:width],
             integer=np.arange(width) >= size,
         )
-
-    def _cost(self, r: Array) -> Array:
-        return np.asarray(np.minimum(self._law(r), 1e150))
 
     def _parts(self, X: Array) -> tuple[Array, Array, Array]:
         """Return the counts, each subsystem's unreliability and its use of each resource."""
@@ -118,79 +133,112 @@ class ReliabilityRedundancy(LimitedProblem):
                 np.intp
             )
         use = self._use[np.arange(size), units]
-        use[:, :, 0] *= self._cost(r)
-        return units, (1 - r) ** units, use
+        q = self._range.unreliabilities(r)
+        use[:, :, 0] *= self._curve(q)
+        return units, q**units, use
 
-    def _fails(self, Q: Array) -> Array:
+    def _system(self, Q: Array) -> tuple[Array, Array]:
         Q = Q[:, self._variable_of]
-        return circuit_of(self.structure).run(1 - Q, Q)[1]
+        return circuit_of(self.structure).run(1 - Q, Q)[:2]
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         _, Q, use = self._parts(X)
-        return self._goals.values(self._fails(Q), use.sum(axis=1), exact=not self._COUNTED)
+        return self._goals.values(*self._system(Q), use.sum(axis=1))
 
-    def _solver(self, ceilings: Array) -> ReliabilityRedundancySolver:
-        (low, least), (high, most) = (np.split(end, 2) for end in self._bounds)
-        counts = np.arange(self._use.shape[1])
+    def _model(self) -> ContinuousModel:
+        (least, most), counts = self._unit_range, np.arange(self._use.shape[1])
         allowed = (counts >= least[:, None]) & (counts <= most[:, None])
         use = np.where(allowed[:, :, None], self._use, np.inf)
         smallest = use.min(axis=1)
-        smallest[:, 0] *= self._cost(low)
+        smallest[:, 0] *= self._curve(self._range.worst)
         self._goals.refuse_shortage(smallest.sum(axis=0))
-        model = Continuous(
-            self.structure, self._variable_of, self._cost, low, high, np.ones(len(low))
-        )
-        convex = isinstance(self._law, Law) and self._law._is_convex_from(low)
-        return ReliabilityRedundancySolver(
-            model, use[:, :, 0], use[:, :, 1:], ceilings, convex, time.monotonic() + self.time_limit
+        ends = self._range.best, self._range.worst
+        return ContinuousModel(
+            self.structure, self._variable_of, self._curve, *ends, use[:, :, 0], use[:, :, 1:]
         )
 
     def _solve(self, n_points: int) -> Optimum:
-        goals, bound = self._goals, None
-        ceilings = goals.ceilings()
-        if self.target:
-            ceilings[0] = -np.log1p((self.target - 1) * (1 - 1e-14))
-        solver = self._solver(ceilings)
-        if self.n_obj > 1:
-            r, units = solver.front(goals.columns, n_points)
-        elif goals.columns != [0] and not self.target:
+        goals = self._goals
+        if self.n_obj == 1 and goals.columns != [HAZARD] and not self.target:
             raise InputError(
                 "minimising a resource alone needs a target. For the most reliability within the "
                 "limits, set objectives to unreliability"
             )
-        else:
-            r, units, bound = solver.best(goals.columns[0])
-        X = np.c_[r, units][:, : self.n_var]
-        X = X[self._feasible(X)]
-        if not len(X):
-            r, units, bound = self._solver(np.r_[np.inf, ceilings[1:]]).best(0)
-            perfect = solver.model.hazards(*np.split(self._bounds[1][None], 2, axis=1))[0]
-            reachable = float(np.exp(-solver.model.hazards(r, units)[0])) if len(r) else None
-            raise goals.failure(
-                max(bound or 0, perfect) > ceilings[0] or bound == np.inf, reachable
-            )
-        if self.n_obj > 1 or bound is None:
-            return Optimum(X if self.n_obj > 1 else X[:1], False)
-        bound = float(-np.expm1(-bound)) if goals.columns == [0] else bound
-        value = self._values(X[:1])[0][0, 0]
-        return Optimum(X[:1], bool(value - bound <= 1e-9 * value), min(bound, value))
+        model = self._model()
+        solver = ContinuousSolver(model, goals.ceilings(), self.time_limit)
+        found = (
+            solver.front(goals.columns, n_points)
+            if self.n_obj > 1
+            else solver.best(goals.columns[0])
+        )
+        if not len(found.designs.q):
+            raise self._failure(model, proven=found.bounds[0] == np.inf)
+        X = self._as_floats(model, *found.designs)
+        kept = self._feasible(X)
+        if not kept.any():
+            raise self._failure(model, proven=False)
+        _, Q, use = self._parts(X[kept])
+        figures = np.c_[self._system(Q)[1], use.sum(axis=1)]
+        return graded(X[kept], figures[:, goals.columns], gap_of(found, figures, kept))
+
+    def _as_floats(self, model: ContinuousModel, q: Array, units: Array) -> Array:
+        """Return designs whose reliabilities meet the target and the budget after rounding."""
+        target, budget = self._goals.target, self._goals.ceilings()[COST]
+
+        def design(r: Array) -> Array:
+            return np.asarray(np.c_[r, units][:, : self.n_var])
+
+        def hazards(r: Array) -> Array:
+            return hazard(*self._system(self._parts(design(r))[1]))
+
+        def costs(r: Array) -> Array:
+            return np.asarray(self._parts(design(r))[2].sum(axis=1)[:, 0])
+
+        def meets_strictly(r: Array) -> Array:
+            if target is None:
+                return np.ones(len(r), dtype=bool)
+            works, fails = self._system((1 - r) ** units)
+            return target.is_met_strictly(works, np.maximum(hazard(works, fails), hazards(r)))
+
+        allowed = with_allowance(self._goals.ceilings()[HAZARD])
+        ends = self._range.reliabilities(model.high), self._range.reliabilities(model.reachable)
+        r = self._range.settled(
+            self._range.reliabilities(q),
+            ends,
+            Constraint(lambda r: hazards(r) <= allowed, meets_strictly),
+            Constraint(lambda r: costs(r) <= with_allowance(budget), lambda r: costs(r) <= budget),
+        )
+        return design(r)
+
+    def _failure(self, model: ContinuousModel, proven: bool) -> InfeasibleError:
+        """Word why there is no design, from the most reliable one within the limits."""
+        ceilings = np.r_[np.inf, self._goals.ceilings()[COST:]]
+        found = ContinuousSolver(model, ceilings, self.time_limit).best(HAZARD)
+        if not len(found.designs.q):
+            return self._goals.failure(bool(found.bounds[0] == np.inf), None)
+        proven = proven or found.bounds[0] > with_allowance(self._goals.ceilings()[HAZARD])
+        return self._goals.failure(bool(proven), float(-np.expm1(-model.hazards(found.designs)[0])))
 
     def _design_columns(self) -> tuple[str, ...]:
         return ("unit_reliability", "units") if self._COUNTED else ("reliability",)
 
     def _describe(self, x: Array) -> Design:
         units, Q, use = self._parts(x[None])
-        fails, resources = float(self._fails(Q)[0]), self._goals.resources
+        (works, fails), resources = self._system(Q), self._goals.resources
         columns: dict[str, Any] = {"reliability": x}
         if self._COUNTED:
             columns = {
                 "units": units[0],
                 "unit_reliability": x[: len(self.names)],
                 "reliability": 1 - Q[0],
+                "unit_unreliability": self._range.unreliabilities(x[: len(self.names)]),
             }
-        subsystems = records(self.names, **columns, **dict(zip(resources, use[0].T, strict=True)))
+        subsystems = records(
+            self.names, **columns, **dict(zip(resources, use[0].T, strict=True)), unreliability=Q[0]
+        )
         totals = dict(zip(resources, use[0].sum(axis=0).tolist(), strict=True))
-        return Design({"reliability": 1 - fails, **totals, "unreliability": fails}, subsystems)
+        system = {"reliability": reliability_of(works, fails).item(), **totals}
+        return Design(system | {"unreliability": fails.item()}, subsystems)
 
 
 class ContinuousAllocation(ReliabilityRedundancy):
@@ -208,6 +256,7 @@ class ContinuousAllocation(ReliabilityRedundancy):
         cost: ArrayLike,
         cost_law: LawLike,
         target: float | None = None,
+        target_unreliability: float | None = None,
         budget: float | None = None,
         r_min: ArrayLike = 0.5,
         r_max: ArrayLike = 0.999999,
@@ -215,6 +264,7 @@ class ContinuousAllocation(ReliabilityRedundancy):
         subsystem_of: ArrayLike | None = None,
         objectives: str | Iterable[str] = ("cost",),
         names: Iterable[str] | None = None,
+        time_limit: float = 60.0,
     ) -> None:
         super().__init__(
             amounts={"cost": cost},
@@ -227,5 +277,7 @@ class ContinuousAllocation(ReliabilityRedundancy):
             subsystem_of=subsystem_of,
             objectives=objectives,
             target=target,
+            target_unreliability=target_unreliability,
             names=names,
+            time_limit=time_limit,
         )

@@ -10,6 +10,7 @@ from relmoo.problems._base import (
     optimum_of,
     recommended_design,
     records,
+    settings_of,
     with_setting,
 )
 from relmoo.problems._from_systems import (
@@ -37,5 +38,6 @@ __all__ = [
     "present_reliability",
     "recommended_design",
     "records",
+    "settings_of",
     "with_setting",
 ]

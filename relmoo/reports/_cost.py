@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from relmoo.models.internal import CostReliabilityModel, SolvedModel, Sweep
-from relmoo.problems.internal import records
+from relmoo.problems.internal import records, settings_of
 from relmoo.reports._charts import COLOURS, by_name, mark
 from relmoo.reports._common import front_section
 from relmoo.reports._document import Block, Chart, Section, TextTable
-from relmoo.reports._front import axis
-from relmoo.reports._text import figure, heading, reliability, table_of
+from relmoo.reports._front import axis, scale_unreliability
+from relmoo.reports._small_probabilities import unreliability_chart
+from relmoo.reports._text import figure, heading, is_near_one, reliability, table_of, target_wording
 
 
 def sections(model: CostReliabilityModel, solved: SolvedModel) -> Iterator[Section]:
@@ -25,11 +28,20 @@ def _allocation(model: CostReliabilityModel, solved: SolvedModel) -> Section:
     levels = {"Allocated": x, "Present (r_min)": costs.r_min, "Limit (r_max)": costs.r_max}
     parts = {"Development": costs.development_cost(x), "Maintenance": costs.maintenance_cost(x)}
     unit = f" {model.cost_unit}" if model.cost_unit else ""
+    chart = by_name("Each subsystem's reliability.", model.names, levels, "Reliability", dots=True)
+    if is_near_one(solved.design.subsystems):
+        fails = {
+            "Allocated": np.array([row["unreliability"] for row in solved.design.subsystems]),
+            "Present": costs.present_unreliability,
+            "Limit": 1 - costs.r_max,
+        }
+        chart = unreliability_chart("Each subsystem's unreliability.", model.names, fails)
+    target = target_wording(settings_of(problem))
     return Section(
         "Allocation",
         [
-            f"The target is {problem.target:.12g} and the budget {problem.budget:.6g}{unit}.",
-            by_name("Each subsystem's reliability.", model.names, levels, "Reliability", dots=True),
+            f"The target is {target} and the budget {problem.budget:.6g}{unit}.",
+            chart,
             by_name("Each subsystem's cost.", model.names, parts, axis("cost", x, unit[1:])[0]),
         ],
     )
@@ -88,14 +100,19 @@ def sweep_section(model: CostReliabilityModel, sweep: Sweep | None) -> Section:
     ]
 
     def draw(axes: Any) -> None:
+        fails = np.array([system["unreliability"] for system in chosen.values()])
         for colour, (caution, found) in zip(COLOURS, solved.items(), strict=False):
             systems = [
                 found.problem.describe(x).system for x in found.X[:: 1 + found.X.size // 10**5]
             ]
-            front = [[system[key] for system in systems] for key in ("cost", "reliability")]
-            axes.plot(*front, color=colour, label=f"Caution {caution:g}")
-            mark(axes, chosen[caution]["cost"], chosen[caution]["reliability"], "", colour)
-        axes.set(xlabel=axis("cost", found.F, model.cost_unit)[0], ylabel="System reliability")
+            costs, own = np.array(
+                [(one["cost"], one["unreliability"]) for one in (*systems, chosen[caution])]
+            ).T
+            title, drawn = axis("unreliability", own, beside=fails)
+            axes.plot(costs[:-1], drawn[:-1], color=colour, label=f"Caution {caution:g}")
+            mark(axes, costs[-1], drawn[-1], "", colour)
+        axes.set(xlabel=axis("cost", found.F, model.cost_unit)[0], ylabel=title)
+        scale_unreliability(axes, fails)
 
     designs = {f"Caution {c:g}": found.recommended for c, found in solved.items()}
     return Section(

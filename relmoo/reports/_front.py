@@ -12,11 +12,21 @@ from relmoo.reports._document import Chart
 from relmoo.reports._text import heading
 
 _MAX_DRAWN = 1500
+#: Below this unreliability, an axis of reliabilities has too many nines to be read.
+_READABLE = 1e-6
 
 
-def axis(name: str, values: Array, unit: str = "") -> tuple[str, Array]:
-    """Return an objective's axis title and the values to draw."""
+def _is_unreadable(unreliability: Array) -> bool:
+    return bool(unreliability.min() > 0 and np.median(unreliability) < _READABLE)
+
+
+def axis(
+    name: str, values: Array, unit: str = "", beside: Array | None = None
+) -> tuple[str, Array]:
+    """Return an objective's axis title and the values to draw, on an axis that suits ``beside``."""
     if name == "unreliability":
+        if _is_unreadable(values if beside is None else beside):
+            return "System unreliability", values
         return "System reliability", 1 - values
     return label(heading(name) + (f" ({unit})" if unit else ""), 40), values
 
@@ -41,7 +51,7 @@ def front_charts(
         def points(F: Array) -> tuple[Array, Array]:
             F = np.atleast_2d(F)
             F = F[np.unique(np.linspace(0, len(F) - 1, _MAX_DRAWN).astype(int))]
-            return axis(names[i], F[:, i])[1], axis(names[j], F[:, j])[1]
+            return axis(names[i], F[:, i])[1], axis(names[j], F[:, j], beside=reference[:, j])[1]
 
         def draw(axes: Any) -> None:
             axes.plot(*points(reference), ".", ms=4, color=COLOURS[0], label=reference_name)
@@ -53,19 +63,23 @@ def front_charts(
                 mark(axes, *points(chosen), "Recommended")
             axes.set(xlabel=titles[0], ylabel=titles[1])
             if names[j] == "unreliability":
-                _spread_nines(axes, reference[:, j])
+                scale_unreliability(axes, reference[:, j])
 
-        titles = [axis(names[k], reference, units.get(names[k], ""))[0] for k in (i, j)]
-        words = [heading(names[k]).replace("Unreliability", "Reliability") for k in (j, i)]
+        titles = [axis(names[k], reference[:, k], units.get(names[k], ""))[0] for k in (i, j)]
+        words = [heading(names[k]) for k in (j, i)]
+        if titles[1] == "System reliability":
+            words[0] = "Reliability"
         return Chart(f"{words[0]} against {words[1].lower()}.", draw)
 
     return [chart(i, j) for i, j in combinations(range(len(names)), 2)][:6]
 
 
-def _spread_nines(axes: Any, unreliability: Array) -> None:
-    """Give each further nine equal room, where the front spans several."""
+def scale_unreliability(axes: Any, unreliability: Array) -> None:
+    """Give each further nine equal room on the upright axis, where there are many or several."""
     least, most = unreliability.min(), unreliability.max()
-    if least > 1e-15 and most / least > 100:
+    if _is_unreadable(unreliability):
+        axes.set_yscale("log")
+    elif least > 1e-15 and most / least > 100:
         powers = np.arange(np.ceil(-np.log10(most)), np.floor(-np.log10(least)) + 1).astype(int)
         powers = powers[powers > 0]
         axes.set_yscale(

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from relmoo.models.internal import Model, SolvedModel
+from relmoo.problems.internal import settings_of
 from relmoo.reports._charts import by_name, label, mark
 from relmoo.reports._common import front_section
 from relmoo.reports._document import Block, Chart, Section, TextTable
-from relmoo.reports._text import figure, heading
+from relmoo.reports._front import axis, scale_unreliability
+from relmoo.reports._text import figure, heading, target_wording
 
 _MAX_RESOURCES = 8
 _NO_RESOURCES = ("units", "reliability", "unreliability")
@@ -27,13 +29,13 @@ def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
             "Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows
         )
     if problem.target:
-        yield f"The target is {problem.target:.12g}."
+        yield f"The target is {target_wording(settings_of(problem))}."
 
 
 def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
     problem = solved.solution.problem
     rows = solved.design.subsystems
-    fails = {"Unreliability": [1 - row["reliability"] for row in rows]}
+    fails = {"Unreliability": [row["unreliability"] for row in rows]}
     blocks: list[Block] = [
         by_name("Each subsystem's unreliability.", problem.names, fails, "Unreliability")
     ]
@@ -54,15 +56,17 @@ def _trade_off(solved: SolvedModel) -> Iterator[Section]:
     if solved.sweep is None:
         return
     resource, chosen = solved.sweep.setting, solved.design.system
-    if resource == "target":
+    if resource not in chosen:
         resource = solved.solution.problem.objective_names[0]
     systems = [chosen, *(design.system for design in solved.sweep.feasible.values())]
-    points = np.array(sorted((system[resource], system["reliability"]) for system in systems))
+    amounts, fails = np.array(sorted((one[resource], one["unreliability"]) for one in systems)).T
+    title, drawn = axis("unreliability", np.r_[fails, chosen["unreliability"]])
 
     def draw(axes: Any) -> None:
-        axes.plot(*points.T, "o:", label="Best designs found")
-        mark(axes, chosen[resource], chosen["reliability"], "Recommended")
-        axes.set(xlabel=label(heading(resource)), ylabel="System reliability")
+        axes.plot(amounts, drawn[:-1], "o:", label="Best designs found")
+        mark(axes, chosen[resource], drawn[-1], "Recommended")
+        axes.set(xlabel=label(heading(resource)), ylabel=title)
+        scale_unreliability(axes, fails)
 
     caption = f"What more or less {resource} would give, with the other limits as they are."
     yield Section("The trade-off", [Chart(caption, draw)])

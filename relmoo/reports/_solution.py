@@ -1,10 +1,12 @@
 """The report of `relmoo solve`: what all kinds of model share."""
 
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from importlib import import_module
 from typing import Any
 
 from relmoo.models.internal import SolvedModel
+from relmoo.problems.internal import settings_of
 from relmoo.reports._common import bats_section, front_section
 from relmoo.reports._document import Report, Section, TextTable
 from relmoo.reports._sheets import csv_file, records_file
@@ -25,9 +27,17 @@ def solution_report(solved: SolvedModel, title: str) -> Report:
     ]
     # The reliability of chosen parts is a fact, not a requirement to round up.
     required = "parts" not in rows[0]
-    table = table_of("Recommended design", rows, total=design.system, required=required)
+    table = table_of(
+        "Recommended design",
+        rows,
+        total=design.system,
+        required=required,
+        failure_side="target_unreliability" in settings_of(problem),
+    )
     summary: list[str | TextTable] = [_verdict(solved), *problem.notes, table]
-    rest = {key: value for key, value in design.system.items() if key not in design.subsystems[0]}
+    rest = {key: value for key, value in design.system.items() if heading(key) not in table.header}
+    if "Unreliability" in table.header:
+        rest.pop("reliability", None)
     if rest:
         parts = (f"{heading(key)}: {cell(key, value)}." for key, value in rest.items())
         summary.append(" ".join(parts))
@@ -81,7 +91,10 @@ def _verdict(solved: SolvedModel) -> str:
     size = len(solution.F)
     what = f"a front of {size:,} designs" if size > 1 else "one design"
     if solution.status == "optimal":
-        return f"Status: optimal. The exact solver gave {what}."
+        text = f"Status: optimal. The exact solver gave {what}."
+        if solution.gap:
+            return f"{text} No design is better by more than a relative 1e-7."
+        return text
     by = "the solver"
     if algorithm:
         by = f"{algorithm} in {solution.algorithm.evaluator.n_eval:,} evaluations"
@@ -89,9 +102,14 @@ def _verdict(solved: SolvedModel) -> str:
     if distance is not None:
         kind = "exact" if solved.front_is_proven else "best known"
         return f"{text} Gap to the {kind} front: IGD+ {figure(distance, 3)} of the front's range."
+    if solution.gap is not None and solution.problem.n_obj > 1:
+        share = figure(100 * solution.gap, 3, ROUND_CEILING)
+        return f"{text} Gap of each design to the exact front: at most {share}%."
     if solution.gap is not None and solution.gap > 1:
-        bound = figure(float(solution.F[0, 0] / (1 + solution.gap)), 3)
+        bound = figure(float(solution.F[0, 0] / (1 + solution.gap)), 3, ROUND_FLOOR)
         return f"{text} No design has a lower {solution.problem.objective_names[0]} than {bound}."
     if solution.gap is not None:
-        return f"{text} Gap to the optimum: at most {figure(100 * solution.gap, 3)}%."
+        return (
+            f"{text} Gap to the optimum: at most {figure(100 * solution.gap, 3, ROUND_CEILING)}%."
+        )
     return f"{text} Nothing proves that no better one exists."

@@ -81,6 +81,13 @@ def safe_side(key: str, value: Any) -> Any:
     return float(cell(key, value, True).replace(",", "")) if key in _SAFE_SIDE else value
 
 
+def target_wording(settings: Mapping[str, float]) -> str:
+    """Word a problem's target, given its settings, in the form in which it was stated."""
+    if "target_unreliability" in settings:
+        return f"an unreliability of {settings['target_unreliability']:.12g}"
+    return repr(settings["target"])
+
+
 def is_near_one(rows: Iterable[Mapping[str, Any]], ending: str = "unreliability") -> bool:
     """Tell whether some unreliability is too small to be read from its reliability."""
     values = (value for row in rows for key, value in row.items() if key.endswith(ending))

@@ -23,10 +23,13 @@ class Solution:
         Designs and their objectives, one a row, in order of the first objective. For a problem
         with ``vars=``, each design is a dictionary.
     status
-        ``"optimal"`` if that is proven for X and F, else ``"best-found"``.
+        ``"optimal"`` if that is proven for X and F, else ``"best-found"``. Continuous reliabilities
+        are proven to a relative 1e-7, and their fronts point by point.
     gap
         For one objective, a proven bound on its excess over the optimum, relative to the optimum
-        (absolute if that is 0). Otherwise None.
+        (absolute if that is 0). For the solver's own front where it is not proven, the largest such
+        excess of a point's unreliability over the least that its other objectives allow. None if
+        there is no bound, and for any other front.
     recommended
         One feasible design: the best compromise, or the method's own allocation if it has one.
     algorithm

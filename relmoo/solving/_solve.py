@@ -75,8 +75,12 @@ def solve(
         )
     exact = algorithm is None and optimum is not None and optimum.proven
     gap = None
-    if optimum is not None and problem.n_obj == 1:
-        bound = problem.pareto_front(n_points)[0, 0] if optimum.proven else optimum.bound
+    if optimum is not None and problem.n_obj > 1 and algorithm is None:
+        gap = optimum.front_gap
+    elif optimum is not None and problem.n_obj == 1:
+        bound = optimum.bound
+        if optimum.proven and (bound is None or algorithm is not None):
+            bound = problem.pareto_front(n_points)[0, 0]
         # A bound of 0 that is not the optimum limits no ratio.
         if bound is not None and (bound > 0 or optimum.proven):
             gap = relative_gap(F[0, 0], bound)

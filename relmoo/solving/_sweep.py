@@ -5,7 +5,7 @@ from typing import Any
 
 from relmoo.common import FRACTION, POSITIVE, number, shown
 from relmoo.errors import InfeasibleError, InputError
-from relmoo.problems import ReliabilityProblem
+from relmoo.problems import CostReliability, ReliabilityProblem
 from relmoo.problems.internal import LimitedProblem, with_setting
 from relmoo.solving._optima import has_solver
 from relmoo.solving._solution import Solution
@@ -46,8 +46,8 @@ def sensitivity(
     problem
         One of relmoo's problems. It is not changed.
     setting
-        What to vary: ``"target"``, ``"target_mtbf"``, ``"target_failure_rate"``, ``"budget"`` or
-        a limited resource, whichever the problem has.
+        What to vary: ``"target"``, ``"target_unreliability"``, ``"target_mtbf"``,
+        ``"target_failure_rate"``, ``"budget"`` or a limited resource, whichever the problem has.
     values
         The values to try, in the setting's own unit.
     time_limit
@@ -78,7 +78,7 @@ def sensitivity(
 
     def changed(value: float) -> ReliabilityProblem:
         other = with_setting(problem, setting, value)
-        if time_limit is not None and isinstance(other, LimitedProblem):
+        if time_limit is not None and isinstance(other, LimitedProblem | CostReliability):
             other.time_limit = number("time_limit", time_limit, POSITIVE)
         return other
 

@@ -45,6 +45,7 @@ class Circuit:
             if len(nodes) > MAX_NODES + n_parts:
                 raise InputError(TOO_LARGE)
         self.size, self._top = len(depth), top + 2 if top >= 0 else roots[~top]
+        self._roots = np.array(roots, dtype=int)
         levels = np.array(depth[n_parts + 2 :], dtype=int)
         table = np.c_[np.arange(n_parts + 2, self.size), np.array(nodes, int).reshape(-1, 3)]
         ordered = table[levels.argsort(kind="stable")]
@@ -83,3 +84,26 @@ class Circuit:
             if gradient:
                 slopes[rows] = self._backward(values)
         return result[0], result[1], slopes
+
+    def gate_failures(self, R: Array, Q: Array, gates: Array) -> Array:
+        """Return the unreliability of each of the gates, given as ~g, for rows of parts."""
+        step, nodes = max(_BLOCK // self.size, 1), self._roots[~gates]
+        blocks = [slice(start, start + step) for start in range(0, len(R), step)]
+        return np.vstack([self._forward(R[rows], Q[rows])[nodes, 1].T for rows in blocks])
+
+    def gate_slopes(self, R: Array, Q: Array, gates: Array) -> tuple[Array, Array, Array]:
+        """Return ``gate_failures``, and their slopes in R and in Q, taken as unrelated inputs.
+
+        The gates must share no part, so that each part's slopes are those of its own gate.
+        """
+        values, nodes = self._forward(R, Q), self._roots[~gates]
+        slope = np.zeros(values.shape)
+        slope[nodes, 1] = 1
+        for own, test, works, fails in reversed(self._layers):
+            up = slope[own]
+            by_test = [(up * values[branch]).sum(axis=1) for branch in (works, fails)]
+            np.add.at(slope, test, np.stack(by_test, axis=1))
+            np.add.at(slope, works, up * values[test, :1])
+            np.add.at(slope, fails, up * values[test, 1:])
+        parts = slope[2 : self.n_parts + 2]
+        return values[nodes, 1].T, parts[:, 0].T, parts[:, 1].T

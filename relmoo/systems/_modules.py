@@ -4,11 +4,11 @@ Modules are found by the visiting times of Dutuit and Rauzy (1996). Where parts 
 smallest piece that holds them becomes one decision diagram.
 """
 
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from relmoo.errors import InputError
+from relmoo.systems._diagrams import gate_function
 from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Diagram, Gate, Gates, Groups
 
 
@@ -93,25 +93,12 @@ class _Rewriter:
         try:
             known = {ref: manager.var(k) for k, ref in enumerate(leaves)}
             for ref in sorted(set(seen) - set(leaves), reverse=True):
-                known[ref] = self._function(self.gates[~ref], known)
-            diagram = self._nodes(self._function(gate, known))
+                known[ref] = gate_function(manager, self.gates[~ref], known)
+            diagram = self._nodes(gate_function(manager, gate, known))
         except MemoryError:
             raise InputError(TOO_LARGE) from None
         inputs = tuple(self.renamed.get(ref, ref) for ref in leaves)
         return self.out.add(Gate(inputs, diagram=diagram))
-
-    def _function(self, gate: Gate, known: dict[int, Any]) -> Any:
-        if gate.in_series or gate.k == 1:
-            # Merging by pairs keeps the diagrams on the way small.
-            waiting = deque(known[ref] for ref in gate.inputs)
-            while len(waiting) > 1:
-                a, b = waiting.popleft(), waiting.popleft()
-                waiting.append(a & b if gate.in_series else a | b)
-            return waiting[0]
-        nodes = [self._manager.false(), self._manager.true()]
-        for position, works, fails in gate.as_diagram():
-            nodes.append(known[gate.inputs[position]].ite(nodes[works], nodes[fails]))
-        return nodes[-1]
 
     def _nodes(self, root: Any) -> Diagram:
         if root.node_count() > MAX_NODES:

@@ -5,6 +5,7 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Self, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import FRACTION, Array, array, at, choice, count, shown, unique, unknown
@@ -178,12 +179,15 @@ class Structure:
         """Whether the system needs every one of its parts."""
         return len(self._factors) == self.n_parts and min(self._factors) >= 0
 
-    def _run(self, R: ArrayLike, gradient: bool = False) -> tuple[Array, Array, Array]:
-        values = array("R", R, FRACTION)
+    def _run(
+        self, given: ArrayLike, name: str = "R", gradient: bool = False
+    ) -> tuple[Array, Array, Array]:
+        values = array(name, given, FRACTION)
         if values.shape[-1:] != (self.n_parts,):
-            raise InputError(f"R must have {self.n_parts} values a design, not {values.shape}")
+            raise InputError(f"{name} must have {self.n_parts} values a design, not {values.shape}")
         rows = values.reshape(-1, self.n_parts)
-        works, fails, slopes = self._circuit.run(rows, 1 - rows, gradient)
+        R, Q = (rows, 1 - rows) if name == "R" else (1 - rows, rows)
+        works, fails, slopes = self._circuit.run(R, Q, gradient)
         shape = values.shape[:-1]
         return works.reshape(shape)[()], fails.reshape(shape)[()], slopes.reshape(*shape, -1)
 
@@ -194,6 +198,29 @@ class Structure:
     def unreliability(self, R: ArrayLike) -> Array:
         """Return 1 minus the reliability, with all its digits however small it is."""
         return self._run(R)[1]
+
+    def failure_probability(self, Q: ArrayLike) -> Array:
+        """Return the system's unreliability, given the parts' unreliabilities.
+
+        No digit is lost, even for parts whose reliability is too near to 1 for a float.
+
+        Parameters
+        ----------
+        Q
+            Each part's probability of failure, from 0 to 1, with the shape (..., n_parts).
+
+        Returns
+        -------
+        ndarray
+            The system's probability of failure, with the shape (...).
+
+        Examples
+        --------
+        >>> pumps = Structure.series(0, Structure.parallel(1, 2))
+        >>> print(f"{pumps.failure_probability([1e-20, 1e-10, 2e-10]):.3g}")
+        3e-20
+        """
+        return self._run(Q, "Q")[1]
 
     def gradient(self, R: ArrayLike) -> Array:
         """Return each part's Birnbaum importance, the slope of the system's reliability."""
@@ -222,6 +249,11 @@ def checked_structure(structure: Structure | None, size: int) -> Structure:
     return structure._compiled()
 
 
+def reliability_of(works: Array, fails: Array) -> Array:
+    """Return a circuit's reliability, from whichever of its two results holds more digits."""
+    return np.where(fails < 0.5, 1 - fails, works)
+
+
 def circuit_of(structure: Structure) -> Circuit:
     """Return the compiled form, which takes unchecked arrays and keeps both R and 1 - R."""
     return structure._circuit
@@ -230,3 +262,23 @@ def circuit_of(structure: Structure) -> Circuit:
 def modules_of(structure: Structure) -> tuple[list[Gate], list[int]]:
     """Return the gates as independent modules, and the inputs that are in series at the top."""
     return structure._tree[0], structure._factors
+
+
+def parts_below(structure: Structure, ref: int) -> list[int]:
+    """Return the parts of one of the gates of ``modules_of``, or else the part itself."""
+    gates, members = structure._tree[0], [ref]
+    for member in members:
+        members += gates[~member].inputs if member < 0 else ()
+    return sorted(member for member in members if member >= 0)
+
+
+def series_of(structure: Structure, refs: Sequence[int], parts: Sequence[int]) -> Structure:
+    """Return some inputs of ``modules_of`` in series, with these parts numbered from 0."""
+    gates, members = structure._tree[0], list(refs)
+    for member in members:
+        members += gates[~member].inputs if member < 0 else ()
+    built, renamed = Gates(), {part: position for position, part in enumerate(parts)}
+    for ref in sorted((member for member in members if member < 0), reverse=True):
+        inputs = tuple(renamed[source] for source in gates[~ref].inputs)
+        renamed[ref] = built.add(gates[~ref]._replace(inputs=inputs))
+    return Structure(built, built.series(renamed[ref] for ref in refs), len(parts))

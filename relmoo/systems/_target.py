@@ -29,6 +29,8 @@ TARGET_KEYS = {"target": "reliability", "target_unreliability": "unreliability"}
 _UNRELIABILITY = Range(MAGNITUDE.low, 1, open_high=True)
 #: Keeps exp() finite.
 _MOST_EXPONENT = 700.0
+#: Below this unreliability, a reliability cannot show six digits of it.
+_TOO_MANY_NINES = 1e-10
 
 
 def rate_limit(mtbf: float) -> float:
@@ -80,23 +82,27 @@ class Target:
         return (self.time or math.nan) if self.has_mission else 1.0
 
     @property
+    def _hazards(self) -> tuple[float, float]:
+        """A reliability next to 1 may mean the decimal that was written, or the float it is."""
+        if self.measure == "reliability":
+            as_float = -math.log(self.value)
+            if self.value < 0.5:
+                return as_float, as_float
+            return as_float, -math.log1p(-complement(self.value))
+        if self.measure == "unreliability":
+            return -math.log1p(-self.value), -math.log1p(-self.value)
+        rate = rate_limit(self.value) if self.measure == "mtbf" else self.value
+        return rate * self.hours, rate * self.hours
+
+    @property
     def hazard(self) -> float:
         """The most that the system's -ln R may be, after the margin."""
-        if self.is_probability:
-            is_reliability = self.measure == "reliability"
-            if is_reliability and self.value < 0.5:
-                return -math.log(self.value) * (1 - self.margin)
-            fails = complement(self.value) if is_reliability else self.value
-            return -math.log1p(-fails) * (1 - self.margin)
-        rate = rate_limit(self.value) if self.measure == "mtbf" else self.value
-        return rate * self.hours * (1 - self.margin)
+        return max(self._hazards) * (1 - self.margin)
 
     @property
     def strict_hazard(self) -> float:
-        """The hazard to aim for, so that the target also holds as the float that it is."""
-        if self.measure == "reliability":
-            return min(self.hazard, -math.log(self.value) * (1 - self.margin))
-        return self.hazard
+        """The hazard to aim for, which meets the target however it is read."""
+        return min(self._hazards) * (1 - self.margin)
 
     @property
     def reliability(self) -> float:
@@ -117,6 +123,33 @@ class Target:
         allowed = self.hazard
         missing = -np.expm1(np.minimum(allowed - hazards, _MOST_EXPONENT))
         return np.where(hazards <= with_allowance(allowed), np.minimum(missing, 0), missing)
+
+    def is_met_strictly(self, reliabilities: Array, hazards: Array) -> Array:
+        """Tell whether systems meet the target with no allowance, by each usual way of rounding."""
+        is_met = hazards <= self.strict_hazard
+        if self.measure == "reliability":
+            least = np.minimum(np.exp(-hazards), 1 + np.expm1(-hazards) if self.value > 0.5 else 1)
+            is_met &= np.minimum(reliabilities, least) >= self.value
+        return np.asarray(is_met)
+
+    def unreached(self, proven: bool) -> str:
+        """Begin the message for a reliability or an unreliability that is out of reach."""
+        name = "target" if self.measure == "reliability" else "target unreliability"
+        return f"the {name} {self.value!r} {'cannot be' if proven else 'was not'} reached"
+
+    def in_own_terms(self, unreliability: float) -> str:
+        """Word a system's unreliability in the target's measure, with six telling digits."""
+        if self.measure == "unreliability":
+            return f"{unreliability:.6g}"
+        if 0 < unreliability < _TOO_MANY_NINES:
+            return f"1 - {unreliability:.6g}"
+        nines = int(-math.log10(unreliability or 1))
+        return f"{1 - unreliability:.{6 + nines}g}"
+
+    @property
+    def remedy(self) -> str:
+        """The advice to ask for less."""
+        return "Lower the target" if self.measure == "reliability" else "Relax the target"
 
     def __str__(self) -> str:
         # Twelve digits would show the highest reliabilities as 1.

@@ -1,0 +1,114 @@
+"""Shares a budget among continuous reliabilities, for many designs at once.
+
+Each step is Newton's on "every variable gains as much for its cost as any other", in the
+logarithm of the distance to the pole. Off series that finds local optima only.
+"""
+
+import numpy as np
+
+from relmoo.common import Array
+from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
+from relmoo.systems.internal import circuit_of, hazard
+
+#: How near to its ceiling a design is put before the steps and after them, in ln q.
+_FIRST_PRECISION = 0.5
+PRECISION = 1e-12
+#: The step of the differences that give a cost's slope and bend, and the most bend believed.
+_DIFFERENCE = 1e-4
+_MOST_BEND = 1e3
+_CONVERGED = 1e-9
+#: A variable that turns back takes shorter steps, and otherwise longer ones again.
+_SLOWER, _FASTER = 0.7, 1.1
+_TINY = 1e-300
+#: The range of the logarithm of a multiplier.
+_LEVELS = (-690.0, 600.0)
+
+
+def balanced(
+    model: ContinuousModel, start: Designs, column: int, ceiling: Array | float, steps: int
+) -> tuple[Designs, Array]:
+    """Keep the hazard or the cost at its ceiling, and lower the other.
+
+    Also return each design's multiplier: the hazard that a further unit of cost would remove.
+    """
+    units, pole, price = start.units, model.pole, model.prices(start.units)
+    if np.all(ceiling == np.inf):
+        end = model.low if column == COST else model.high
+        level = _LEVELS[0] if column == COST else _LEVELS[1]
+        return Designs(end + np.zeros(units.shape), units), np.full(len(units), np.exp(level))
+    low, high = -np.log(model.high - pole), -np.log(model.reachable - pole)
+    u = -np.log(model.at_ceiling(start, column, ceiling, _FIRST_PRECISION).q - pole)
+    damping, last = np.ones(u.shape), np.zeros(u.shape)
+    for _ in range(steps):
+        room = np.exp(-u)
+        q = np.clip(pole + room, model.reachable, model.high)
+        H, gain = _slopes(model, q, units)
+        gain = np.maximum(gain * room, _TINY)
+        spent, outlay, bend = _cost_slopes(model, room, price)
+        stiffness = (bend + 1 + (units - 1) * room / q) / damping
+        merit = np.log(gain) - np.log(outlay)
+        weight, value = (gain, H) if column == HAZARD else (outlay, spent.sum(axis=1))
+        value = np.maximum(value, _TINY)
+        wanted = value * (np.log(value) - np.log(np.maximum(ceiling, _TINY)))
+        least, most = np.maximum(low - u, -1), np.minimum(high - u, 1)
+        levels = _level(
+            merit, stiffness, least, most, weight, wanted if column == HAZARD else -wanted
+        )
+        step = np.clip((merit - levels[:, None]) / stiffness, least, most)
+        damping = np.where(step * last < 0, damping * _SLOWER, np.minimum(damping * _FASTER, 1))
+        u, last = u + step, step
+        if np.abs(step).max() < _CONVERGED:
+            break
+    q = np.where(u >= high - PRECISION, model.reachable, pole + np.exp(-u))
+    q = np.where(u <= low + PRECISION, model.high, q)
+    designs = model.at_ceiling(Designs(q, units), column, ceiling, PRECISION)
+    return designs, np.exp(levels.clip(*_LEVELS))
+
+
+def _slopes(model: ContinuousModel, q: Array, units: Array) -> tuple[Array, Array]:
+    """Return the system's hazard, and how fast it rises with each variable."""
+    parts = (q**units)[:, model.variable_of]
+    works, fails, importance = circuit_of(model.structure).run(1 - parts, parts, gradient=True)
+    summed = np.zeros(q.shape[::-1])
+    np.add.at(summed, model.variable_of, importance.T)
+    slope = summed.T * units * q ** (units - 1) / np.maximum(works, np.sqrt(_TINY))[:, None]
+    return hazard(works, fails), slope
+
+
+def _cost_slopes(model: ContinuousModel, room: Array, price: Array) -> tuple[Array, Array, Array]:
+    """Return each variable's cost, its slope, and its curvature as a multiple of the slope."""
+    # No curve is defined beyond a reliability of 0, so next to it the differences move inward.
+    centre = np.minimum(room, (1 - model.pole) * np.exp(-_DIFFERENCE))
+    before, middle, after = (
+        price * model.curve(np.minimum(model.pole + centre * np.exp(shift), 1))
+        for shift in (_DIFFERENCE, 0, -_DIFFERENCE)
+    )
+    outlay = np.maximum((after - before) / (2 * _DIFFERENCE), _TINY)
+    curvature = (after - 2 * middle + before) / _DIFFERENCE**2
+    spent = (
+        middle if (centre == room).all() else price * model.curve((model.pole + room).clip(0, 1))
+    )
+    return spent, outlay, np.clip(curvature, 0, _MOST_BEND * outlay) / outlay
+
+
+def _level(
+    merit: Array, stiffness: Array, least: Array, most: Array, weight: Array, wanted: Array
+) -> Array:
+    """Find the level of merit at which the clipped steps, weighted, sum to what is wanted."""
+    knots = np.sort(np.hstack([merit - stiffness * most, merit - stiffness * least]), axis=1)
+    rows = np.arange(len(merit))
+    low, high = np.zeros(len(merit), dtype=int), np.full(len(merit), knots.shape[1] - 1)
+
+    def excess(index: Array) -> Array:
+        steps = np.clip((merit - knots[rows, index, None]) / stiffness, least, most)
+        return np.asarray((weight * steps).sum(axis=1) - wanted)
+
+    while (high - low > 1).any():
+        middle = (low + high) // 2
+        above = excess(middle) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    a, b = excess(low), excess(high)
+    share = np.clip(a, 0, np.maximum(a - b, 0)) / np.maximum(a - b, _TINY)
+    level = knots[rows, low] + share * (knots[rows, high] - knots[rows, low])
+    # With every variable at its top and the budget unspent, the budget has no price.
+    return np.where((a <= 0) & (most.max(axis=1) <= PRECISION), _LEVELS[0], level)

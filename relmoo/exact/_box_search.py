@@ -1,0 +1,272 @@
+"""Branch and bound over boxes of continuous reliabilities and counts, for many cases at once.
+
+Each case asks for a design that beats its best so far by more than the tolerance. A box is bounded
+and narrowed by ``BoxTable``, and split if much of it is left. The optimum of its estimate is tried
+as a design. When no box is left, the best design is proven to that tolerance; until then, the least
+bound of any box is a bound for the case.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmoo.common import ROUNDING, Array, with_allowance
+from relmoo.exact._balance import PRECISION, balanced
+from relmoo.exact._box_table import Boxes, BoxTable, Relaxed
+from relmoo.exact._clock import has_passed
+from relmoo.exact._continuous_model import (
+    COST,
+    HAZARD,
+    ContinuousModel,
+    Designs,
+    joined,
+)
+from relmoo.exact._underestimates import MOST_CORNER_PARTS, Coupling
+
+#: Narrowing by intervals gains only if their number grows with the root of the variables.
+_INTERVALS_A_ROOT = 3
+_LEAST_INTERVALS = 8
+#: The entries of the largest array in one step, and of all the boxes that may wait.
+_BLOCK = 2**17
+_LARGEST_BLOCK = 2**22
+_MOST_WAITING = 4_000_000
+#: Each step counts as at least so much work, for its fixed cost.
+_STEP_WORK = 20_000
+#: Circuit nodes that take as long to evaluate as one node of a table.
+_CIRCUIT_NODES_A_NODE = 12
+#: A box that narrowing has cut to this share is narrowed again before it is split.
+_WELL_NARROWED = 0.6
+#: A box is left once its bound is within this multiple of the float error from the ceiling.
+_NOISE_MARGIN = 4
+#: It is also left if what the bounds cannot see is above this share of the ceiling.
+_NOISE_SHARE = 1e-9
+#: A design that improves on the best by this share is worth a local search, of so many steps.
+_WORTH_POLISHING = 1e-5
+_POLISHING_STEPS = 60
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """Problems on one model, with a row of ``ceilings`` on the figures for each.
+
+    ``goal`` is the column to minimise. With ``multipliers``, it is cost + multiplier × hazard
+    instead, and neither of those has a ceiling. ``tolerance`` is relative to the goal.
+    """
+
+    goal: int
+    ceilings: Array
+    tolerance: Array | float
+    multipliers: Array | None = None
+
+
+class BoxSearch:
+    """``designs`` and ``values`` are each case's best so far; a value of infinity is none."""
+
+    def __init__(self, model: ContinuousModel, cases: Cases, start: Designs) -> None:
+        self._model, self._cases, self._coupling = model, cases, Coupling(model)
+        size = len(cases.ceilings)
+        self.designs = Designs(start.q.copy(), start.units.copy())
+        self.values, self._hazards = np.full(size, np.inf), cases.ceilings[:, HAZARD].copy()
+        self.offer(np.arange(size), start)
+        #: The least bound of the boxes that only float error kept open.
+        self._floors = np.full(size, np.inf)
+        self._intervals = max(int(_INTERVALS_A_ROOT * np.sqrt(model.size)), _LEAST_INTERVALS)
+        fewest, most = model.unit_range
+        ends = most * np.log(model.low), fewest * np.log(model.high), fewest, most
+        low, high, fewest, most = (np.tile(end, (size, 1)) for end in ends)
+        self._boxes = Boxes(np.arange(size), low, high, fewest, most, np.zeros(size))
+
+    def _goal_of(self, cases: Array, figures: Array) -> Array:
+        if self._cases.multipliers is None:
+            return figures[:, self._cases.goal]
+        return np.asarray(figures[:, COST] + self._cases.multipliers[cases] * figures[:, HAZARD])
+
+    def offer(self, cases: Array, designs: Designs) -> None:
+        """Keep each design that is feasible and better. No case may appear twice."""
+        figures = self._model.figures(designs)
+        values = self._goal_of(cases, figures)
+        is_better = (figures <= with_allowance(self._cases.ceilings[cases])).all(axis=1)
+        is_better &= values < self.values[cases]
+        better = cases[is_better]
+        self.values[better], self._hazards[better] = values[is_better], figures[is_better, HAZARD]
+        self.designs.q[better], self.designs.units[better] = designs.rows(is_better)
+
+    def _to_beat(self) -> Array:
+        """Return the value of the goal that each case still looks for designs at or below."""
+        tolerance = np.maximum(self._cases.tolerance, 10 * ROUNDING)
+        own = with_allowance(self._cases.ceilings[:, self._cases.goal])
+        return np.asarray(np.minimum(own, np.nextafter(self.values * (1 - tolerance), -np.inf)))
+
+    def _ceilings(self, cases: Array) -> Array:
+        ceilings = with_allowance(self._cases.ceilings)
+        ceilings[:, self._cases.goal] = self._to_beat()
+        ceilings[:, HAZARD] += self._model.unseen_hazard
+        return np.asarray(ceilings[cases])
+
+    @property
+    def bounds(self) -> Array:
+        """A lower bound on each case's goal, which is infinite if it has no feasible design."""
+        bounds = np.where(self.values < np.inf, self._to_beat(), np.inf)
+        np.minimum.at(bounds, self._boxes.case, self._boxes.bound)
+        return np.asarray(np.minimum(bounds, self._floors).clip(0))
+
+    @property
+    def branching_variables(self) -> int:
+        """The variables that narrowing alone does not settle."""
+        model, (fewest, most) = self._model, self._model.unit_range
+        is_hard = (self._coupling.is_coupled | ~model.is_convex) & (model.low < model.high)
+        return int((is_hard | (fewest < most)).sum())
+
+    def run(self, deadline: float, most_work: float = np.inf) -> None:
+        """Work on the boxes with the lowest bounds. The first step is taken in any case."""
+        work = 0.0
+        while len(self._boxes.case):
+            batch, waiting = self._next_batch()
+            has_counts = np.asarray((batch.fewest < batch.most).any(axis=1))
+            groups = [batch.rows(chosen) for chosen in (has_counts, ~has_counts) if chosen.any()]
+            left = [self._step(boxes) for boxes in groups]
+            work += sum(_STEP_WORK + len(boxes.case) * self._effort(boxes) for boxes in groups)
+            boxes = Boxes(*map(np.concatenate, zip(waiting, *left, strict=True)))
+            self._boxes = boxes.rows(boxes.bound <= self._to_beat()[boxes.case])
+            if has_passed(deadline) or work > most_work or self._boxes.low.size > _MOST_WAITING:
+                return
+
+    def _effort(self, boxes: Boxes) -> float:
+        """Return about how many table nodes one of these boxes is worth."""
+        counts = (boxes.most - boxes.fewest).max() + 1
+        corners = 2**self._coupling.largest if self._uses_corners else 0
+        circuit = self._coupling.nodes * (corners + _CIRCUIT_NODES_A_NODE)
+        return float(self._model.size * counts * self._intervals + circuit / _CIRCUIT_NODES_A_NODE)
+
+    @property
+    def _uses_corners(self) -> bool:
+        return 0 < self._coupling.largest <= MOST_CORNER_PARTS
+
+    def _next_batch(self) -> tuple[Boxes, Boxes]:
+        boxes = self._boxes
+        size = max(int(_BLOCK / self._effort(boxes)), 1)
+        if len(boxes.case) <= size:
+            return boxes, boxes.rows(slice(0))
+        values = self.values[boxes.case]
+        scale = np.where(values < np.inf, np.maximum(values, _TINY), 1)
+        order = np.argpartition(boxes.bound / scale, size)
+        return boxes.rows(order[:size]), boxes.rows(order[size:])
+
+    def _step(self, boxes: Boxes) -> Boxes:
+        """Bound, narrow and split the boxes, and return what is left of them."""
+        goal, ceilings = self._cases.goal, self._ceilings(boxes.case)
+        counts = (boxes.most - boxes.fewest).max() + 1
+        intervals = max(min(self._intervals, _LARGEST_BLOCK // (boxes.low.size * counts)), 2)
+        table = BoxTable(self._model, boxes, ceilings, self._coupling.alone, intervals)
+        least_hazard = self._model.hazard_of(np.exp(boxes.low)) * (1 - 10 * ROUNDING)
+        floors = np.column_stack([least_hazard, table.apply_budget(), table.least_use])
+        relaxed = self._relaxed(table, boxes, ceilings)
+        bound = floors[:, goal] if goal > COST else np.maximum(floors[:, goal], relaxed.bound)
+        unseen = self._model.unseen_hazard if goal == HAZARD else 0
+        bound = np.maximum(bound - unseen, boxes.bound)
+        narrowed, is_alive = table.narrowed(bound)
+        is_alive &= (floors <= ceilings).all(axis=1)
+        self._try(
+            boxes.case[is_alive], relaxed.designs.rows(is_alive), relaxed.multiplier[is_alive]
+        )
+        if goal <= COST:
+            is_noise = relaxed.bound + _NOISE_MARGIN * relaxed.noise >= ceilings[:, goal]
+            is_noise &= relaxed.noise < ceilings[:, goal]
+            is_noise |= ceilings[:, goal] * _NOISE_SHARE < unseen
+            is_noise &= is_alive
+            np.minimum.at(self._floors, boxes.case[is_noise], bound[is_noise])
+            is_alive &= ~is_noise
+        return self._split(boxes, narrowed, relaxed, is_alive)
+
+    def _relaxed(self, table: BoxTable, boxes: Boxes, ceilings: Array) -> Relaxed:
+        """Apply each estimate of the hazard, and return the one with the higher bound by box."""
+        coupling, goal, given = self._coupling, self._cases.goal, self._cases.multipliers
+        multiplier = None if given is None else given[boxes.case]
+        if not coupling.largest:
+            return table.apply(coupling.nothing(boxes.low), goal, multiplier)
+        best, aim = self.designs.rows(boxes.case), self._hazards[boxes.case]
+        point = (best.units * np.log(best.q)).clip(boxes.low, boxes.high)
+        first = table.apply(
+            coupling.by_logarithms(boxes.low, boxes.high, point, aim), goal, multiplier
+        )
+        if self._uses_corners:
+            estimate = coupling.by_corners(boxes.low, boxes.high)
+        else:
+            own = (first.designs.units * np.log(first.designs.q)).clip(boxes.low, boxes.high)
+            estimate = coupling.by_logarithms(boxes.low, boxes.high, (point + own) / 2, aim)
+        return _higher(first, table.apply(estimate, goal, multiplier))
+
+    def _try(self, cases: Array, designs: Designs, multiplier: Array) -> None:
+        """Make a feasible design of each case's most promising optimum of an estimate."""
+        model, goal = self._model, self._cases.goal
+        designs = Designs(designs.q.clip(model.reachable, model.high), designs.units)
+        figures, ceilings = model.figures(designs), self._ceilings(cases)
+        if self._cases.multipliers is not None:
+            rows = _best_by_case(cases, self._goal_of(cases, figures))
+            self.offer(cases[rows], designs.rows(rows))
+            return
+        held, other = (COST, HAZARD) if goal == HAZARD else (HAZARD, COST)
+        rate = 1 / multiplier if goal == HAZARD else multiplier
+        # This is the other figure once the held one is at its ceiling, to the first order.
+        expected = figures[:, other] + rate * (figures[:, held] - ceilings[:, held])
+        is_promising = (figures <= ceilings)[:, COST + 1 :].all(axis=1)
+        is_promising &= expected <= ceilings[:, other]
+        rows = np.flatnonzero(is_promising)
+        rows = rows[_best_by_case(cases[rows], expected[rows])]
+        if not len(rows):
+            return
+        cases, before = cases[rows], self.values[cases[rows]]
+        limit = self._cases.ceilings[cases, held]
+        self.offer(cases, model.at_ceiling(designs.rows(rows), held, limit, PRECISION))
+        is_new = self.values[cases] < before * (1 - _WORTH_POLISHING)
+        if is_new.any():
+            start = self.designs.rows(cases[is_new])
+            polished = balanced(model, start, held, limit[is_new], _POLISHING_STEPS)[0]
+            self.offer(cases[is_new], polished)
+
+    def _split(self, before: Boxes, boxes: Boxes, relaxed: Relaxed, is_alive: Array) -> Boxes:
+        """Halve each box: at a count if its estimate overdraws a resource, else at a range."""
+        rows, model = np.arange(len(boxes.case)), self._model
+        units = relaxed.designs.units.clip(boxes.fewest, boxes.most)
+        use, limits = model.uses(units), self._ceilings(boxes.case)[:, COST + 1 :]
+        is_over = use.sum(axis=1) > limits
+        shares = use / np.maximum(use.sum(axis=1, keepdims=True), _TINY)
+        blame = ((shares + _TINY) * is_over[:, None]).sum(axis=2) * (boxes.most - boxes.fewest)
+        by_count = blame.max(axis=1) > 0
+
+        width, old_width = boxes.high - boxes.low, before.high - before.low
+        kept = width / np.maximum(old_width, _TINY)
+        error = relaxed.reach * np.minimum(old_width, 1)
+        is_narrowed = (error * kept**2).sum(axis=1) < _WELL_NARROWED**2 * error.sum(axis=1)
+        variable = np.where(by_count, blame.argmax(axis=1), (error * kept**2).argmax(axis=1))
+        at = rows, variable
+        middle = (boxes.low[at] + boxes.high[at]) / 2
+        cut = np.clip(units[at], boxes.fewest[at] + 1, boxes.most[at])
+
+        is_split = is_alive & (by_count | ~is_narrowed)
+        lower, upper = (Boxes(*(field.copy() for field in boxes)) for _ in range(2))
+        lower.high[at] = np.where(by_count, boxes.high[at], middle)
+        upper.low[at] = np.where(by_count, boxes.low[at], middle)
+        lower.most[at] = np.where(by_count, cut - 1, boxes.most[at])
+        upper.fewest[at] = np.where(by_count, cut, boxes.fewest[at])
+        pieces = boxes.rows(is_alive & ~is_split), lower.rows(is_split), upper.rows(is_split)
+        return Boxes(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def _higher(first: Relaxed, second: Relaxed) -> Relaxed:
+    size = len(first.bound)
+    rows = np.arange(size) + size * (second.bound > first.bound)
+    return Relaxed(
+        np.r_[first.bound, second.bound][rows],
+        np.r_[first.noise, second.noise][rows],
+        np.r_[first.multiplier, second.multiplier][rows],
+        joined(first.designs, second.designs).rows(rows),
+        np.r_[first.reach, second.reach][rows],
+    )
+
+
+def _best_by_case(cases: Array, values: Array) -> Array:
+    """Return the row with the least value, for each case that has any."""
+    order = np.lexsort((values, cases))
+    return np.asarray(order[np.unique(cases[order], return_index=True)[1]])

@@ -1,0 +1,124 @@
+"""The designs of a ``CostModel`` on a structure: their hazard, and their last digits."""
+
+from functools import cached_property
+
+import numpy as np
+
+from relmoo.common import Array, with_allowance
+from relmoo.errors import InfeasibleError
+from relmoo.exact._continuous_model import ContinuousModel
+from relmoo.exact._cost_model import CostModel
+from relmoo.exact._reliability_range import Constraint, ReliabilityRange
+from relmoo.systems import Structure
+from relmoo.systems.internal import Target, circuit_of, hazard
+
+
+class _Curve:
+    """The model's costs, as ``ContinuousModel`` takes them. Both terms are convex."""
+
+    is_logarithmic = False
+
+    def __init__(self, model: CostModel, variables: Array) -> None:
+        self._model, self._variables = model, variables
+        self.pole = np.where(model._free, 0, model._range.best)[variables]
+        self.inflection: Array | None = np.ones(len(variables))
+
+    @cached_property
+    def _own(self) -> CostModel:
+        return self._model._subset(self._variables)
+
+    def __call__(self, q: Array) -> Array:
+        own = self._own
+        room = np.where(q >= own._range.worst, own._span, q - own._range.best)
+        return own._each_with(room.clip(0, own._span))
+
+    def subset(self, variables: Array) -> "_Curve":
+        return _Curve(self._model, self._variables[variables])
+
+
+class CostDesigns:
+    """Without a structure, the subsystems are in series, and may have quantities."""
+
+    def __init__(self, model: CostModel, structure: Structure | None = None) -> None:
+        self.model, self.structure = model, structure
+        self.range: ReliabilityRange = model._range
+
+    @cached_property
+    def cheapest(self) -> Array:
+        return self.model._reliabilities(self.model._priced(np.zeros(1))[0])
+
+    def hazards(self, R: Array) -> Array:
+        """Return the system's hazard for rows of reliabilities."""
+        if self.structure is None:
+            return np.asarray((self.model.quantity * self.range.hazards(R)).sum(axis=1))
+        return hazard(*circuit_of(self.structure).run(R, self.range.unreliabilities(R))[:2])
+
+    def continuous_model(self, structure: Structure) -> ContinuousModel:
+        """Reliabilities below the cheapest cost more and give less, so they are left out."""
+        size = len(self.model.names)
+        worst = self.range.best + self.model._priced(np.zeros(1))[0]
+        return ContinuousModel(
+            structure,
+            np.arange(size),
+            _Curve(self.model, np.arange(size)),
+            self.range.best,
+            np.where(self.cheapest == self.model.r_min, self.range.worst, worst),
+            np.tile([np.inf, 1.0], (size, 1)),
+            np.empty((size, 2, 0)),
+        )
+
+    def _meets_strictly(self, R: Array, target: Target) -> Array:
+        if self.structure is None:
+            works = (R**self.model.quantity).prod(axis=1)
+            hazards = -(self.model.quantity * np.log(R)).sum(axis=1)
+        else:
+            works, fails, _ = circuit_of(self.structure).run(R, 1 - R)
+            hazards = hazard(works, fails)
+        return target.is_met_strictly(works, np.maximum(hazards, self.hazards(R)))
+
+    def settled(self, R: Array, target: Target | None, budget: float) -> tuple[Array, Array]:
+        """Mend rows of designs that rounding left outside, and tell which are feasible."""
+
+        def meets(R: Array) -> Array:
+            return target.shortfall(self.hazards(R)) <= 0 if target else np.ones(len(R), dtype=bool)
+
+        def meets_strictly(R: Array) -> Array:
+            return self._meets_strictly(R, target) if target else meets(R)
+
+        def fits(R: Array) -> Array:
+            return np.asarray(self.model.cost(R) <= with_allowance(budget))
+
+        R = self.range.settled(
+            np.minimum(R, self.model._ceiling),
+            (self.cheapest, self.model._ceiling),
+            Constraint(meets, meets_strictly),
+            Constraint(fits, lambda R: self.model.cost(R) <= budget),
+        )
+        return R, meets(R) & fits(R)
+
+    def reach(self, target: Target, top: Array) -> str:
+        """Word the range from the present system to that with the given reliabilities."""
+        present, best = -np.expm1(-self.hazards(np.stack([self.model.r_min, top])))
+        return f"{target.in_own_terms(present)} to {target.in_own_terms(best)}"
+
+    def out_of_reach(self, target: Target) -> InfeasibleError:
+        """Word why no design meets the target at any cost."""
+        room = self.model._least_room
+        Q = (self.range.best + room)[None]
+        if self.structure is None:
+            least = self.model._hazard_with(room[None])
+        else:
+            least = hazard(*circuit_of(self.structure).run(1 - Q, Q)[:2])
+        is_unheld = ((self.model.r_min == 1) & (self.range.worst > 0)).any()
+        if target.shortfall(least)[0] <= 0 or is_unheld:
+            return InfeasibleError(
+                f"{target.unreached(proven=False)}: it needs reliabilities nearer to their limits "
+                "than a float can hold, or a cost above 1e140. The reachable range is "
+                f"{self.reach(target, self.model._ceiling)}. {target.remedy}",
+                proven=False,
+            )
+        return InfeasibleError(
+            f"{target.unreached(proven=True)}: the reachable range is "
+            f"{self.reach(target, self.model._ceiling)}, and cost grows without limit toward its "
+            f"top. {target.remedy} or raise r_max"
+        )

@@ -1,0 +1,178 @@
+"""Branch and bound along a decision diagram, for the best option of each part.
+
+A partial design is a chance for each node of the next level, and the resources that it has used.
+It is dropped once ``BudgetTables`` shows that it cannot stay under the ceiling on unreliability.
+Where a level has one node beside failure, partial designs are comparable, and dominated ones are
+dropped too. So a pass that ends has seen every design under its ceilings that could be the best.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from relmoo.common import ROUNDING, Array
+from relmoo.exact._budget_tables import BudgetTables
+from relmoo.exact._clock import has_passed
+from relmoo.exact._knapsack import efficient
+from relmoo.exact._module_options import by_part
+from relmoo.exact._stages import Stage
+
+#: A design must be better by this share to count as better, so that ties end a branch.
+_TIE = 10 * ROUNDING
+_BEAM = 100
+#: The entries of the largest array in one step.
+_BLOCK = 2**18
+#: The float error of a chance, for each stage.
+_STAGE_ERROR = 4 * np.finfo(float).eps
+#: A level with so many nodes holds only failure and one other.
+_COMPARABLE = 2
+_MOST_WAITING = 1_000_000
+
+
+class Found(NamedTuple):
+    """A design: each part's pick, and its unreliability followed by its use of each resource."""
+
+    picks: Array
+    figures: Array
+
+
+class _Partial(NamedTuple):
+    """Rows of partial designs, in order of their bounds."""
+
+    picks: Array
+    chances: Array
+    extra: Array
+    bounds: Array
+
+    def rows(self, chosen: Array | slice) -> "_Partial":
+        return _Partial(*(field[chosen] for field in self))
+
+    def undominated(self) -> "_Partial":
+        kept = efficient(np.c_[self.chances[:, 0], self.extra])
+        return self.rows(kept[self.bounds[kept].argsort(kind="stable")])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best design that a pass met under its ceilings, and whether it saw all of them."""
+
+    best: Found | None
+    is_complete: bool
+
+
+def just_below(value: Array | float) -> Array:
+    """Return the ceiling for designs that are better than this, and not merely as good."""
+    return np.asarray(np.nextafter(value - _TIE * np.abs(value), -np.inf))
+
+
+class DiagramSearch:
+    """Ceilings and goals are indexed as unreliability, and then each resource."""
+
+    def __init__(self, stages: Sequence[Stage], accepts: Callable[[Array], object]) -> None:
+        self._stages, self._accepts = stages, accepts
+        self.least = np.sum([stage.least for stage in stages], axis=0)
+        self.most = self.least + np.sum([stage.extra.max(axis=0) for stage in stages], axis=0)
+        self._margin = 1 + _STAGE_ERROR * len(stages)
+
+    def focus(self, ceilings: Array, fineness: int = 1) -> None:
+        """Prepare the bounds for passes whose ceilings on the resources are no higher."""
+        self._tables = BudgetTables(self._stages, ceilings[1:] - self.least, fineness)
+
+    def least_unreliability(self, ceilings: Array) -> float:
+        """Return a lower bound on the unreliability of all designs within the resources."""
+        left = ceilings[1:] - self.least
+        if (left < 0).any():
+            return np.inf
+        bounds = self._tables.promising(0, self._start().chances, left[None], np.inf)[1]
+        return float(bounds[0] / self._margin)
+
+    def quick(self, ceilings: Array, goal: int) -> Found | None:
+        """Return a good design, by following only the most promising partial ones."""
+        partial = self._start()
+        for stage in self._stages:
+            beam = min(_BEAM, max(_BLOCK // self._effort(stage), 1))
+            partial = self._extended(partial.rows(slice(beam)), ceilings)
+            if partial.chances.shape[1] == _COMPARABLE:
+                partial = partial.undominated()
+        return self._best_of(partial, ceilings, goal)
+
+    def thorough(
+        self, ceilings: Array, goal: int, deadline: float, most_work: float = np.inf
+    ) -> Outcome:
+        """Look at every design under the ceilings, unless the time or the work runs out."""
+        ceilings, best, work = ceilings.copy(), None, 0
+        stack, waiting = [self._start()], list[_Partial]()
+        while stack or waiting:
+            if has_passed(deadline) or work > most_work:
+                return Outcome(best, False)
+            if not stack:
+                stack, waiting = [_joined(waiting)], []
+            partial = stack.pop()
+            stage = self._stages[partial.picks.shape[1]]
+            size = max(_BLOCK // self._effort(stage), 1)
+            if len(partial.bounds) > size:
+                stack.append(partial.rows(slice(size, None)))
+            partial = partial.rows(slice(size))
+            partial = partial.rows(partial.bounds <= ceilings[0] * self._margin)
+            work += len(partial.bounds) * self._effort(stage)
+            partial = self._extended(partial, ceilings)
+            if not len(partial.bounds):
+                continue
+            if partial.picks.shape[1] == len(self._stages):
+                if found := self._best_of(partial, ceilings, goal):
+                    best, ceilings[goal] = found, just_below(found.figures[goal])
+            elif partial.chances.shape[1] > _COMPARABLE:
+                stack.append(partial)
+            else:
+                # All that reach this level wait for one another, to be compared.
+                waiting.append(partial.undominated())
+                if sum(len(one.bounds) for one in waiting) > _MOST_WAITING:
+                    return Outcome(best, False)
+        return Outcome(best, True)
+
+    def _start(self) -> _Partial:
+        nothing_used = np.zeros((1, len(self.least)))
+        return _Partial(
+            np.empty((1, 0), dtype=np.int32), np.array([[0.0, 1.0]]), nothing_used, np.zeros(1)
+        )
+
+    @staticmethod
+    def _effort(stage: Stage) -> int:
+        return int(len(stage.works) * stage.moves[0].shape[1])
+
+    def _extended(self, partial: _Partial, ceilings: Array) -> _Partial:
+        """Give each row every option of the next stage that is affordable and promising."""
+        depth = partial.picks.shape[1]
+        stage, spare = self._stages[depth], ceilings[1:] - self.least
+        fits = np.ones((len(partial.bounds), len(stage.works)), dtype=bool)
+        for left, needed in zip((spare - partial.extra).T, stage.extra.T, strict=True):
+            fits &= needed <= left[:, None]
+        row, option = np.nonzero(fits)
+        if_works, if_fails = (partial.chances @ move for move in stage.moves)
+        chances = stage.works[option, None] * if_works[row]
+        chances += stage.fails[option, None] * if_fails[row]
+        extra = partial.extra[row] + stage.extra[option]
+        kept, bounds = self._tables.promising(
+            depth + 1, chances, spare - extra, ceilings[0] * self._margin
+        )
+        order = bounds.argsort(kind="stable")
+        kept = kept[order]
+        picks = np.column_stack([partial.picks[row[kept]], option[kept].astype(np.int32)])
+        return _Partial(picks, chances[kept], extra[kept], bounds[order])
+
+    def _best_of(self, designs: _Partial, ceilings: Array, goal: int) -> Found | None:
+        """Return the best whole design that also passes the caller's own check."""
+        figures = np.c_[designs.chances[:, 0], self.least + designs.extra]
+        modules = [stage.options for stage in self._stages]
+        for row in np.lexsort((*figures.T[::-1], figures[:, goal])).tolist():
+            if figures[row, goal] <= ceilings[goal]:
+                picks = by_part(modules, designs.picks[[row]])[0]
+                if self._accepts(picks):
+                    return Found(picks, figures[row])
+        return None
+
+
+def _joined(partials: Sequence[_Partial]) -> _Partial:
+    return _Partial(*map(np.concatenate, zip(*partials, strict=True))).undominated()

@@ -1,0 +1,101 @@
+"""Bounds a continuous problem module by module.
+
+The hazards of modules in series add up, and so do their costs. So for any multiplier, the least of
+cost + multiplier × hazard is the sum of each module's own least, and it bounds either figure at
+the other's ceiling. If each module's part of the best design is that least, the bound is sharp.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from relmoo.common import ROUNDING, Array, with_allowance
+from relmoo.exact._balance import balanced
+from relmoo.exact._box_search import BoxSearch, Cases
+from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
+from relmoo.exact._local_search import held_column
+from relmoo.systems.internal import Groups, modules_of, parts_below, series_of
+
+_STEPS = 200
+_MULTIPLIERS = (1e-100, 1e100)
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Modules that share no variable with the rest. The single parts form one piece together."""
+
+    variables: Array
+    modules: list[int]
+    is_coupled: bool
+
+    def model(self, whole: ContinuousModel) -> ContinuousModel:
+        own = self.variables
+        parts = np.flatnonzero(np.isin(whole.variable_of, own))
+        return ContinuousModel(
+            series_of(whole.structure, self.modules, parts.tolist()),
+            own.searchsorted(whole.variable_of[parts]),
+            whole.curve.subset(own),
+            whole.best[own],
+            whole.worst[own],
+            whole.price[own],
+            whole.use[own],
+        )
+
+
+def pieces_of(model: ContinuousModel) -> list[Piece]:
+    """Split the variables. Those that the structure does not need go with the first piece."""
+    modules = modules_of(model.structure)[1]
+    members = [model.variable_of[parts_below(model.structure, ref)].tolist() for ref in modules]
+    groups = Groups(model.size)
+    for variables in members:
+        for variable in variables:
+            groups.join(variable, variables[0])
+    roots = [groups.find(variables[0]) for variables in members]
+    coupled = {root for root, ref in zip(roots, modules, strict=True) if ref < 0}
+    by_piece: dict[int, list[int]] = {}
+    for position, root in enumerate(roots):
+        by_piece.setdefault(root if root in coupled else -1, []).append(position)
+    idle = set(range(model.size)).difference(*members)
+    pieces = []
+    for root, positions in by_piece.items():
+        own = np.array(sorted(idle.union(*(members[k] for k in positions))))
+        pieces.append(Piece(own, [modules[k] for k in positions], root in coupled))
+        idle = set()
+    return pieces
+
+
+def bound_by_modules(
+    model: ContinuousModel,
+    pieces: list[Piece],
+    cases: Cases,
+    designs: Designs,
+    deadline: float,
+    most_work: float,
+) -> tuple[Array, Designs]:
+    """Return a bound for each case, and a design made of the pieces' own best."""
+    held = held_column(cases.goal)
+    limit = cases.ceilings[:, held]
+    multipliers = 1 / balanced(model, designs, held, limit, _STEPS)[1].clip(*_MULTIPLIERS)
+    hazards, costs = model.figures(designs).T[:2]
+    goal_share = (costs if held == HAZARD else multipliers * hazards) / (
+        costs + multipliers * hazards
+    )
+    least_use = model.use.min(axis=1)
+    total, best = np.zeros(len(limit)), Designs(designs.q.copy(), designs.units.copy())
+    for piece in pieces:
+        own = piece.variables
+        ceilings = np.full(cases.ceilings.shape, np.inf)
+        others_use = least_use.sum(axis=0) - least_use[own].sum(axis=0)
+        ceilings[:, COST + 1 :] = with_allowance(cases.ceilings[:, COST + 1 :]) - others_use
+        priced = Cases(COST, ceilings, cases.tolerance * goal_share, multipliers)
+        start = Designs(designs.q[:, own], designs.units[:, own])
+        search = BoxSearch(piece.model(model), priced, start)
+        search.run(deadline, most_work / len(pieces))
+        total += search.bounds
+        best.q[:, own], best.units[:, own] = search.designs
+    total = total * (1 - ROUNDING) - multipliers * model.unseen_hazard
+    if held == HAZARD:
+        bounds = total - multipliers * with_allowance(limit)
+    else:
+        bounds = (total - with_allowance(limit)) / multipliers
+    return bounds, balanced(model, best, held, limit, _STEPS)[0]
