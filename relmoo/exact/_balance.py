@@ -7,6 +7,7 @@ logarithm of the distance to the pole. Off series that finds local optima only.
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._clock import has_passed
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
 from relmoo.systems.internal import circuit_of, hazard
 
@@ -25,7 +26,12 @@ _LEVELS = (-690.0, 600.0)
 
 
 def balanced(
-    model: ContinuousModel, start: Designs, column: int, ceiling: Array | float, steps: int
+    model: ContinuousModel,
+    start: Designs,
+    column: int,
+    ceiling: Array | float,
+    steps: int,
+    deadline: float,
 ) -> tuple[Designs, Array]:
     """Keep the hazard or the cost at its ceiling, and lower the other.
 
@@ -57,7 +63,7 @@ def balanced(
         step = np.clip((merit - levels[:, None]) / stiffness, least, most)
         damping = np.where(step * last < 0, damping * _SLOWER, np.minimum(damping * _FASTER, 1))
         u, last = u + step, step
-        if np.abs(step).max() < _CONVERGED:
+        if np.abs(step).max() < _CONVERGED or has_passed(deadline):
             break
     q = np.where(u >= high - PRECISION, model.reachable, pole + np.exp(-u))
     q = np.where(u <= low + PRECISION, model.high, q)

@@ -36,6 +36,13 @@ _STEP_WORK = 20_000
 _CIRCUIT_NODES_A_NODE = 12
 #: A box that narrowing has cut to this share is narrowed again before it is split.
 _WELL_NARROWED = 0.6
+#: Among more variables than this, a split gains little, so slower narrowing will do.
+_MANY_VARIABLES = 16
+_SLOWLY_NARROWED = 0.93
+#: A fixed amount of work allows at least so many steps, however large the structure is.
+_LEAST_STEPS = 12
+#: Where corners are too many, a second tangent stands this far toward the first one's optimum.
+_SECOND_TANGENT = 0.3
 #: A box is left once its bound is within this multiple of the float error from the ceiling.
 _NOISE_MARGIN = 4
 #: It is also left if what the bounds cannot see is above this share of the ceiling.
@@ -72,6 +79,8 @@ class BoxSearch:
         #: The least bound of the boxes that only float error kept open.
         self._floors = np.full(size, np.inf)
         self._intervals = max(int(_INTERVALS_A_ROOT * np.sqrt(model.size)), _LEAST_INTERVALS)
+        is_large = self.branching_variables > _MANY_VARIABLES
+        self._well_narrowed = _SLOWLY_NARROWED if is_large else _WELL_NARROWED
         fewest, most = model.unit_range
         ends = most * np.log(model.low), fewest * np.log(model.high), fewest, most
         low, high, fewest, most = (np.tile(end, (size, 1)) for end in ends)
@@ -126,7 +135,8 @@ class BoxSearch:
             has_counts = np.asarray((batch.fewest < batch.most).any(axis=1))
             groups = [batch.rows(chosen) for chosen in (has_counts, ~has_counts) if chosen.any()]
             left = [self._step(boxes) for boxes in groups]
-            work += sum(_STEP_WORK + len(boxes.case) * self._effort(boxes) for boxes in groups)
+            done = sum(_STEP_WORK + len(boxes.case) * self._effort(boxes) for boxes in groups)
+            work += min(done, most_work / _LEAST_STEPS)
             boxes = Boxes(*map(np.concatenate, zip(waiting, *left, strict=True)))
             self._boxes = boxes.rows(boxes.bound <= self._to_beat()[boxes.case])
             if has_passed(deadline) or work > most_work or self._boxes.low.size > _MOST_WAITING:
@@ -161,7 +171,8 @@ class BoxSearch:
         table = BoxTable(self._model, boxes, ceilings, self._coupling.alone, intervals)
         least_hazard = self._model.hazard_of(np.exp(boxes.low)) * (1 - 10 * ROUNDING)
         floors = np.column_stack([least_hazard, table.apply_budget(), table.least_use])
-        relaxed = self._relaxed(table, boxes, ceilings)
+        swings = self._coupling.swings(boxes.low, boxes.high)
+        relaxed = self._relaxed(table, boxes)
         bound = floors[:, goal] if goal > COST else np.maximum(floors[:, goal], relaxed.bound)
         unseen = self._model.unseen_hazard if goal == HAZARD else 0
         bound = np.maximum(bound - unseen, boxes.bound)
@@ -170,16 +181,23 @@ class BoxSearch:
         self._try(
             boxes.case[is_alive], relaxed.designs.rows(is_alive), relaxed.multiplier[is_alive]
         )
+        # An estimate's error grows with a variable's effect, and with its width in ln Q.
+        effect = _shares(relaxed.reach) + _shares(swings)
+        width = boxes.high - boxes.low
+        error = effect * width * ((narrowed.high - narrowed.low) / np.maximum(width, _TINY)) ** 2
+        is_stuck = error.sum(axis=1) >= self._well_narrowed**2 * (effect * width).sum(axis=1)
         if goal <= COST:
             is_noise = relaxed.bound + _NOISE_MARGIN * relaxed.noise >= ceilings[:, goal]
-            is_noise &= relaxed.noise < ceilings[:, goal]
+            is_noise &= is_stuck & (relaxed.noise < ceilings[:, goal])
             is_noise |= ceilings[:, goal] * _NOISE_SHARE < unseen
             is_noise &= is_alive
             np.minimum.at(self._floors, boxes.case[is_noise], bound[is_noise])
             is_alive &= ~is_noise
-        return self._split(boxes, narrowed, relaxed, is_alive)
+        units = relaxed.designs.units.clip(narrowed.fewest, narrowed.most)
+        errors = np.where(is_stuck[:, None], error + _TINY, 0)
+        return self._split(narrowed.rows(is_alive), units[is_alive], errors[is_alive])
 
-    def _relaxed(self, table: BoxTable, boxes: Boxes, ceilings: Array) -> Relaxed:
+    def _relaxed(self, table: BoxTable, boxes: Boxes) -> Relaxed:
         """Apply each estimate of the hazard, and return the one with the higher bound by box."""
         coupling, goal, given = self._coupling, self._cases.goal, self._cases.multipliers
         multiplier = None if given is None else given[boxes.case]
@@ -187,14 +205,12 @@ class BoxSearch:
             return table.apply(coupling.nothing(boxes.low), goal, multiplier)
         best, aim = self.designs.rows(boxes.case), self._hazards[boxes.case]
         point = (best.units * np.log(best.q)).clip(boxes.low, boxes.high)
-        first = table.apply(
-            coupling.by_logarithms(boxes.low, boxes.high, point, aim), goal, multiplier
-        )
+        first = table.apply(coupling.by_logarithms(point, aim), goal, multiplier)
         if self._uses_corners:
             estimate = coupling.by_corners(boxes.low, boxes.high)
         else:
             own = (first.designs.units * np.log(first.designs.q)).clip(boxes.low, boxes.high)
-            estimate = coupling.by_logarithms(boxes.low, boxes.high, (point + own) / 2, aim)
+            estimate = coupling.by_logarithms(point + _SECOND_TANGENT * (own - point), aim)
         return _higher(first, table.apply(estimate, goal, multiplier))
 
     def _try(self, cases: Array, designs: Designs, multiplier: Array) -> None:
@@ -222,36 +238,33 @@ class BoxSearch:
         is_new = self.values[cases] < before * (1 - _WORTH_POLISHING)
         if is_new.any():
             start = self.designs.rows(cases[is_new])
-            polished = balanced(model, start, held, limit[is_new], _POLISHING_STEPS)[0]
+            polished = balanced(model, start, held, limit[is_new], _POLISHING_STEPS, np.inf)[0]
             self.offer(cases[is_new], polished)
 
-    def _split(self, before: Boxes, boxes: Boxes, relaxed: Relaxed, is_alive: Array) -> Boxes:
-        """Halve each box: at a count if its estimate overdraws a resource, else at a range."""
-        rows, model = np.arange(len(boxes.case)), self._model
-        units = relaxed.designs.units.clip(boxes.fewest, boxes.most)
-        use, limits = model.uses(units), self._ceilings(boxes.case)[:, COST + 1 :]
-        is_over = use.sum(axis=1) > limits
-        shares = use / np.maximum(use.sum(axis=1, keepdims=True), _TINY)
-        blame = ((shares + _TINY) * is_over[:, None]).sum(axis=2) * (boxes.most - boxes.fewest)
-        by_count = blame.max(axis=1) > 0
-
-        width, old_width = boxes.high - boxes.low, before.high - before.low
-        kept = width / np.maximum(old_width, _TINY)
-        error = relaxed.reach * np.minimum(old_width, 1)
-        is_narrowed = (error * kept**2).sum(axis=1) < _WELL_NARROWED**2 * error.sum(axis=1)
-        variable = np.where(by_count, blame.argmax(axis=1), (error * kept**2).argmax(axis=1))
-        at = rows, variable
+    def _split(self, boxes: Boxes, units: Array, errors: Array) -> Boxes:
+        """Halve each box: at a count if those ``units`` overdraw a resource, else at its error."""
+        rows, use = np.arange(len(boxes.case)), self._model.uses(units)
+        is_over = use.sum(axis=1) > self._ceilings(boxes.case)[:, COST + 1 :]
+        blame = ((_shares(use) + _TINY) * is_over[:, None]).sum(axis=2)
+        blame *= boxes.most - boxes.fewest
+        by_count = blame.sum(axis=1) > 0
+        at = rows, np.where(by_count, blame.argmax(axis=1), errors.argmax(axis=1))
         middle = (boxes.low[at] + boxes.high[at]) / 2
         cut = np.clip(units[at], boxes.fewest[at] + 1, boxes.most[at])
 
-        is_split = is_alive & (by_count | ~is_narrowed)
+        is_split = by_count | (errors.sum(axis=1) > 0)
         lower, upper = (Boxes(*(field.copy() for field in boxes)) for _ in range(2))
         lower.high[at] = np.where(by_count, boxes.high[at], middle)
         upper.low[at] = np.where(by_count, boxes.low[at], middle)
         lower.most[at] = np.where(by_count, cut - 1, boxes.most[at])
         upper.fewest[at] = np.where(by_count, cut, boxes.fewest[at])
-        pieces = boxes.rows(is_alive & ~is_split), lower.rows(is_split), upper.rows(is_split)
+        pieces = boxes.rows(~is_split), lower.rows(is_split), upper.rows(is_split)
         return Boxes(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+def _shares(amounts: Array) -> Array:
+    """Return each variable's share of the sum, which is over axis 1."""
+    return np.asarray(amounts / np.maximum(amounts.sum(axis=1, keepdims=True), _TINY))
 
 
 def _higher(first: Relaxed, second: Relaxed) -> Relaxed:

@@ -77,7 +77,7 @@ class _Vertex(NamedTuple):
 
 
 def _lowered(values: Array, has_shape: Array | bool = True) -> Array:
-    """From a monotone function at nodes and midpoints, return nodes of a broken line below it."""
+    """From a monotone or concave function at nodes and midpoints, return a broken line below it."""
     left, middle, right = values[:-1:2], values[1::2], values[2::2]
     sag, fall = np.maximum(left + right - 2 * middle, 0), left - right
     by_secant = has_shape & (sag <= _USEFUL_SAG * np.abs(fall))
@@ -165,9 +165,8 @@ class BoxTable:
         With a multiplier given, what is bounded is cost + multiplier × hazard, and its ceiling is
         that of the cost.
         """
-        t = self._log_Q if estimate.is_logarithmic else self._Q
-        hazards = self._by_box(_lowered(estimate.slopes * (t - estimate.centre)) + self._singles)
-        spread = np.abs(estimate.slopes * estimate.centre).sum(axis=1) + estimate.magnitude
+        hazards = self._by_box(_lowered(estimate.terms(self._Q, self._log_Q)) + self._singles)
+        spread = estimate.magnitude
         budget = self._ceilings[:, COST]
         if multiplier is None:
             allowed = self._ceilings[:, HAZARD] - estimate.constant

@@ -82,7 +82,7 @@ class LocalSearch:
     def settled(self, start: Designs, goal: int, steps: int = _ALL_STEPS) -> tuple[Designs, Array]:
         """Return the best reliabilities near each start, and their multipliers."""
         held = held_column(goal)
-        return balanced(self.model, start, held, self.ceilings[held], steps)
+        return balanced(self.model, start, held, self.ceilings[held], steps, self.deadline)
 
     def ranks(self, designs: Designs, goal: int) -> Array:
         """Order designs by how far they miss the ceilings, and then by the goal."""
@@ -163,9 +163,9 @@ class LocalSearch:
     def _spending(self, starts: Designs, budgets: Array, steps: int) -> Designs:
         """Return the most reliable design from each start, under each budget."""
         rows = np.tile(np.arange(len(starts.q)), len(budgets))
-        return balanced(self.model, starts.rows(rows), COST, budgets.repeat(len(starts.q)), steps)[
-            0
-        ]
+        return balanced(
+            self.model, starts.rows(rows), COST, budgets.repeat(len(starts.q)), steps, self.deadline
+        )[0]
 
     def _between(self, known: Designs, n_points: int) -> Designs:
         """Return designs at equal steps along a front, each started from its known neighbours."""
@@ -181,9 +181,10 @@ class LocalSearch:
         )
         above = costs.searchsorted(budgets).clip(1, len(costs) - 1)
         starts = known.rows(np.r_[above - 1, above])
-        found = balanced(self.model, starts, COST, np.tile(budgets, 2), _SOME_STEPS)[0]
+        both = np.tile(budgets, 2)
+        found = balanced(self.model, starts, COST, both, _SOME_STEPS, self.deadline)[0]
         figures = self.model.figures(found)
-        is_within = figures[:, COST] <= with_allowance(np.tile(budgets, 2))
+        is_within = figures[:, COST] <= with_allowance(both)
         winner = np.where(is_within, figures[:, HAZARD], np.inf).reshape(2, -1).argmin(axis=0)
         return found.rows(winner * len(budgets) + np.arange(len(budgets)))
 

@@ -75,7 +75,7 @@ def bound_by_modules(
     """Return a bound for each case, and a design made of the pieces' own best."""
     held = held_column(cases.goal)
     limit = cases.ceilings[:, held]
-    multipliers = 1 / balanced(model, designs, held, limit, _STEPS)[1].clip(*_MULTIPLIERS)
+    multipliers = 1 / balanced(model, designs, held, limit, _STEPS, deadline)[1].clip(*_MULTIPLIERS)
     hazards, costs = model.figures(designs).T[:2]
     goal_share = (costs if held == HAZARD else multipliers * hazards) / (
         costs + multipliers * hazards
@@ -98,4 +98,4 @@ def bound_by_modules(
         bounds = total - multipliers * with_allowance(limit)
     else:
         bounds = (total - with_allowance(limit)) / multipliers
-    return bounds, balanced(model, best, held, limit, _STEPS)[0]
+    return bounds, balanced(model, best, held, limit, _STEPS, deadline)[0]

@@ -6,11 +6,12 @@ For the others there are two estimates, whose errors shrink with the square of t
 By corners: a module's unreliability is linear in each part's Q, so its difference from a tangent
 plane is least at a corner of the box. That takes 2^k evaluations for k parts.
 
-By logarithms: on the box, ln(1 - Q) is concave in ln Q, so its secant gives a power of Q that is
-below 1 - Q. The circuit is a sum of products, so with those powers in place of the reliabilities
-its logarithm is convex in ln Q, and above its tangent. That takes one evaluation at any size.
+By logarithms: the circuit is a sum of products of each part's Q and R. So its logarithm is convex
+in the ln Q and the ln R, taken as unrelated, and lies above its tangent. With R = 1 - Q put back,
+that is separable, and exact at the point of the tangent. It takes one evaluation at any size.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,19 +25,25 @@ MOST_CORNER_PARTS = 8
 _MOST_FAILURE = 1 - 1e-9
 _TINY = 1e-300
 _MOST_STRETCH = 1e30
+#: Stands for a reliability of 0 under a logarithm, which changes no sum by a digit.
+_NO_RELIABILITY = 1e-30
 
 
 class Underestimate(NamedTuple):
-    """On each box, the modules' hazard is at least ``constant`` + the sum of slope × (t - centre).
+    """On each box, the modules' hazard is at least ``constant`` plus the variables' ``terms``.
 
-    t is each variable's Q, or its logarithm. ``magnitude`` is the size of what cancels in it.
+    ``terms`` takes Q and ln Q, with boxes and variables on the last axes, and is convex and rising
+    or else concave. ``magnitude`` is the size of what cancels in the estimate.
     """
 
     constant: Array
-    slopes: Array
-    centre: Array
-    is_logarithmic: bool
+    terms: Callable[[Array, Array], Array]
     magnitude: Array
+
+
+def _log_reliability(Q: Array) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.asarray(np.maximum(np.log1p(-Q), np.log(_NO_RELIABILITY)))
 
 
 class Coupling:
@@ -65,17 +72,25 @@ class Coupling:
     def _by_module(self, by_part: Array) -> Array:
         return np.stack([by_part[..., parts].sum(axis=-1) for parts in self._members], axis=-1)
 
+    def swings(self, low: Array, high: Array) -> Array:
+        """Return the unreliability that each variable's range spans, with the rest at worst."""
+        least, most = np.exp(low), np.exp(high)
+        parts = most[:, self._variable_of]
+        importance = self._circuit.run(1 - parts, parts, gradient=True)[2]
+        return np.asarray(self._by_variable(importance) * (most - least))
+
     def nothing(self, low: Array) -> Underestimate:
         """Return the estimate where all parts are in series."""
-        zeros = np.zeros(low.shape)
-        return Underestimate(zeros[:, 0], zeros, zeros, True, zeros[:, 0])
+        zeros = np.zeros(len(low))
+        return Underestimate(zeros, lambda Q, log_Q: np.zeros(Q.shape), zeros)
 
     def by_corners(self, low: Array, high: Array) -> Underestimate:
         """The ends of the boxes are given as ln Q."""
         centre = (np.exp(low) + np.exp(high)) / 2
         least, most, middle = (Q[:, self._variable_of] for Q in (np.exp(low), np.exp(high), centre))
         failure, by_works, by_fails = self._circuit.gate_slopes(1 - middle, middle, self._gates)
-        slopes = by_fails - by_works
+        # Any plane will do, so the float error of this difference does no harm.
+        slopes = np.maximum(by_fails - by_works, 0)
         takes_most = (np.arange(2**self.largest)[:, None] >> self._position) % 2 == 1
         corners = np.where(takes_most[:, None], most, least)
         flat = corners.reshape(-1, corners.shape[2])
@@ -86,34 +101,31 @@ class Coupling:
         failure = np.minimum(failure, _MOST_FAILURE)
         steepness = 1 / (1 - failure)
         constant = hazard(1 - failure, failure) + steepness * (plane - failure)
-        return Underestimate(
-            constant.sum(axis=1),
-            self._by_variable(slopes * steepness[:, self._module_of]),
-            centre,
-            False,
-            (steepness * exact.max(axis=0)).sum(axis=1),
-        )
+        rises = self._by_variable(slopes * steepness[:, self._module_of])
+        magnitude = (steepness * exact.max(axis=0)).sum(axis=1) + (rises * centre).sum(axis=1)
+        return Underestimate(constant.sum(axis=1), lambda Q, log_Q: rises * (Q - centre), magnitude)
 
-    def by_logarithms(self, low: Array, high: Array, point: Array, aim: Array) -> Underestimate:
-        """All are given as ln Q. The estimate is best near the point, and the hazard ``aim``."""
-        at_low, at_high = (np.log1p(-np.minimum(np.exp(end), _MOST_FAILURE)) for end in (low, high))
-        secant = (at_high - at_low) / np.maximum(high - low, _TINY)
-        # Where a part may fail for certain, only 0 is below its reliability.
-        R = np.where(np.exp(high) > _MOST_FAILURE, 0, np.exp(at_low + secant * (point - low)))
-        R, Q, secant = (values[:, self._variable_of] for values in (R, np.exp(point), secant))
+    def by_logarithms(self, point: Array, aim: Array) -> Underestimate:
+        """The estimate is best near the point, which is given as ln Q, and the hazard ``aim``."""
+        centre = np.exp(point)
+        centre_log_R = _log_reliability(centre)
+        R, Q = np.exp(centre_log_R)[:, self._variable_of], centre[:, self._variable_of]
         failure, by_works, by_fails = self._circuit.gate_slopes(R, Q, self._gates)
-        touching = np.clip(failure, _TINY, _MOST_FAILURE)
-        weight = touching / (1 - touching) / np.maximum(failure, _TINY)
-        slopes = (by_fails * Q + by_works * R * secant) * weight[:, self._module_of]
-        modules = hazard(1 - touching, np.minimum(failure, touching)).sum(axis=1)
+        touching = np.minimum(failure, _MOST_FAILURE)
+        modules = hazard(1 - touching, touching).sum(axis=1)
         # The hazard is at least modules * exp(s), so take that curve's tangent at the aim.
-        singles = (self.alone * hazard(-np.expm1(point), np.exp(point))).sum(axis=1)
-        stretch = np.where(aim < np.inf, aim, modules + singles) / (modules + singles + _TINY)
+        whole = modules + (self.alone * hazard(1 - centre, centre)).sum(axis=1)
+        stretch = np.where(aim < np.inf, aim, whole) / (whole + _TINY)
         stretch = stretch.clip(1 / _MOST_STRETCH, _MOST_STRETCH)
+        weight = stretch[:, None] * touching / (1 - touching) / np.maximum(failure, _TINY)
+        on_Q, on_R = (
+            self._by_variable(slopes * weight[:, self._module_of])
+            for slopes in (by_fails * Q, by_works * R)
+        )
+        magnitude = modules * stretch * (1 + np.abs(np.log(stretch)))
+        magnitude += (on_Q * (1 - point) - on_R * centre_log_R).sum(axis=1)
         return Underestimate(
             modules * stretch * (1 - np.log(stretch)),
-            self._by_variable(slopes) * stretch[:, None],
-            point,
-            True,
-            stretch * (modules * (1 + np.abs(np.log(stretch))) + (weight * failure).sum(axis=1)),
+            lambda Q, log_Q: on_Q * (log_Q - point) + on_R * (_log_reliability(Q) - centre_log_R),
+            magnitude,
         )

@@ -154,8 +154,9 @@ class CostReliability(ReliabilityProblem):
 
     @cached_property
     def _first_design(self) -> Designs:
-        """The cheapest design for the target that a local search finds."""
-        return self._solver(np.inf).local.best(COST)
+        """The cheapest design for the target that a local search finds, in any time."""
+        ceilings = np.array([self._target.hazard, np.inf])
+        return ContinuousSolver(self._continuous, ceilings, np.inf).local.best(COST)
 
     def _allowed_range(self) -> tuple[Array, Array]:
         return self.cost_model.r_min, self.cost_model.r_max

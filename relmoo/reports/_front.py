@@ -17,7 +17,9 @@ _READABLE = 1e-6
 
 
 def _is_unreadable(unreliability: Array) -> bool:
-    return bool(unreliability.min() > 0 and np.median(unreliability) < _READABLE)
+    return len(unreliability) > 0 and bool(
+        0 < unreliability.min() <= np.median(unreliability) < _READABLE
+    )
 
 
 def axis(
