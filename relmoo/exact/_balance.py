@@ -48,7 +48,7 @@ def balanced(
     for _ in range(steps):
         room = np.exp(-u)
         q = np.clip(pole + room, model.reachable, model.high)
-        H, gain = _slopes(model, q, units)
+        H, gain = hazard_slopes(model, q, units)
         gain = np.maximum(gain * room, _TINY)
         spent, outlay, bend = _cost_slopes(model, room, price)
         stiffness = (bend + 1 + (units - 1) * room / q) / damping
@@ -71,7 +71,7 @@ def balanced(
     return designs, np.exp(levels.clip(*_LEVELS))
 
 
-def _slopes(model: ContinuousModel, q: Array, units: Array) -> tuple[Array, Array]:
+def hazard_slopes(model: ContinuousModel, q: Array, units: Array) -> tuple[Array, Array]:
     """Return the system's hazard, and how fast it rises with each variable."""
     parts = (q**units)[:, model.variable_of]
     works, fails, importance = circuit_of(model.structure).run(1 - parts, parts, gradient=True)

@@ -39,8 +39,8 @@ _WELL_NARROWED = 0.6
 #: Among more variables than this, a split gains little, so slower narrowing will do.
 _MANY_VARIABLES = 16
 _SLOWLY_NARROWED = 0.93
-#: A fixed amount of work allows at least so many steps, however large the structure is.
-_LEAST_STEPS = 12
+#: A fixed amount of work allows so many boxes for each case, however large the structure is.
+_LEAST_ROUNDS = 12
 #: Where corners are too many, a second tangent stands this far toward the first one's optimum.
 _SECOND_TANGENT = 0.3
 #: A box is left once its bound is within this multiple of the float error from the ceiling.
@@ -68,9 +68,16 @@ class Cases:
 
 
 class BoxSearch:
-    """``designs`` and ``values`` are each case's best so far; a value of infinity is none."""
+    """``designs`` and ``values`` are each case's best so far; a value of infinity is none.
 
-    def __init__(self, model: ContinuousModel, cases: Cases, start: Designs) -> None:
+    ``prices`` for the counts' resources sharpen the bounds. With multipliers, the cost includes
+    them.
+    """
+
+    def __init__(
+        self, model: ContinuousModel, cases: Cases, start: Designs, prices: Array | None = None
+    ) -> None:
+        self.prices = np.zeros(model.use.shape[2]) if prices is None else prices
         self._model, self._cases, self._coupling = model, cases, Coupling(model)
         size = len(cases.ceilings)
         self.designs = Designs(start.q.copy(), start.units.copy())
@@ -89,7 +96,8 @@ class BoxSearch:
     def _goal_of(self, cases: Array, figures: Array) -> Array:
         if self._cases.multipliers is None:
             return figures[:, self._cases.goal]
-        return np.asarray(figures[:, COST] + self._cases.multipliers[cases] * figures[:, HAZARD])
+        cost = figures[:, COST] + figures[:, COST + 1 :] @ self.prices
+        return np.asarray(cost + self._cases.multipliers[cases] * figures[:, HAZARD])
 
     def offer(self, cases: Array, designs: Designs) -> None:
         """Keep each design that is feasible and better. No case may appear twice."""
@@ -130,13 +138,15 @@ class BoxSearch:
     def run(self, deadline: float, most_work: float = np.inf) -> None:
         """Work on the boxes with the lowest bounds. The first step is taken in any case."""
         work = 0.0
+        if len(self._boxes.case):
+            most_work = max(most_work, _LEAST_ROUNDS * len(self.values) * self._effort(self._boxes))
         while len(self._boxes.case):
             batch, waiting = self._next_batch()
             has_counts = np.asarray((batch.fewest < batch.most).any(axis=1))
             groups = [batch.rows(chosen) for chosen in (has_counts, ~has_counts) if chosen.any()]
             left = [self._step(boxes) for boxes in groups]
             done = sum(_STEP_WORK + len(boxes.case) * self._effort(boxes) for boxes in groups)
-            work += min(done, most_work / _LEAST_STEPS)
+            work += done
             boxes = Boxes(*map(np.concatenate, zip(waiting, *left, strict=True)))
             self._boxes = boxes.rows(boxes.bound <= self._to_beat()[boxes.case])
             if has_passed(deadline) or work > most_work or self._boxes.low.size > _MOST_WAITING:
@@ -169,6 +179,8 @@ class BoxSearch:
         counts = (boxes.most - boxes.fewest).max() + 1
         intervals = max(min(self._intervals, _LARGEST_BLOCK // (boxes.low.size * counts)), 2)
         table = BoxTable(self._model, boxes, ceilings, self._coupling.alone, intervals)
+        if self._cases.multipliers is not None:
+            table.charge(self.prices, 0.0)
         least_hazard = self._model.hazard_of(np.exp(boxes.low)) * (1 - 10 * ROUNDING)
         floors = np.column_stack([least_hazard, table.apply_budget(), table.least_use])
         swings = self._coupling.swings(boxes.low, boxes.high)
@@ -201,17 +213,23 @@ class BoxSearch:
         """Apply each estimate of the hazard, and return the one with the higher bound by box."""
         coupling, goal, given = self._coupling, self._cases.goal, self._cases.multipliers
         multiplier = None if given is None else given[boxes.case]
-        if not coupling.largest:
-            return table.apply(coupling.nothing(boxes.low), goal, multiplier)
         best, aim = self.designs.rows(boxes.case), self._hazards[boxes.case]
         point = (best.units * np.log(best.q)).clip(boxes.low, boxes.high)
-        first = table.apply(coupling.by_logarithms(point, aim), goal, multiplier)
+        first = coupling.by_logarithms(point, aim) if coupling.largest else coupling.nothing(point)
+        estimates, relaxed = [first], table.apply(first, goal, multiplier)
         if self._uses_corners:
-            estimate = coupling.by_corners(boxes.low, boxes.high)
-        else:
-            own = (first.designs.units * np.log(first.designs.q)).clip(boxes.low, boxes.high)
-            estimate = coupling.by_logarithms(point + _SECOND_TANGENT * (own - point), aim)
-        return _higher(first, table.apply(estimate, goal, multiplier))
+            estimates.append(coupling.by_corners(boxes.low, boxes.high))
+        elif coupling.largest:
+            own = (relaxed.designs.units * np.log(relaxed.designs.q)).clip(boxes.low, boxes.high)
+            estimates.append(coupling.by_logarithms(point + _SECOND_TANGENT * (own - point), aim))
+        for estimate in estimates[1:]:
+            relaxed = _higher(relaxed, table.apply(estimate, goal, multiplier))
+        if given is None and self.prices.any() and table.has_counts:
+            limits = self._ceilings(boxes.case)[:, COST + 1 :]
+            table.charge(self.prices, np.where(self.prices > 0, limits, 0) @ self.prices)
+            for estimate in estimates:
+                relaxed = _higher(relaxed, table.apply(estimate, goal, None))
+        return relaxed
 
     def _try(self, cases: Array, designs: Designs, multiplier: Array) -> None:
         """Make a feasible design of each case's most promising optimum of an estimate."""

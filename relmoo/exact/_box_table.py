@@ -111,7 +111,7 @@ class BoxTable:
         self._Q, self._q = np.exp(self._log_Q), self._by_box(q[::2], barred=False)
         self._singles = _lowered(alone * hazard(1 - self._Q, self._Q)) if alone.any() else 0.0
         self._cost = self._by_box(self._lowered_cost(q))
-        self.least_cost = self._cost.min(axis=2)
+        self._credit: Array | float = 0.0
 
     def _affordable(self, allowed: Array) -> Array:
         """Rule out each count that leaves the other variables too little of a resource."""
@@ -122,13 +122,16 @@ class BoxTable:
         return np.asarray(allowed & (use - least <= spare[:, None]).all(axis=3))
 
     def _grid(self, low: Array, high: Array, intervals: int) -> Array:
-        """Return nodes at equal ratios, with the middle of each interval between them."""
-        shares = np.linspace(0, 1, 2 * intervals + 1)[:, None, None, None]
-        q = np.minimum(low * np.exp(shares * np.log(high / low)), high)
-        q[-1] = high
-        if not self._model.curve.is_logarithmic:
-            q[1::2] = (q[:-1:2] + q[2::2]) / 2
-        return np.asarray(q)
+        """Return nodes at equal ratios from the pole, with each interval's middle between them."""
+        model, shares = self._model, np.linspace(0, 1, intervals + 1)[:, None, None, None]
+        ends = np.where(high > model.reachable, np.maximum(low, model.reachable), low), high
+        near, far = (np.maximum(end - model.pole, _TINY) for end in ends)
+        q = np.empty((2 * intervals + 1, *low.shape))
+        q[::2] = np.clip(model.pole + near * np.exp(shares * np.log(far / near)), low, high)
+        q[0], q[-1] = low, high
+        left, right = q[:-1:2], q[2::2]
+        q[1::2] = np.sqrt(left * right) if model.curve.is_logarithmic else (left + right) / 2
+        return q
 
     def _lowered_cost(self, q: Array) -> Array:
         curve = self._model.curve
@@ -150,12 +153,28 @@ class BoxTable:
         is_dear = is_dear.reshape(*self._is_open.shape[:3], -1)
         self._is_open &= ~(is_dear[..., :-1] & is_dear[..., 1:])
 
+    @property
+    def has_counts(self) -> bool:
+        return len(self._counts) > 1
+
+    def charge(self, prices: Array, credit: Array | float) -> None:
+        """Add the resources at these prices to the cost, less a credit for each box.
+
+        With the ceilings' worth as the credit, that makes no design within them dearer.
+        """
+        charges = self._model.uses(self._counts) @ prices
+        charges -= np.reshape(credit, (-1, 1)) / self._model.size
+        nodes = self._is_open.shape[3] + 1
+        self._cost = self._cost + charges.transpose(1, 2, 0).repeat(nodes, axis=2)
+        self._credit = credit
+
     def apply_budget(self) -> Array:
         """Rule out what the cost alone does, and return a bound on each box's cost."""
-        least = self.least_cost.sum(axis=1) - self._noise * np.abs(self.least_cost).sum(axis=1)
+        each = self._cost.min(axis=2)
+        least = each.sum(axis=1) - self._noise * np.abs(each).sum(axis=1)
         spare = self._ceilings[:, COST] - least
         self._rule_out(self._cost, spare)
-        reach = self.least_cost + _COST_REACH * np.maximum(spare, 0)[:, None]
+        reach = each + _COST_REACH * np.maximum(spare, 0)[:, None]
         self._cost = np.where(self._cost < np.inf, np.minimum(self._cost, reach[..., None]), np.inf)
         return np.asarray(least)
 
@@ -179,7 +198,7 @@ class BoxTable:
             allowed, designs = -estimate.constant, None
         scores = self._cost + multiplier[:, None, None] * hazards
         best = self._vertex(scores, hazards)
-        noise = np.abs(_picked(self._cost, best.picks)).sum(axis=1)
+        noise = np.abs(_picked(self._cost, best.picks)).sum(axis=1) + self._credit
         noise += multiplier * (spread + np.abs(_picked(hazards, best.picks)).sum(axis=1))
         noise *= self._noise
         value = best.cost + multiplier * best.hazard - noise

@@ -6,6 +6,7 @@ problems get a fixed amount of work, and the bound that it has reached.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,18 +18,20 @@ from relmoo.exact._clock import deadline_in
 from relmoo.exact._common import PROOF_TOLERANCE
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, joined
 from relmoo.exact._local_search import LocalSearch, held_column
-from relmoo.exact._module_bound import bound_by_modules, pieces_of
+from relmoo.exact._module_bound import Piece, bound_by_modules, pieces_of, resource_prices
 from relmoo.exact._series_counts import best_in_series
 
 #: The search takes half of a proof's tolerance, and leaves the rest for rounding the design.
 _TOLERANCE = PROOF_TOLERANCE / 2
+_CLOSED = 0.75 * PROOF_TOLERANCE
 #: Work, in nodes of the bounding tables, of which about five million take a second.
 _SHORT_WORK = 3e6
 _LONG_WORK = 4e7
 #: So many coupled variables get the whole time, and so many the long work.
-_FEW_VARIABLES = 6
-_SOME_VARIABLES = 10
+_FEW_VARIABLES = 8
+_SOME_VARIABLES = 12
 _MOST_PIECES = 100
+_MOST_PIECES_IN_ALL = 1500
 _MODULE_ROUNDS = 3
 
 
@@ -109,30 +112,47 @@ class ContinuousSolver:
         def best_bounds() -> Array:
             return np.asarray(np.maximum(bounds, search.bounds))
 
-        def is_open() -> bool:
-            return bool((best_bounds() < search.values * (1 - 1.5 * _TOLERANCE)).any())
+        def open_cases() -> Array:
+            return np.flatnonzero(best_bounds() < search.values * (1 - _CLOSED))
 
-        if is_open():
+        if len(open_cases()):
             search.run(self._deadline, _SHORT_WORK)
-        if is_open() and self._can_close(search):
-            for _ in range(_MODULE_ROUNDS if self._splits(cases, search) else 0):
-                before = search.values.copy()
-                found, designs = bound_by_modules(
-                    self.model,
-                    pieces_of(self.model),
-                    cases,
-                    search.designs,
-                    self._deadline,
-                    _LONG_WORK,
+        if len(open_cases()) and self._can_close(search):
+            if len(bounds) == 1 and search.values[0] < np.inf:
+                search.prices = resource_prices(
+                    self.model, cases.goal, cases.ceilings[0], search.designs, self._deadline
                 )
-                bounds = np.maximum(bounds, found)
-                search.offer(np.arange(len(bounds)), designs)
-                if not is_open() or (search.values >= before * (1 - _TOLERANCE)).all():
+            for _ in range(_MODULE_ROUNDS):
+                rows, before = open_cases(), search.values.copy()
+                if not self._splits(cases, search, rows):
                     break
-            branching = search.branching_variables
-            if is_open() and branching <= _SOME_VARIABLES:
-                search.run(self._deadline, np.inf if branching <= _FEW_VARIABLES else _LONG_WORK)
+                bounds[rows] = np.maximum(bounds[rows], self._by_modules(cases, search, rows))
+                if (search.values >= before * (1 - _TOLERANCE)).all():
+                    break
+            if len(open_cases()) and (work := self._further_work(search)):
+                search.run(self._deadline, work)
         return search.designs, search.values, np.minimum(best_bounds(), search.values)
+
+    @cached_property
+    def _pieces(self) -> list[Piece]:
+        return pieces_of(self.model)
+
+    def _by_modules(self, cases: Cases, search: BoxSearch, rows: Array) -> Array:
+        """Return bounds for some cases, and offer the search the designs that come with them."""
+        own, start = replace(cases, ceilings=cases.ceilings[rows]), search.designs.rows(rows)
+        bounds, designs = bound_by_modules(
+            self.model, self._pieces, own, start, search.prices, self._deadline, _LONG_WORK
+        )
+        search.offer(rows, designs)
+        return bounds
+
+    @staticmethod
+    def _further_work(search: BoxSearch) -> float:
+        if search.branching_variables <= _FEW_VARIABLES:
+            return np.inf
+        if search.branching_variables <= _SOME_VARIABLES:
+            return _LONG_WORK
+        return _SHORT_WORK if search.prices.any() else 0
 
     def _can_close(self, search: BoxSearch) -> bool:
         """No work closes the gap of a cost of unknown shape, or of a design held off a pole."""
@@ -140,11 +160,12 @@ class ContinuousSolver:
         is_held = (search.designs.q <= model.reachable) & (model.reachable > model.low)
         return model.curve.inflection is not None and not is_held[search.values < np.inf].any()
 
-    def _splits(self, cases: Cases, search: BoxSearch) -> bool:
-        """Tell whether the problem falls into pieces that are each small enough to prove."""
-        if cases.goal > COST or (search.values == np.inf).any():
+    def _splits(self, cases: Cases, search: BoxSearch, rows: Array) -> bool:
+        """Tell whether those cases fall into few enough pieces, each small enough to prove."""
+        if cases.goal > COST or not len(rows) or (search.values[rows] == np.inf).any():
             return False
-        pieces = pieces_of(self.model)
+        pieces = self._pieces
         largest = max((len(piece.variables) for piece in pieces if piece.is_coupled), default=0)
-        has_ceiling = (cases.ceilings[:, held_column(cases.goal)] < np.inf).all()
-        return bool(has_ceiling) and 1 < len(pieces) <= _MOST_PIECES and largest <= _SOME_VARIABLES
+        has_ceiling = bool((cases.ceilings[:, held_column(cases.goal)] < np.inf).all())
+        is_few = 1 < len(pieces) <= min(_MOST_PIECES, _MOST_PIECES_IN_ALL / len(rows))
+        return has_ceiling and is_few and largest <= _SOME_VARIABLES

@@ -8,13 +8,16 @@ ends empty is a lower bound, so that a search which runs out of time has a usefu
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._clock import has_passed
 from relmoo.exact._diagram_search import DiagramSearch, Found, just_below
 
-#: The work of a pass that takes about a second.
-_SHORT_WORK = 3e7
+#: The work of a pass that takes a fraction of a second.
+_SHORT_WORK = 1e7
 #: Halvings of a resource's range, with tables for the whole range and then for a narrow one.
 _HALVINGS = (5, 6)
 _BOUND_HALVINGS = 40
+_FINENESS = 4
+_SHARPENINGS = 8
 #: The shares of the way from the first bound to the best design, at which the ceiling stands.
 _RISES = (0.3, 0.5, 0.65, 0.8, 0.9, 1.0)
 
@@ -82,6 +85,23 @@ class DiagramOptimum:
         outcome = self._search.thorough(self._ceilings, self._goal, deadline, _SHORT_WORK)
         self.offer(outcome.best)
         self.is_proven = outcome.is_complete
+
+    def sharpen(self, prices: Array | None, deadline: float) -> None:
+        """Spend some work on sharper bounds, which also lead a quick pass to better designs."""
+        search = self._search
+        search.focus(self._under(self._top()) if self._goal else self._ceilings, _FINENESS, prices)
+        for _ in range(_SHARPENINGS):
+            search.sharpen(self._ceilings, deadline)
+            self.offer(search.quick(self._ceilings, self._goal))
+            if has_passed(deadline):
+                break
+        own = self._least_resource() if self._goal else search.least_unreliability(self._ceilings)
+        self.bound = max(self.bound, own)
+
+    @property
+    def limits(self) -> Array:
+        """The resources that a better design may use."""
+        return self._ceilings[1:]
 
     def close_in(self, deadline: float) -> None:
         """Raise the bound in steps, until it meets a design or the time is up."""

@@ -18,10 +18,12 @@ from relmoo.exact._clock import has_passed
 from relmoo.exact._knapsack import efficient
 from relmoo.exact._module_options import by_part
 from relmoo.exact._stages import Stage
+from relmoo.exact._tangent_bounds import TangentBounds
 
 #: A design must be better by this share to count as better, so that ties end a branch.
 _TIE = 10 * ROUNDING
 _BEAM = 100
+_TANGENTS = 36
 #: The entries of the largest array in one step.
 _BLOCK = 2**18
 #: The float error of a chance, for each stage.
@@ -74,26 +76,51 @@ class DiagramSearch:
         self._stages, self._accepts = stages, accepts
         self.least = np.sum([stage.least for stage in stages], axis=0)
         self.most = self.least + np.sum([stage.extra.max(axis=0) for stage in stages], axis=0)
+        self._random = np.random.default_rng(0)
         self._margin = 1 + _STAGE_ERROR * len(stages)
 
-    def focus(self, ceilings: Array, fineness: int = 1) -> None:
+    def focus(self, ceilings: Array, fineness: int = 1, prices: Array | None = None) -> None:
         """Prepare the bounds for passes whose ceilings on the resources are no higher."""
-        self._tables = BudgetTables(self._stages, ceilings[1:] - self.least, fineness)
+        self._tables = BudgetTables(self._stages, ceilings[1:] - self.least, fineness, prices)
+        self._tangents: TangentBounds | None = None
+
+    def sharpen(self, ceilings: Array, deadline: float) -> None:
+        """Add tangents, from a sample of the partial designs that the bounds so far let through."""
+        if self._tangents is None:
+            self._tangents = TangentBounds(self._stages, self._tables)
+        depth, partial = self._tangents.depth, self._start()
+        picks, left = list[Array](), list[Array]()
+        for stage in self._stages[:depth]:
+            shown = partial.rows(slice(max(_TANGENTS // depth, 1)))
+            picks.append(np.pad(shown.picks, ((0, 0), (0, depth - len(picks))), constant_values=-1))
+            left.append(ceilings[1:] - self.least - shown.extra)
+            partial = self._extended(partial.rows(slice(self._beam(stage))), ceilings)
+            partial = partial.rows(self._random.permutation(len(partial.bounds)))
+        if depth and not has_passed(deadline):
+            self._tangents.add(np.vstack(picks), np.vstack(left))
+
+    def _promising(
+        self, depth: int, chances: Array, left: Array, ceiling: float
+    ) -> tuple[Array, Array]:
+        rows, bounds = self._tables.promising(depth, chances, left, ceiling)
+        if self._tangents is None:
+            return rows, bounds
+        kept, others = self._tangents.promising(depth, chances[rows], left[rows], ceiling)
+        return rows[kept], np.maximum(bounds[kept], others)
 
     def least_unreliability(self, ceilings: Array) -> float:
         """Return a lower bound on the unreliability of all designs within the resources."""
         left = ceilings[1:] - self.least
         if (left < 0).any():
             return np.inf
-        bounds = self._tables.promising(0, self._start().chances, left[None], np.inf)[1]
+        bounds = self._promising(0, self._start().chances, left[None], np.inf)[1]
         return float(bounds[0] / self._margin)
 
     def quick(self, ceilings: Array, goal: int) -> Found | None:
         """Return a good design, by following only the most promising partial ones."""
         partial = self._start()
         for stage in self._stages:
-            beam = min(_BEAM, max(_BLOCK // self._effort(stage), 1))
-            partial = self._extended(partial.rows(slice(beam)), ceilings)
+            partial = self._extended(partial.rows(slice(self._beam(stage))), ceilings)
             if partial.chances.shape[1] == _COMPARABLE:
                 partial = partial.undominated()
         return self._best_of(partial, ceilings, goal)
@@ -138,6 +165,9 @@ class DiagramSearch:
             np.empty((1, 0), dtype=np.int32), np.array([[0.0, 1.0]]), nothing_used, np.zeros(1)
         )
 
+    def _beam(self, stage: Stage) -> int:
+        return min(_BEAM, max(_BLOCK // self._effort(stage), 1))
+
     @staticmethod
     def _effort(stage: Stage) -> int:
         return int(len(stage.works) * stage.moves[0].shape[1])
@@ -154,7 +184,7 @@ class DiagramSearch:
         chances = stage.works[option, None] * if_works[row]
         chances += stage.fails[option, None] * if_fails[row]
         extra = partial.extra[row] + stage.extra[option]
-        kept, bounds = self._tables.promising(
+        kept, bounds = self._promising(
             depth + 1, chances, spare - extra, ceilings[0] * self._margin
         )
         order = bounds.argsort(kind="stable")

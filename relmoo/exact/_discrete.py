@@ -122,15 +122,27 @@ class _Solver:
             designs = [picks for picks in designs if self._accepts(picks)]
         return [Found(picks, self._linearised.figures(picks)) for picks in designs]
 
+    def _improved(self, found: Found | None) -> Found | None:
+        if found is None:
+            return None
+        picks = self._linearised.improved(found.picks, self._goals[0], self._linearised_deadline)
+        return Found(picks, self._linearised.figures(picks)) if self._accepts(picks) else found
+
     def _optimum(self, search: DiagramSearch, may_list: bool) -> Choice:
         optimum = DiagramOptimum(search, self._ceilings, self._goals[0])
         optimum.try_briefly(self._deadline)
         if not optimum.is_proven:
+            best, limits = optimum.best, optimum.limits
+            prices = None if best is None else self._linearised.prices(best.picks, limits)
+            optimum.sharpen(prices, self._deadline)
+            optimum.offer(self._improved(optimum.best))
+            optimum.try_briefly(self._deadline)
+        if not optimum.is_proven:
             listed = self._listed() if may_list else None
             if listed is not None and listed.proven:
                 return listed
-            for found in self._candidates(listed):
-                optimum.offer(found)
+            for found in self._efficient(self._candidates(listed)):
+                optimum.offer(self._improved(found))
             optimum.close_in(self._deadline)
         designs = [] if optimum.best is None else [optimum.best]
         return self._choice(designs, optimum.is_proven, optimum.bound)
@@ -155,6 +167,7 @@ class _Solver:
         goal, floor = self._goals[0], self._linearised.floor
         designs = self._efficient(self._candidates(listed))
         if len(self._goals) == 1:
+            designs = [self._improved(found) or found for found in designs]
             return self._choice(designs, False, floor(goal, self._ceilings))
         floors = []
         for found in designs:

@@ -86,6 +86,8 @@ class Knapsack:
         prices = self._prices() if all(map(len, self.tables)) else None
         self.possible = prices is not None
         if prices is not None:
+            #: What a unit of each limited column is worth, in the linear relaxation.
+            self.prices = prices / scale[1:]
             self._prepare(prices)
 
     def _prices(self) -> Array | None:

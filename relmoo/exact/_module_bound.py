@@ -10,13 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from relmoo.common import ROUNDING, Array, with_allowance
-from relmoo.exact._balance import balanced
+from relmoo.exact._balance import balanced, hazard_slopes
 from relmoo.exact._box_search import BoxSearch, Cases
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
-from relmoo.exact._local_search import held_column
+from relmoo.exact._local_search import CountKnapsack, held_column
 from relmoo.systems.internal import Groups, modules_of, parts_below, series_of
 
 _STEPS = 200
+_TINY = 1e-300
+#: The unreliabilities of a unit that are tried for each count, when pricing the resources.
+_LEVELS = 100
 _MULTIPLIERS = (1e-100, 1e100)
 
 
@@ -64,11 +67,32 @@ def pieces_of(model: ContinuousModel) -> list[Piece]:
     return pieces
 
 
+def resource_prices(
+    model: ContinuousModel, goal: int, ceilings: Array, design: Designs, deadline: float
+) -> Array:
+    """Return what a unit of each resource is worth in cost, in a linear model around one design."""
+    held, prices = held_column(goal), np.zeros(model.use.shape[2])
+    is_limited = ceilings[COST + 1 :] < np.inf
+    if not is_limited.any() or ceilings[held] == np.inf:
+        return prices
+    multiplier = balanced(model, design, held, ceilings[held], _STEPS, deadline)[1]
+    slopes = hazard_slopes(model, design.q**design.units, np.ones(design.units.shape, dtype=int))[1]
+    q = np.geomspace(model.reachable, model.high, _LEVELS)
+    counts = np.arange(model.price.shape[1])[:, None, None]
+    spent = np.where(model.price < np.inf, model.price, 0).T[:, None] * model.curve(q)
+    scores = (spent + slopes / multiplier.clip(*_MULTIPLIERS) * q**counts).min(axis=1).T
+    knapsack = CountKnapsack(model, np.r_[np.inf, np.inf, ceilings[COST + 1 :]], scores, 0).knapsack
+    if knapsack.possible:
+        prices[is_limited] = knapsack.prices
+    return prices
+
+
 def bound_by_modules(
     model: ContinuousModel,
     pieces: list[Piece],
     cases: Cases,
     designs: Designs,
+    prices: Array,
     deadline: float,
     most_work: float,
 ) -> tuple[Array, Designs]:
@@ -77,9 +101,9 @@ def bound_by_modules(
     limit = cases.ceilings[:, held]
     multipliers = 1 / balanced(model, designs, held, limit, _STEPS, deadline)[1].clip(*_MULTIPLIERS)
     hazards, costs = model.figures(designs).T[:2]
-    goal_share = (costs if held == HAZARD else multipliers * hazards) / (
-        costs + multipliers * hazards
-    )
+    credit = np.where(prices > 0, with_allowance(cases.ceilings[:, COST + 1 :]), 0) @ prices
+    weighed = multipliers * hazards
+    goal_share = (costs if held == HAZARD else weighed) / (costs + weighed + credit + _TINY)
     least_use = model.use.min(axis=1)
     total, best = np.zeros(len(limit)), Designs(designs.q.copy(), designs.units.copy())
     for piece in pieces:
@@ -89,11 +113,11 @@ def bound_by_modules(
         ceilings[:, COST + 1 :] = with_allowance(cases.ceilings[:, COST + 1 :]) - others_use
         priced = Cases(COST, ceilings, cases.tolerance * goal_share, multipliers)
         start = Designs(designs.q[:, own], designs.units[:, own])
-        search = BoxSearch(piece.model(model), priced, start)
+        search = BoxSearch(piece.model(model), priced, start, prices)
         search.run(deadline, most_work / len(pieces))
         total += search.bounds
         best.q[:, own], best.units[:, own] = search.designs
-    total = total * (1 - ROUNDING) - multipliers * model.unseen_hazard
+    total = total * (1 - ROUNDING) - credit - multipliers * model.unseen_hazard
     if held == HAZARD:
         bounds = total - multipliers * with_allowance(limit)
     else:

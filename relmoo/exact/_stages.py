@@ -22,10 +22,12 @@ _TYPICAL = (1e-12, 0.5)
 class Stage:
     """``extra`` is what each option uses beyond the stage's ``least`` of each resource."""
 
-    def __init__(self, options: Options, level: Level) -> None:
-        self.options, self.level = options, level
-        hazards, use = options.sums[:, 0], options.sums[:, 1:]
-        self.works, self.fails = np.exp(-hazards), -np.expm1(-hazards)
+    def __init__(self, options: Options, level: Level, ends_module: bool = True) -> None:
+        self.options, self.level, self.ends_module = options, level, ends_module
+        #: Whether it is a whole module in series, as all that follow it then are.
+        self.is_whole = level is _IN_SERIES
+        self.hazards, use = options.sums[:, 0], options.sums[:, 1:]
+        self.works, self.fails = np.exp(-self.hazards), -np.expm1(-self.hazards)
         self.least = use.min(axis=0, initial=np.inf)
         self.extra = use - self.least
 
@@ -77,5 +79,8 @@ def _divided(
     ranked = sorted(own_order, key=lambda ref: -importance[pieces[ref].parts].sum())
     for order, width in ((ranked, _IMPORTANT_FIRST_WIDTH), (own_order, MAX_WIDTH)):
         if levels := diagram_levels(modules.gates, inner, order, width):
-            return [Stage(pieces[ref], level) for ref, level in zip(order, levels, strict=True)]
+            return [
+                Stage(pieces[ref], level, ref == order[-1])
+                for ref, level in zip(order, levels, strict=True)
+            ]
     return None

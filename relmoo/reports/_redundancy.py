@@ -28,6 +28,7 @@ def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
         yield TextTable(
             "Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows
         )
+    yield f"Unreliability: {figure(system['unreliability'])}."
     if problem.target:
         yield f"The target is {target_wording(settings_of(problem))}."
 

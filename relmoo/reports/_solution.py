@@ -35,9 +35,7 @@ def solution_report(solved: SolvedModel, title: str) -> Report:
         failure_side="target_unreliability" in settings_of(problem),
     )
     summary: list[str | TextTable] = [_verdict(solved), *problem.notes, table]
-    rest = {key: value for key, value in design.system.items() if heading(key) not in table.header}
-    if "Unreliability" in table.header:
-        rest.pop("reliability", None)
+    rest = {key: value for key, value in design.system.items() if key not in design.subsystems[0]}
     if rest:
         parts = (f"{heading(key)}: {cell(key, value)}." for key, value in rest.items())
         summary.append(" ".join(parts))
