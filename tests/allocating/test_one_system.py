@@ -39,11 +39,12 @@ def test_an_optimising_method_hands_over_its_problem(method, key):
     assert runs.status.tolist() == ["done"]
 
 
-def test_what_is_not_proven_or_not_optimised_says_so(cli):
+def test_what_is_proven_or_not_optimised_says_so(cli):
     table = pd.DataFrame({"Item": list("abc"), "Reliability": 0.9, "Feasibility": 0.5})
     structure = {"series": ["a", {"parallel": ["b", "c"]}]}
     result = relmoo.allocate(table, "mettas", reliability=0.98, structure=structure)
-    assert (result.status, result.gap) == ("best-found", None)
+    assert result.status == "optimal"
+    assert 0 <= result.gap <= 1e-7
     plain = relmoo.allocate(table, "arinc", reliability=0.98)
     assert (plain.status, plain.gap, plain.problem) == (None, None, None)
     document = cli("allocate", LINE, "--method", "all", "--mtbf", 4000, "--json").json

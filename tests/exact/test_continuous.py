@@ -96,7 +96,7 @@ def test_counts_and_reliabilities(seed):
     assert all(ours[name] <= ceiling * (1 + 1e-12) for name, ceiling in ceilings.items())
     assert solution.F[0, 0] == pytest.approx(ours[objective], rel=1e-9)
     assert ours[objective] == pytest.approx(best, rel=1e-7)
-    assert solution.status == ("best-found" if seed % 3 else "optimal")
+    assert solution.status == "optimal"
 
 
 def test_slack_and_unreachable_limits():
@@ -119,6 +119,7 @@ def test_thirty_stages(structure):
     )
     solution = relmoo.solve(problem)
     assert solution.status == ("best-found" if structure else "optimal")
+    assert solution.gap < 0.5
     assert solution.F[0, 0] <= relmoo.solve(problem, "penalty-sa").F[0, 0]
 
 
@@ -144,7 +145,8 @@ def test_cost_model_on_a_bridge(seed, objective):
     bridge = Structure.from_paths(BRIDGE)
     problem = random_cost(5, seed, structure=bridge, target=0.997, objectives=objective)
     solution = relmoo.solve(problem)
-    assert (solution.status, solution.gap) == ("best-found", None)
+    assert solution.status == "optimal"
+    assert solution.gap <= 1e-7
     assert feasible(problem, solution.X)
     assert bridge.reliability(solution.X[0]) >= 0.997
     model, ceilings = problem.cost_model, {"cost": problem.budget, "unreliability": 0.003}

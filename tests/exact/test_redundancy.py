@@ -9,9 +9,10 @@ from scipy.optimize import LinearConstraint, milp
 
 import relmoo
 from relmoo import InfeasibleError, InputError
-from relmoo.exact import _discrete, _knapsack
+from relmoo.exact import _knapsack
 from relmoo.problems import Law, RedundancyAllocation, random_redundancy
 from relmoo.systems import Structure
+from tests.exact.methods import METHODS, force_method
 from tests.helpers import BRIDGE, bridges, feasible
 
 SHAPES = [
@@ -74,26 +75,21 @@ def distinct_front(F):
     return F[moocore.is_nondominated(F)] if F.shape[1] > 1 else F[:1]
 
 
-@pytest.mark.parametrize("enumerated", [True, False])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(40))
-def test_small_problems_against_brute_force(seed, enumerated, monkeypatch):
+def test_small_problems_against_brute_force(seed, method, monkeypatch):
     problem = small_problem(seed)
-    if not enumerated:
-        monkeypatch.setattr(_discrete, "_MAX_PAIRS", 0.5 if problem.n_obj == 1 else 0)
-        if problem.structure.is_series:
-            monkeypatch.undo()
+    force_method(monkeypatch, method)
     F = brute_force(problem)
     if not len(F):
         with pytest.raises(InfeasibleError) as caught:
             relmoo.solve(problem)
-        assert caught.value.proven or problem.n_obj > 1
+        assert caught.value.proven
         return
     solution = relmoo.solve(problem)
     assert feasible(problem, solution.X)
-    if enumerated or problem.n_obj == 1:
-        assert solution.status == "optimal"
-    if solution.status == "optimal":
-        assert distinct_front(solution.F) == pytest.approx(distinct_front(F), abs=1e-10)
+    assert solution.status == "optimal"
+    assert distinct_front(solution.F) == pytest.approx(distinct_front(F), abs=1e-10)
 
 
 @pytest.mark.parametrize("whole_costs", [True, False])

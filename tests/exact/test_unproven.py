@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import relmoo
-from relmoo.exact import _discrete, _knapsack
+from relmoo.exact import _knapsack, _listed
 from relmoo.problems import RedundancyAllocation, _part_options, random_redundancy
 from tests.helpers import feasible
 
@@ -139,7 +139,7 @@ def test_thinned_mixes_give_neither_a_proof_nor_a_bound(required, monkeypatch):
 
 def test_thinned_mixes_do_not_prove_a_target_out_of_reach(monkeypatch):
     monkeypatch.setattr(_part_options, "_MAX_MIXES", 10)
-    problem = problem_of(catalogue(0, 1, 7), limits={"cost": 9}, max_units=7, target=1 - 1e-9)
+    problem = problem_of(catalogue(0, 1, 7), limits={"cost": 21}, max_units=7, target=1 - 1e-9)
     with pytest.raises(relmoo.InfeasibleError, match="was not reached") as caught:
         relmoo.solve(problem)
     assert not caught.value.proven
@@ -157,7 +157,7 @@ def test_a_thinned_front_is_not_proven(monkeypatch):
     whole = solved()
     assert whole.status == "optimal"
     assert pytest.approx(front, rel=1e-9) == whole.F
-    monkeypatch.setattr(_discrete, "MAX_FRONT", 5)
+    monkeypatch.setattr(_listed, "MAX_FRONT", 5)
     thinned = solved()
     assert len(thinned.F) < len(front)
     assert (thinned.status, thinned.gap) == ("best-found", None)
