@@ -8,10 +8,11 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import accuracy, harness, peers, scale, speed, studies
+from benchmarks import accuracy, harness, peers, proofs, scale, speed, studies
 
 PARTS = {
-    part.__name__.split(".")[1]: part for part in (speed, peers, scale, accuracy, harness, studies)
+    part.__name__.split(".")[1]: part
+    for part in (speed, peers, proofs, scale, accuracy, harness, studies)
 }
 
 
