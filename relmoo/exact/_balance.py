@@ -8,7 +8,7 @@ import numpy as np
 
 from relmoo.common import Array
 from relmoo.exact._clock import has_passed
-from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
+from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, aimed_at
 from relmoo.systems.internal import circuit_of, hazard
 
 #: How near to its ceiling a design is put before the steps and after them, in ln q.
@@ -55,7 +55,7 @@ def balanced(
         merit = np.log(gain) - np.log(outlay)
         weight, value = (gain, H) if column == HAZARD else (outlay, spent.sum(axis=1))
         value = np.maximum(value, _TINY)
-        wanted = value * (np.log(value) - np.log(np.maximum(ceiling, _TINY)))
+        wanted = value * (np.log(value) - np.log(np.maximum(aimed_at(ceiling), _TINY)))
         least, most = np.maximum(low - u, -1), np.minimum(high - u, 1)
         levels = _level(
             merit, stiffness, least, most, weight, wanted if column == HAZARD else -wanted

@@ -6,19 +6,15 @@ as a design. When no box is left, the best design is proven to that tolerance; u
 bound of any box is a bound for the case.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from relmoo.common import ROUNDING, Array, with_allowance
-from relmoo.exact._balance import PRECISION, balanced
+from relmoo.common import ROUNDING, Array
+from relmoo.exact._best_designs import BestDesigns
 from relmoo.exact._box_table import Boxes, BoxTable, Relaxed
 from relmoo.exact._clock import has_passed
 from relmoo.exact._continuous_model import (
     COST,
     HAZARD,
-    ContinuousModel,
-    Designs,
     joined,
 )
 from relmoo.exact._underestimates import MOST_CORNER_PARTS, Coupling
@@ -47,43 +43,17 @@ _SECOND_TANGENT = 0.3
 _NOISE_MARGIN = 4
 #: It is also left if what the bounds cannot see is above this share of the ceiling.
 _NOISE_SHARE = 1e-9
-#: A design that improves on the best by this share is worth a local search, of so many steps.
-_WORTH_POLISHING = 1e-5
-_POLISHING_STEPS = 60
 _TINY = 1e-300
 
 
-@dataclass(frozen=True, eq=False)
-class Cases:
-    """Problems on one model, with a row of ``ceilings`` on the figures for each.
-
-    ``goal`` is the column to minimise. With ``multipliers``, it is cost + multiplier × hazard
-    instead, and neither of those has a ceiling. ``tolerance`` is relative to the goal.
-    """
-
-    goal: int
-    ceilings: Array
-    tolerance: Array | float
-    multipliers: Array | None = None
-
-
 class BoxSearch:
-    """``designs`` and ``values`` are each case's best so far; a value of infinity is none.
+    """Improves on ``best`` in place. Its prices for the counts' resources sharpen the bounds."""
 
-    ``prices`` for the counts' resources sharpen the bounds. With multipliers, the cost includes
-    them.
-    """
-
-    def __init__(
-        self, model: ContinuousModel, cases: Cases, start: Designs, prices: Array | None = None
-    ) -> None:
-        self.prices = np.zeros(model.use.shape[2]) if prices is None else prices
-        self._model, self._cases, self._coupling = model, cases, Coupling(model)
-        size = len(cases.ceilings)
-        self.designs = Designs(start.q.copy(), start.units.copy())
-        self.values, self._hazards = np.full(size, np.inf), cases.ceilings[:, HAZARD].copy()
-        self.offer(np.arange(size), start)
-        #: The least bound of the boxes that only float error kept open.
+    def __init__(self, best: BestDesigns) -> None:
+        model, size = best.model, len(best.values)
+        self._best, self._model, self._cases = best, model, best.cases
+        self._coupling = Coupling(model)
+        #: The least bound of the boxes that were left, as floats could tell no more of them.
         self._floors = np.full(size, np.inf)
         self._intervals = max(int(_INTERVALS_A_ROOT * np.sqrt(model.size)), _LEAST_INTERVALS)
         is_large = self.branching_variables > _MANY_VARIABLES
@@ -93,38 +63,10 @@ class BoxSearch:
         low, high, fewest, most = (np.tile(end, (size, 1)) for end in ends)
         self._boxes = Boxes(np.arange(size), low, high, fewest, most, np.zeros(size))
 
-    def _goal_of(self, cases: Array, figures: Array) -> Array:
-        if self._cases.multipliers is None:
-            return figures[:, self._cases.goal]
-        cost = figures[:, COST] + figures[:, COST + 1 :] @ self.prices
-        return np.asarray(cost + self._cases.multipliers[cases] * figures[:, HAZARD])
-
-    def offer(self, cases: Array, designs: Designs) -> None:
-        """Keep each design that is feasible and better. No case may appear twice."""
-        figures = self._model.figures(designs)
-        values = self._goal_of(cases, figures)
-        is_better = (figures <= with_allowance(self._cases.ceilings[cases])).all(axis=1)
-        is_better &= values < self.values[cases]
-        better = cases[is_better]
-        self.values[better], self._hazards[better] = values[is_better], figures[is_better, HAZARD]
-        self.designs.q[better], self.designs.units[better] = designs.rows(is_better)
-
-    def _to_beat(self) -> Array:
-        """Return the value of the goal that each case still looks for designs at or below."""
-        tolerance = np.maximum(self._cases.tolerance, 10 * ROUNDING)
-        own = with_allowance(self._cases.ceilings[:, self._cases.goal])
-        return np.asarray(np.minimum(own, np.nextafter(self.values * (1 - tolerance), -np.inf)))
-
-    def _ceilings(self, cases: Array) -> Array:
-        ceilings = with_allowance(self._cases.ceilings)
-        ceilings[:, self._cases.goal] = self._to_beat()
-        ceilings[:, HAZARD] += self._model.unseen_hazard
-        return np.asarray(ceilings[cases])
-
     @property
     def bounds(self) -> Array:
         """A lower bound on each case's goal, which is infinite if it has no feasible design."""
-        bounds = np.where(self.values < np.inf, self._to_beat(), np.inf)
+        bounds = np.where(self._best.values < np.inf, self._best.to_beat(), np.inf)
         np.minimum.at(bounds, self._boxes.case, self._boxes.bound)
         return np.asarray(np.minimum(bounds, self._floors).clip(0))
 
@@ -139,7 +81,9 @@ class BoxSearch:
         """Work on the boxes with the lowest bounds. The first step is taken in any case."""
         work = 0.0
         if len(self._boxes.case):
-            most_work = max(most_work, _LEAST_ROUNDS * len(self.values) * self._effort(self._boxes))
+            most_work = max(
+                most_work, _LEAST_ROUNDS * len(self._best.values) * self._effort(self._boxes)
+            )
         while len(self._boxes.case):
             batch, waiting = self._next_batch()
             has_counts = np.asarray((batch.fewest < batch.most).any(axis=1))
@@ -148,7 +92,7 @@ class BoxSearch:
             done = sum(_STEP_WORK + len(boxes.case) * self._effort(boxes) for boxes in groups)
             work += done
             boxes = Boxes(*map(np.concatenate, zip(waiting, *left, strict=True)))
-            self._boxes = boxes.rows(boxes.bound <= self._to_beat()[boxes.case])
+            self._boxes = boxes.rows(boxes.bound <= self._best.to_beat()[boxes.case])
             if has_passed(deadline) or work > most_work or self._boxes.low.size > _MOST_WAITING:
                 return
 
@@ -168,19 +112,22 @@ class BoxSearch:
         size = max(int(_BLOCK / self._effort(boxes)), 1)
         if len(boxes.case) <= size:
             return boxes, boxes.rows(slice(0))
-        values = self.values[boxes.case]
-        scale = np.where(values < np.inf, np.maximum(values, _TINY), 1)
-        order = np.argpartition(boxes.bound / scale, size)
+        # The cases take turns, so that one that cannot close does not starve the others.
+        order = np.lexsort((boxes.bound, boxes.case))
+        turn = np.arange(len(order)) - boxes.case[order].searchsorted(boxes.case[order])
+        values = self._best.values[boxes.case[order]]
+        share = boxes.bound[order] / np.where(values < np.inf, np.maximum(values, _TINY), np.inf)
+        order = order[np.argpartition(turn + share.clip(0, 1), size)]
         return boxes.rows(order[:size]), boxes.rows(order[size:])
 
     def _step(self, boxes: Boxes) -> Boxes:
         """Bound, narrow and split the boxes, and return what is left of them."""
-        goal, ceilings = self._cases.goal, self._ceilings(boxes.case)
+        goal, ceilings = self._cases.goal, self._best.ceilings(boxes.case)
         counts = (boxes.most - boxes.fewest).max() + 1
         intervals = max(min(self._intervals, _LARGEST_BLOCK // (boxes.low.size * counts)), 2)
         table = BoxTable(self._model, boxes, ceilings, self._coupling.alone, intervals)
         if self._cases.multipliers is not None:
-            table.charge(self.prices, 0.0)
+            table.charge(self._best.prices, 0.0)
         least_hazard = self._model.hazard_of(np.exp(boxes.low)) * (1 - 10 * ROUNDING)
         floors = np.column_stack([least_hazard, table.apply_budget(), table.least_use])
         swings = self._coupling.swings(boxes.low, boxes.high)
@@ -190,7 +137,7 @@ class BoxSearch:
         bound = np.maximum(bound - unseen, boxes.bound)
         narrowed, is_alive = table.narrowed(bound)
         is_alive &= (floors <= ceilings).all(axis=1)
-        self._try(
+        self._best.try_out(
             boxes.case[is_alive], relaxed.designs.rows(is_alive), relaxed.multiplier[is_alive]
         )
         # An estimate's error grows with a variable's effect, and with its width in ln Q.
@@ -198,22 +145,33 @@ class BoxSearch:
         width = boxes.high - boxes.low
         error = effect * width * ((narrowed.high - narrowed.low) / np.maximum(width, _TINY)) ** 2
         is_stuck = error.sum(axis=1) >= self._well_narrowed**2 * (effect * width).sum(axis=1)
+        is_left = self._is_at_a_pole(boxes, ceilings)
         if goal <= COST:
             is_noise = relaxed.bound + _NOISE_MARGIN * relaxed.noise >= ceilings[:, goal]
-            is_noise &= is_stuck & (relaxed.noise < ceilings[:, goal])
-            is_noise |= ceilings[:, goal] * _NOISE_SHARE < unseen
-            is_noise &= is_alive
-            np.minimum.at(self._floors, boxes.case[is_noise], bound[is_noise])
-            is_alive &= ~is_noise
+            is_left |= is_noise & is_stuck & (relaxed.noise < ceilings[:, goal])
+        if goal == HAZARD:
+            is_left |= (is_stuck & table.is_flat) | (ceilings[:, goal] * _NOISE_SHARE < unseen)
+        np.minimum.at(self._floors, boxes.case[is_left & is_alive], bound[is_left & is_alive])
+        is_alive &= ~is_left
         units = relaxed.designs.units.clip(narrowed.fewest, narrowed.most)
         errors = np.where(is_stuck[:, None], error + _TINY, 0)
         return self._split(narrowed.rows(is_alive), units[is_alive], errors[is_alive])
+
+    def _is_at_a_pole(self, boxes: Boxes, ceilings: Array) -> Array:
+        """Mark the boxes in which only a design nearer to a pole than any may be would do."""
+        model = self._model
+        if (model.reachable == model.low).all():
+            return np.zeros(len(boxes.case), dtype=bool)
+        least = np.where(model.reachable > model.low, boxes.most * np.log(model.reachable), -np.inf)
+        hazards = model.hazard_of(np.exp(np.maximum(boxes.low, least)))
+        is_beyond = (boxes.high < least).any(axis=1)
+        return np.asarray(is_beyond | (hazards * (1 - 10 * ROUNDING) > ceilings[:, HAZARD]))
 
     def _relaxed(self, table: BoxTable, boxes: Boxes) -> Relaxed:
         """Apply each estimate of the hazard, and return the one with the higher bound by box."""
         coupling, goal, given = self._coupling, self._cases.goal, self._cases.multipliers
         multiplier = None if given is None else given[boxes.case]
-        best, aim = self.designs.rows(boxes.case), self._hazards[boxes.case]
+        best, aim = self._best.designs.rows(boxes.case), self._best.hazards[boxes.case]
         point = (best.units * np.log(best.q)).clip(boxes.low, boxes.high)
         first = coupling.by_logarithms(point, aim) if coupling.largest else coupling.nothing(point)
         estimates, relaxed = [first], table.apply(first, goal, multiplier)
@@ -224,45 +182,19 @@ class BoxSearch:
             estimates.append(coupling.by_logarithms(point + _SECOND_TANGENT * (own - point), aim))
         for estimate in estimates[1:]:
             relaxed = _higher(relaxed, table.apply(estimate, goal, multiplier))
-        if given is None and self.prices.any() and table.has_counts:
-            limits = self._ceilings(boxes.case)[:, COST + 1 :]
-            table.charge(self.prices, np.where(self.prices > 0, limits, 0) @ self.prices)
+        if given is None and self._best.prices.any() and table.has_counts:
+            limits = self._best.ceilings(boxes.case)[:, COST + 1 :]
+            table.charge(
+                self._best.prices, np.where(self._best.prices > 0, limits, 0) @ self._best.prices
+            )
             for estimate in estimates:
                 relaxed = _higher(relaxed, table.apply(estimate, goal, None))
         return relaxed
 
-    def _try(self, cases: Array, designs: Designs, multiplier: Array) -> None:
-        """Make a feasible design of each case's most promising optimum of an estimate."""
-        model, goal = self._model, self._cases.goal
-        designs = Designs(designs.q.clip(model.reachable, model.high), designs.units)
-        figures, ceilings = model.figures(designs), self._ceilings(cases)
-        if self._cases.multipliers is not None:
-            rows = _best_by_case(cases, self._goal_of(cases, figures))
-            self.offer(cases[rows], designs.rows(rows))
-            return
-        held, other = (COST, HAZARD) if goal == HAZARD else (HAZARD, COST)
-        rate = 1 / multiplier if goal == HAZARD else multiplier
-        # This is the other figure once the held one is at its ceiling, to the first order.
-        expected = figures[:, other] + rate * (figures[:, held] - ceilings[:, held])
-        is_promising = (figures <= ceilings)[:, COST + 1 :].all(axis=1)
-        is_promising &= expected <= ceilings[:, other]
-        rows = np.flatnonzero(is_promising)
-        rows = rows[_best_by_case(cases[rows], expected[rows])]
-        if not len(rows):
-            return
-        cases, before = cases[rows], self.values[cases[rows]]
-        limit = self._cases.ceilings[cases, held]
-        self.offer(cases, model.at_ceiling(designs.rows(rows), held, limit, PRECISION))
-        is_new = self.values[cases] < before * (1 - _WORTH_POLISHING)
-        if is_new.any():
-            start = self.designs.rows(cases[is_new])
-            polished = balanced(model, start, held, limit[is_new], _POLISHING_STEPS, np.inf)[0]
-            self.offer(cases[is_new], polished)
-
     def _split(self, boxes: Boxes, units: Array, errors: Array) -> Boxes:
         """Halve each box: at a count if those ``units`` overdraw a resource, else at its error."""
         rows, use = np.arange(len(boxes.case)), self._model.uses(units)
-        is_over = use.sum(axis=1) > self._ceilings(boxes.case)[:, COST + 1 :]
+        is_over = use.sum(axis=1) > self._best.ceilings(boxes.case)[:, COST + 1 :]
         blame = ((_shares(use) + _TINY) * is_over[:, None]).sum(axis=2)
         blame *= boxes.most - boxes.fewest
         by_count = blame.sum(axis=1) > 0
@@ -295,9 +227,3 @@ def _higher(first: Relaxed, second: Relaxed) -> Relaxed:
         joined(first.designs, second.designs).rows(rows),
         np.r_[first.reach, second.reach][rows],
     )
-
-
-def _best_by_case(cases: Array, values: Array) -> Array:
-    """Return the row with the least value, for each case that has any."""
-    order = np.lexsort((values, cases))
-    return np.asarray(order[np.unique(cases[order], return_index=True)[1]])

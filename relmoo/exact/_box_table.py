@@ -112,6 +112,9 @@ class BoxTable:
         self._singles = _lowered(alone * hazard(1 - self._Q, self._Q)) if alone.any() else 0.0
         self._cost = self._by_box(self._lowered_cost(q))
         self._credit: Array | float = 0.0
+        #: Whether float error hides all that a box's costs differ by.
+        size = np.abs(self._cost.min(axis=2)).sum(axis=1)
+        self.is_flat = _range(self._cost).sum(axis=1) <= _COST_REACH * self._noise * size
 
     def _affordable(self, allowed: Array) -> Array:
         """Rule out each count that leaves the other variables too little of a resource."""

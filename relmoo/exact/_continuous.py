@@ -13,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from relmoo.common import Array, with_allowance
-from relmoo.exact._box_search import BoxSearch, Cases
-from relmoo.exact._clock import deadline_in
+from relmoo.exact._balance import balanced
+from relmoo.exact._best_designs import BestDesigns, Cases
+from relmoo.exact._box_search import BoxSearch
+from relmoo.exact._clock import deadline_in, seconds_left
 from relmoo.exact._common import PROOF_TOLERANCE
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, joined
 from relmoo.exact._local_search import LocalSearch, held_column
@@ -33,6 +35,11 @@ _SOME_VARIABLES = 12
 _MOST_PIECES = 100
 _MOST_PIECES_IN_ALL = 1500
 _MODULE_ROUNDS = 3
+#: The share of the time that making a front's most reliable end cheaper may take.
+_END_SHARE = 0.2
+_TRIMMING_STEPS = 30
+#: Where a front is upright, the float error of the cost is worth up to this share of the hazard.
+_UPRIGHT_GAP = 1e-4
 
 
 class Bounded(NamedTuple):
@@ -87,82 +94,107 @@ class ContinuousSolver:
         if not any(len(end.designs.q) for end in ends):
             return self._nothing(goals[0], max(end.bounds[0] for end in ends))
         ends = [end for end in ends if len(end.designs.q)]
-        designs = self.local.front(joined(*(end.designs for end in ends)), goals, n_points)
+        has_both = goals[:2] == [HAZARD, COST]
+        pool = [end.designs for end in ends]
+        if has_both and ends[0].goals[0] == HAZARD:
+            pool[0] = self._cheapest_as_reliable(pool[0])
+        designs = self.local.front(joined(*pool), goals, n_points)
         ceilings = np.tile(self._ceilings, (len(designs.q), 1))
-        figures = self.model.figures(designs)
-        ceilings[:, goals[1:]] = figures[:, goals[1:]]
-        minimised, bounds = np.full(len(figures), goals[0]), np.zeros(len(figures))
-        is_open = np.ones(len(figures), dtype=bool)
-        # A point with the least hazard or cost of all has its bound already.
-        for end in ends:
-            goal = end.goals[0]
-            is_end = figures[:, goal] <= self.model.figures(end.designs)[0, goal]
-            if goal <= COST:
-                minimised[is_end], bounds[is_end], is_open[is_end] = goal, end.bounds[0], False
-        if is_open.any():
-            cases = Cases(goals[0], ceilings[is_open], _TOLERANCE)
-            better, _, bounds[is_open] = self._proven(cases, designs.rows(is_open), bounds[is_open])
-            designs.q[is_open], designs.units[is_open] = better
+        ceilings[:, goals[1:]] = self.model.figures(designs)[:, goals[1:]]
+        # Each point's problem is that of the first end, with lower ceilings.
+        first = ends[0].bounds[0] if ends[0].goals[0] == goals[0] else 0.0
+        cases = Cases(goals[0], ceilings, _TOLERANCE)
+        designs, values, bounds = self._proven(cases, designs, np.full(len(ceilings), first))
+        minimised = np.full(len(values), goals[0])
+        if has_both:
+            designs = self._without_waste(designs)
+            for end in (end for end in ends if end.goals[0] == COST):
+                # At the least cost the front may be upright, where only the cost can be proven.
+                is_end = self.model.costs(designs) * (1 - _CLOSED) <= end.bounds[0]
+                is_end &= bounds >= values * (1 - _UPRIGHT_GAP)
+                minimised[is_end], bounds[is_end] = COST, end.bounds[0]
         return Bounded(designs, minimised, bounds)
+
+    def _cheapest_as_reliable(self, design: Designs) -> Designs:
+        """The most reliable design may spend on parts that add nothing to it."""
+        ceilings = self._ceilings.copy()
+        ceilings[HAZARD] = self.model.hazards(design)[0] + self.model.unseen_hazard
+        solver = ContinuousSolver(self.model, ceilings, seconds_left(self._deadline) * _END_SHARE)
+        cheaper = solver.best(COST, design).designs
+        is_cheaper = self.model.costs(cheaper) < self.model.costs(design) * (1 - _TOLERANCE)
+        return cheaper if is_cheaper.any() else design
+
+    def _without_waste(self, designs: Designs) -> Designs:
+        """Replace each design for which a local search finds one as reliable and cheaper."""
+        model, hazards = self.model, self.model.hazards(designs)
+        other = balanced(model, designs, HAZARD, hazards, _TRIMMING_STEPS, self._deadline)[0]
+        is_better = model.costs(other) < model.costs(designs) * (1 - _TOLERANCE)
+        is_better &= model.hazards(other) <= with_allowance(hazards)
+        return Designs(np.where(is_better[:, None], other.q, designs.q), designs.units)
 
     def _proven(self, cases: Cases, start: Designs, bounds: Array) -> tuple[Designs, Array, Array]:
         """Return each case's best design, its value and a bound, given some bounds already."""
-        search = BoxSearch(self.model, cases, start)
+        best = BestDesigns(self.model, cases, start)
+        search = BoxSearch(best)
 
         def best_bounds() -> Array:
             return np.asarray(np.maximum(bounds, search.bounds))
 
         def open_cases() -> Array:
-            return np.flatnonzero(best_bounds() < search.values * (1 - _CLOSED))
+            return np.flatnonzero(best_bounds() < best.values * (1 - _CLOSED))
 
         if len(open_cases()):
             search.run(self._deadline, _SHORT_WORK)
-        if len(open_cases()) and self._can_close(search):
-            if len(bounds) == 1 and search.values[0] < np.inf:
-                search.prices = resource_prices(
-                    self.model, cases.goal, cases.ceilings[0], search.designs, self._deadline
+        if len(open_cases()) and self._can_close(best):
+            if len(bounds) == 1 and best.values[0] < np.inf:
+                best.prices = resource_prices(
+                    self.model, cases.goal, cases.ceilings[0], best.designs, self._deadline
                 )
             for _ in range(_MODULE_ROUNDS):
-                rows, before = open_cases(), search.values.copy()
-                if not self._splits(cases, search, rows):
+                rows, before = open_cases(), best.values.copy()
+                if not self._splits(best, rows):
                     break
-                bounds[rows] = np.maximum(bounds[rows], self._by_modules(cases, search, rows))
-                if (search.values >= before * (1 - _TOLERANCE)).all():
+                bounds[rows] = np.maximum(bounds[rows], self._by_modules(best, rows))
+                if (best.values >= before * (1 - _TOLERANCE)).all():
                     break
-            if len(open_cases()) and (work := self._further_work(search)):
+            if len(open_cases()) and (work := self._further_work(search, best)):
                 search.run(self._deadline, work)
-        return search.designs, search.values, np.minimum(best_bounds(), search.values)
+        return best.designs, best.values, np.minimum(best_bounds(), best.values)
 
     @cached_property
     def _pieces(self) -> list[Piece]:
         return pieces_of(self.model)
 
-    def _by_modules(self, cases: Cases, search: BoxSearch, rows: Array) -> Array:
+    def _by_modules(self, best: BestDesigns, rows: Array) -> Array:
         """Return bounds for some cases, and offer the search the designs that come with them."""
-        own, start = replace(cases, ceilings=cases.ceilings[rows]), search.designs.rows(rows)
-        bounds, designs = bound_by_modules(
-            self.model, self._pieces, own, start, search.prices, self._deadline, _LONG_WORK
+        own, start = (
+            replace(best.cases, ceilings=best.cases.ceilings[rows]),
+            best.designs.rows(rows),
         )
-        search.offer(rows, designs)
+        bounds, designs = bound_by_modules(
+            self.model, self._pieces, own, start, best.prices, self._deadline, _LONG_WORK
+        )
+        best.offer(rows, designs)
         return bounds
 
     @staticmethod
-    def _further_work(search: BoxSearch) -> float:
+    def _further_work(search: BoxSearch, best: BestDesigns) -> float:
         if search.branching_variables <= _FEW_VARIABLES:
             return np.inf
         if search.branching_variables <= _SOME_VARIABLES:
             return _LONG_WORK
-        return _SHORT_WORK if search.prices.any() else 0
+        return _SHORT_WORK if best.prices.any() else 0
 
-    def _can_close(self, search: BoxSearch) -> bool:
+    def _can_close(self, best: BestDesigns) -> bool:
         """No work closes the gap of a cost of unknown shape, or of a design held off a pole."""
         model = self.model
-        is_held = (search.designs.q <= model.reachable) & (model.reachable > model.low)
-        return model.curve.inflection is not None and not is_held[search.values < np.inf].any()
+        is_held = (best.designs.q <= model.reachable) & (model.reachable > model.low)
+        return model.curve.inflection is not None and not is_held[best.values < np.inf].any()
 
-    def _splits(self, cases: Cases, search: BoxSearch, rows: Array) -> bool:
+    def _splits(self, best: BestDesigns, rows: Array) -> bool:
         """Tell whether those cases fall into few enough pieces, each small enough to prove."""
-        if cases.goal > COST or not len(rows) or (search.values[rows] == np.inf).any():
+        cases = best.cases
+        if cases.goal > COST or not len(rows) or (best.values[rows] == np.inf).any():
             return False
         pieces = self._pieces
         largest = max((len(piece.variables) for piece in pieces if piece.is_coupled), default=0)

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from relmoo.common import Array
+from relmoo.common import ROUNDING, Array
 from relmoo.systems import Structure
 from relmoo.systems.internal import circuit_of, hazard
 
@@ -23,6 +23,11 @@ _HALVINGS = 60
 #: Shifts in the logarithm of an unreliability: the largest, and the ratio of those first tried.
 _MOST_SHIFT = 200.0
 _SHIFT_RATIO = 16.0
+
+
+def aimed_at(ceiling: Array | float) -> Array:
+    """Return a ceiling with half its allowance, so that a design that is exactly at it fits."""
+    return np.asarray(ceiling * (1 + ROUNDING / 2))
 
 
 class CostCurve(Protocol):
@@ -126,7 +131,8 @@ class ContinuousModel:
     @cached_property
     def unseen_hazard(self) -> float:
         """The most hazard that bounds add, by taking ``NO_FAILURE`` for parts that never fail."""
-        return float(NO_FAILURE * (self.best < NO_FAILURE)[self.variable_of].sum())
+        can_be_perfect = (self.best < NO_FAILURE) & (self.reachable == self.low)
+        return float(NO_FAILURE * can_be_perfect[self.variable_of].sum())
 
     @cached_property
     def is_convex(self) -> Array:
@@ -169,7 +175,7 @@ class ContinuousModel:
 
         Variables at an end of their range move last. A design that cannot fit ends at that end.
         """
-        room = designs.q - self.pole
+        room, ceiling = designs.q - self.pole, aimed_at(ceiling)
         is_at_end = (designs.q <= self.reachable) | (designs.q >= self.high)
         measure, safe_way = (self.hazards, -1) if column == HAZARD else (self.costs, 1)
 

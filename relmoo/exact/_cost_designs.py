@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array, with_allowance
+from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.errors import InfeasibleError
 from relmoo.exact._continuous_model import ContinuousModel
 from relmoo.exact._cost_model import CostModel
@@ -103,14 +103,13 @@ class CostDesigns:
 
     def out_of_reach(self, target: Target) -> InfeasibleError:
         """Word why no design meets the target at any cost."""
-        room = self.model._least_room
-        Q = (self.range.best + room)[None]
+        Q = self.range.best[None]
         if self.structure is None:
-            least = self.model._hazard_with(room[None])
+            least = self.model._hazard_with(0 * Q)
         else:
             least = hazard(*circuit_of(self.structure).run(1 - Q, Q)[:2])
         is_unheld = ((self.model.r_min == 1) & (self.range.worst > 0)).any()
-        if target.shortfall(least)[0] <= 0 or is_unheld:
+        if least[0] < target.strict_hazard * (1 - ROUNDING) or is_unheld:
             return InfeasibleError(
                 f"{target.unreached(proven=False)}: it needs reliabilities nearer to their limits "
                 "than a float can hold, or a cost above 1e140. The reachable range is "

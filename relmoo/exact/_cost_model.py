@@ -19,6 +19,7 @@ from relmoo.common import (
     labels,
     ordered,
     whole_quantities,
+    with_allowance,
 )
 from relmoo.errors import InputError
 from relmoo.exact._reliability_range import ReliabilityRange
@@ -202,7 +203,7 @@ def upper_bounds(model: CostModel, budget: float) -> Array:
     """Return the most that each subsystem can have while all others are at their cheapest."""
     cheapest = model._reliabilities(model._priced(np.zeros(1))[0])
     least = model._each(cheapest)
-    allowance = least + max(budget - least.sum(), 0)
+    allowance = least + max(with_allowance(budget) - least.sum(), 0)
     low, high = cheapest, model._ceiling
     for _ in range(60):
         middle = (low + high) / 2

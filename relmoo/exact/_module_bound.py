@@ -11,7 +11,8 @@ import numpy as np
 
 from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._balance import balanced, hazard_slopes
-from relmoo.exact._box_search import BoxSearch, Cases
+from relmoo.exact._best_designs import BestDesigns, Cases
+from relmoo.exact._box_search import BoxSearch
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
 from relmoo.exact._local_search import CountKnapsack, held_column
 from relmoo.systems.internal import Groups, modules_of, parts_below, series_of
@@ -113,10 +114,11 @@ def bound_by_modules(
         ceilings[:, COST + 1 :] = with_allowance(cases.ceilings[:, COST + 1 :]) - others_use
         priced = Cases(COST, ceilings, cases.tolerance * goal_share, multipliers)
         start = Designs(designs.q[:, own], designs.units[:, own])
-        search = BoxSearch(piece.model(model), priced, start, prices)
+        own_best = BestDesigns(piece.model(model), priced, start, prices)
+        search = BoxSearch(own_best)
         search.run(deadline, most_work / len(pieces))
         total += search.bounds
-        best.q[:, own], best.units[:, own] = search.designs
+        best.q[:, own], best.units[:, own] = own_best.designs
     total = total * (1 - ROUNDING) - credit - multipliers * model.unseen_hazard
     if held == HAZARD:
         bounds = total - multipliers * with_allowance(limit)

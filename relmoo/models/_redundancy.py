@@ -21,7 +21,8 @@ from relmoo.systems.internal import Life, RecordData, Target, optional_target
 #: A sweep multiplies a limit by these, and gives the solver so many seconds for each.
 _SWEEP_FACTORS = (0.7, 0.8, 0.9, 0.95, 1.05, 1.1, 1.2, 1.3)
 _SWEEP_SECONDS = 1.0
-#: A target's hazard moves by this power of the factor, as cost follows it only slowly.
+#: A target's hazard moves by this power of the factor, as cost follows it only slowly. With many
+#: nines it follows more slowly still, and the power is twice their number.
 _TARGET_POWER = 4
 _MOST_UNITS = 200_000
 
@@ -34,7 +35,8 @@ def _trade_off(solution: Solution) -> Sweep | None:
     if problem.objective_names != ["unreliability"]:
         if not problem.target:
             return None
-        setting, powers = "target", np.power(_SWEEP_FACTORS, _TARGET_POWER).tolist()
+        nines = -math.log10(problem.target_unreliability)
+        setting, powers = "target", np.power(_SWEEP_FACTORS, max(_TARGET_POWER, 2 * nines)).tolist()
         values = [problem.target**power for power in powers]
         if problem.target_unreliability < 0.5:
             setting, log_r = "target_unreliability", math.log1p(-problem.target_unreliability)

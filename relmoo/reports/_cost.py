@@ -33,8 +33,9 @@ def _allocation(model: CostReliabilityModel, solved: SolvedModel) -> Section:
         fails = {
             "Allocated": np.array([row["unreliability"] for row in solved.design.subsystems]),
             "Present": costs.present_unreliability,
-            "Limit": 1 - costs.r_max,
         }
+        if (costs.r_max < 1).any():
+            fails["Limit"] = 1 - costs.r_max
         chart = unreliability_chart("Each subsystem's unreliability.", model.names, fails)
     target = target_wording(settings_of(problem))
     return Section(

@@ -11,7 +11,8 @@ from relmoo.reports._charts import by_name, label, mark
 from relmoo.reports._common import front_section
 from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._front import axis, scale_unreliability
-from relmoo.reports._text import figure, heading, target_wording
+from relmoo.reports._small_probabilities import unreliability_chart
+from relmoo.reports._text import figure, heading, is_near_one, target_wording
 
 _MAX_RESOURCES = 8
 _NO_RESOURCES = ("units", "reliability", "unreliability")
@@ -36,9 +37,12 @@ def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
 def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
     problem = solved.solution.problem
     rows = solved.design.subsystems
-    fails = {"Unreliability": [row["unreliability"] for row in rows]}
+    fails = {"Unreliability": np.array([row["unreliability"] for row in rows])}
+    caption = "Each subsystem's unreliability."
     blocks: list[Block] = [
-        by_name("Each subsystem's unreliability.", problem.names, fails, "Unreliability")
+        unreliability_chart(caption, problem.names, fails)
+        if is_near_one(rows)
+        else by_name(caption, problem.names, fails, "Unreliability")
     ]
     shares = {}
     resources = [key for key in solved.design.system if key not in _NO_RESOURCES]

@@ -29,7 +29,7 @@ def solution_report(solved: SolvedModel, title: str) -> Report:
     required = "parts" not in rows[0]
     table = table_of(
         "Recommended design",
-        rows,
+        list(map(_sides_together, rows)),
         total=design.system,
         required=required,
         failure_side="target_unreliability" in settings_of(problem),
@@ -78,6 +78,14 @@ def solution_report(solved: SolvedModel, title: str) -> Report:
         details=details,
         files=files,
     )
+
+
+def _sides_together(row: dict[str, Any]) -> dict[str, Any]:
+    """Put each unreliability after its reliability. In the data files it comes last."""
+    keys = []
+    for key in row:
+        keys += [key, key.replace("reliability", "unreliability")]
+    return {key: row[key] for key in keys if key in row}
 
 
 def _mix(parts: dict[str, int]) -> str:

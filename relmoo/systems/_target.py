@@ -1,6 +1,7 @@
 """What the system as a whole must achieve."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,8 @@ TARGET_KEYS = {"target": "reliability", "target_unreliability": "unreliability"}
 _UNRELIABILITY = Range(MAGNITUDE.low, 1, open_high=True)
 #: Keeps exp() finite.
 _MOST_EXPONENT = 700.0
+#: The largest share of a tiny reliability that is put down to 1 - (1 - R) not being R.
+_COARSEST = 1e-9
 #: Below this unreliability, a reliability cannot show six digits of it.
 _TOO_MANY_NINES = 1e-10
 
@@ -87,7 +90,8 @@ class Target:
         if self.measure == "reliability":
             as_float = -math.log(self.value)
             if self.value < 0.5:
-                return as_float, as_float
+                # Parts are held as unreliabilities, which round a tiny reliability more coarsely.
+                return as_float, as_float + min(sys.float_info.epsilon / self.value, _COARSEST)
             return as_float, -math.log1p(-complement(self.value))
         if self.measure == "unreliability":
             return -math.log1p(-self.value), -math.log1p(-self.value)

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import minimize
 
 import relmoo
-from relmoo.exact import _box_search, _box_table, _continuous, _local_search
+from relmoo.exact import _best_designs, _box_search, _box_table, _continuous, _local_search
 from relmoo.exact._continuous_model import Designs
 from relmoo.exact._underestimates import Coupling
 from relmoo.problems import ContinuousAllocation, Law, ReliabilityRedundancy, random_cost
@@ -123,7 +123,7 @@ def test_every_law_is_proven_on_random_structures(seed, size, most_units):
 @pytest.mark.usefixtures("poor_start")
 def test_a_worse_design_is_never_certified(monkeypatch):
     """The search may not improve its design, so its bound has to stay below the true optimum."""
-    monkeypatch.setattr(_box_search.BoxSearch, "_try", lambda *arguments: None)
+    monkeypatch.setattr(_best_designs.BestDesigns, "try_out", lambda *arguments: None)
     monkeypatch.setattr(_continuous.ContinuousSolver, "_further_work", lambda *arguments: 0)
     monkeypatch.setattr(_continuous, "_MODULE_ROUNDS", 0)
     monkeypatch.setattr(_continuous, "_SHORT_WORK", 5e5)
@@ -286,3 +286,30 @@ def test_a_target_out_of_reach_off_series_is_proven_so():
     with pytest.raises(relmoo.InfeasibleError, match="cannot be reached with the budget") as caught:
         relmoo.solve(random_cost(5, structure=bridge, target=0.999, budget=least * 0.999))
     assert caught.value.proven
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"laws": {"cost": lambda units: np.ceil(units / 2)}, "max_units": 4},
+        {"structure": Structure.from_paths([[0, 1], [0, 1, 2]])},
+        {"structure": Structure.parallel(0, 1, 2), "r_max": 1, "cost_law": "linear"},
+        {"amounts": {"cost": [0, 0, 1]}, "max_units": 2, "r_min": 0, "cost_law": "linear"},
+    ],
+)
+def test_no_point_of_a_proven_front_is_dominated_through_a_tie(change):
+    arguments = {
+        "amounts": {"cost": [1, 2, 1.5]},
+        "cost_law": LAWS[6][0],
+        "r_max": 0.99,
+        "max_units": 1,
+    }
+    problem = ReliabilityRedundancy(**arguments | change, objectives=TWO)
+    solution = relmoo.solve(problem, n_points=7)
+    shares = np.random.default_rng(0).choice([0, 0.3, 0.6, 1], (4000, 6))
+    rivals = problem.evaluate(
+        np.where(shares == 1, problem.xu, problem.xl + shares * (problem.xu - problem.xl))
+    )
+    is_no_worse = (rivals[:, None] <= solution.F * (1 + 1e-12)).all(axis=2)
+    assert solution.status == "optimal"
+    assert not (is_no_worse & (rivals[:, None] < solution.F * (1 - 1e-6)).any(axis=2)).any()

@@ -13,7 +13,7 @@ import pytest
 import scipy.optimize
 
 import relmoo
-from relmoo.exact import CostModel, _clock, _highs, least_cost
+from relmoo.exact import CostModel, _box_search, _clock, _highs, least_cost
 from relmoo.problems import (
     ContinuousAllocation,
     CostReliability,
@@ -278,3 +278,81 @@ def test_highs_gets_more_time_if_the_machine_was_busy(monkeypatch):
     picks, bound = _highs.by_milp(tables, np.array([1.0]), 1.0, _clock.deadline_in(30))
     assert (picks.tolist(), bound) == ([0, 1], pytest.approx(1))
     assert limits[1] > limits[0]
+
+
+@pytest.mark.parametrize("written", ["0.3", "0.7", "0.8", "0.95", "0.999"])
+@pytest.mark.parametrize("key", ["target", "target_unreliability"])
+def test_a_design_on_the_edge_of_both_target_and_budget_stays_where_it_is(written, key):
+    r, law = Fraction(written), Law("mean-life", time=1, exponent=1.5)
+    vote, needless_third = (
+        Structure.k_out_of_n(2, 0, 1, 2),
+        Structure.from_paths([[0, 1], [0, 1, 2]]),
+    )
+
+    def target(reliability):
+        return {key: float(reliability if key == "target" else 1 - reliability)}
+
+    at_vote = {"r_min": float(r), "structure": vote, **target(3 * r**2 - 2 * r**3)}
+    capped = {"r_min": 0.1, "r_max": [float(r), float(r), 0.9999], **target(r**2)}
+    for problem, expected in [
+        (ContinuousAllocation(cost=[1] * 3, cost_law=law, budget=3 * law(float(r)), **at_vote), r),
+        (CostReliability(r_max=[1] * 3, budget=3, objectives="cost", **METTAS, **at_vote), r),
+        (ContinuousAllocation(cost=[1] * 3, cost_law=law, structure=needless_third, **capped), 0.1),
+    ]:
+        solution = relmoo.solve(problem)
+        assert solution.status == "optimal"
+        assert solution.X[0].tolist() == [float(r), float(r), float(expected)]
+
+
+@pytest.mark.parametrize("r", [1e-3, 3e-5, 1e-5, 1e-6])
+def test_a_tiny_reliability_meets_itself(r):
+    options = [[{"reliability": r, "cost": 1}]]
+    for target, units in ((r, 1), (r * (1 + 1e-8), 2)):
+        problem = RedundancyAllocation(options=options, target=target, objectives="cost")
+        assert relmoo.solve(problem).X[0, 0] == units
+    problem = ContinuousAllocation(cost=1, cost_law="linear", r_min=0, r_max=r, target=r)
+    assert relmoo.solve(problem).X[0, 0] == pytest.approx(r)
+
+
+def test_a_target_beyond_the_largest_cost_is_not_called_impossible():
+    bridge = Structure.from_paths(BRIDGE)
+    for structure, target in ((bridge, 1 - 1e-9), (None, 1 - 1e-6)):
+        problem = CostReliability(
+            r_min=[0.8] * 5, r_max=1, structure=structure, target=target, **METTAS
+        )
+        with pytest.raises(relmoo.InfeasibleError, match="a cost above") as caught:
+            relmoo.solve(problem)
+        assert not caught.value.proven
+
+
+def test_no_search_goes_on_where_floats_can_tell_no_more(monkeypatch):
+    """One problem is met only at a pole, and in the other rounding hides a part's whole cost."""
+    step, boxes = _box_search.BoxSearch._step, []
+
+    def counted(search, batch):
+        boxes.append(len(batch.case))
+        assert sum(boxes) < 20_000
+        return step(search, batch)
+
+    monkeypatch.setattr(_box_search.BoxSearch, "_step", counted)
+    at_a_pole = ReliabilityRedundancy(
+        amounts={"cost": [5, 1, 5], "mass": [1, 1, 1]},
+        cost_law=Law("pole", rate=0.001),
+        r_min=[0.5, 0.9, 0.5],
+        r_max=[1, 0.9, 1],
+        max_units=3,
+        target_unreliability=1e-9,
+        structure=Structure.from_paths([[2], [0, 1]]),
+        objectives=["mass", "cost"],
+    )
+    assert relmoo.solve(at_a_pole).status == "optimal"
+    hidden = CostReliability(
+        **METTAS | {"purchase_cost": [1e8, 0], "development_weight": [1, 1e-15]},
+        r_min=[0.9, 0.9],
+        r_max=[0.9, 1],
+        target=0.9999,
+        budget=1e8 + 2,
+        structure=Structure.parallel(0, 1),
+        objectives="unreliability",
+    )
+    assert feasible(hidden, relmoo.solve(hidden).X)
