@@ -94,7 +94,9 @@ def _budget(mission: Mission, importance: Array) -> float:
     if is_met and with_allowance(taken + present) >= target.strict_hazard:
         return present
     if system.structure is None:
-        refuse_fixed_excess(taken, target.hazard, bool(system.free.any()))
+        # What lies between the two readings of a target is rounding, and no room for a free part.
+        any_free = bool(system.free.any())
+        refuse_fixed_excess(taken, target.strict_hazard if any_free else target.hazard, any_free)
     return _aim(mission, taken) - taken
 
 

@@ -32,7 +32,7 @@ def known_variants(name):
 def test_stored_optimum(name):
     known = read_model(case_path(name), {}).reference
     solution = relmoo.solve(relmoo.get_problem(name))
-    assert (solution.status == "optimal") == known.proven
+    assert solution.status == "optimal"
     assert len(solution.F) == (known.points or 1)
     if known.optimum:
         assert optimum(name) == pytest.approx(known.optimum, rel=1e-10)
