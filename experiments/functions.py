@@ -36,3 +36,17 @@ class Ellipsoid(Problem):
 
     def _calc_pareto_front(self):
         return np.ones((1, 1))
+
+
+class Mirrored(Problem):
+    """One of pymoo's problems with half of its variables reversed, so that they do not agree."""
+
+    def __init__(self, of, arguments=()):
+        self.inner = inner = get_problem(of, *arguments)
+        sizes = {key: getattr(inner, key) for key in ("n_var", "n_obj", "n_ieq_constr")}
+        super().__init__(**sizes, xl=inner.xl, xu=inner.xu)
+        self.is_reversed = np.arange(inner.n_var) % 2 == 1
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        X = np.where(self.is_reversed, self.xl + self.xu - X, X)
+        out["F"], out["G"] = self.inner.evaluate(X, return_values_of=["F", "G"])

@@ -12,10 +12,18 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from relmoo.algorithms._box import Box
+from relmoo.algorithms._box import Box, box_of
 from relmoo.algorithms._points import Points
+from relmoo.algorithms._populations import (
+    evaluated_points,
+    points_of,
+    population_of,
+    starting_population,
+    within_budget,
+)
 from relmoo.algorithms._search import Search
-from relmoo.common import FINITE, Array, array, column, count, downloads_front, floats, keywords
+from relmoo.algorithms._variables import variables_of
+from relmoo.common import Array, count, downloads_front, keywords
 from relmoo.errors import InputError
 
 _PYMOO_KEYWORDS = tuple(inspect.signature(Algorithm.__init__).parameters)[1:-1]
@@ -25,10 +33,15 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
     """Keeps its state in arrays, and builds ``pop``, ``off`` and ``opt`` only when they are read.
 
     Building pymoo's ``Individual`` objects takes most of a standard algorithm's time. Ask and tell,
-    a custom evaluator and ``archive=`` need them, and give the same result more slowly.
+    a custom evaluator and ``archive=`` need them, and give the same result more slowly. A search
+    works on rows of floats; the problem and the user see designs of the declared types.
     """
 
     output: Any
+    #: Whether only the paper's steps are taken; see each algorithm's ``plain``.
+    _is_plain = False
+    #: The names of the moves that an ablation leaves out.
+    _without: frozenset[str] = frozenset()
 
     def __init__(self, pop_size: int, sampling: Any, repair: Any, **kwargs: Any) -> None:
         own = list(inspect.signature(type(self).__init__).parameters)[1:-1]
@@ -41,6 +54,10 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
         self.pop_size = count("pop_size", pop_size, least=2)
         self.sampling, self.repair = sampling, repair
 
+    def _made_plain(self) -> Self:
+        self._is_plain = True
+        return self
+
     def _new_search(self, box: Box) -> Search:
         raise NotImplementedError
 
@@ -52,7 +69,7 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
     ) -> Self:
         keywords(kwargs, [*_PYMOO_KEYWORDS, "progress"])
         self._check_objectives(problem.n_obj)
-        lower, upper = checked_box(problem.xl, problem.xu, problem.n_var)
+        self._variables = variables_of(problem)
         if self.output is None:
             standard = SingleObjectiveOutput if problem.n_obj == 1 else MultiObjectiveOutput
             self.output = Output() if downloads_front(problem) else standard()
@@ -60,23 +77,32 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
         super().setup(problem, verbose=verbose or self.verbose, progress=progress, **given)
         self._latest, self.is_initialized = None, False
         self._views.clear()
-        whole = getattr(problem, "integer_variables", problem.vtype is int)
-        integer = np.broadcast_to(np.asarray(whole, dtype=bool), len(lower))
-        self._search = self._new_search(Box(lower, upper, integer, self.random_state))
+        groups = getattr(problem, "variable_groups", None)
+        self._search = self._new_search(box_of(self._variables, groups, self.random_state))
         return self
 
     def next(self) -> None:
         evaluator = self.evaluator
-        plain = type(evaluator) is Evaluator and evaluator.callback is None
-        if not plain or self.archive is not None or self.problem is None:
+        needs_individuals = (
+            type(evaluator) is not Evaluator
+            or evaluator.callback is not None
+            or self.archive is not None
+            or self._starts_from_sampling()
+        )
+        if needs_individuals or self.problem is None:
             super().next()
             return
         if not self.is_initialized:
             self._initialize()
         X = self._designs()
-        values = self.problem.evaluate(X.copy(), return_values_of=["F", "G", "H"], algorithm=self)
+        out = self.problem.evaluate(
+            self._variables.typed(X),
+            return_values_of=list(dict.fromkeys([*"FGH", *evaluator.evaluate_values_of])),
+            return_as_dictionary=True,
+            algorithm=self,
+        )
         evaluator.n_eval += len(X)
-        self._take(Points.of(X, *values))
+        self._take(evaluated_points(self.problem, X, out))
         self.is_initialized = True
         self._post_advance()
         if self.termination.has_terminated():
@@ -87,28 +113,29 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
             raise InputError("call setup(problem) first")
         return self._search
 
-    def _designs(self) -> Array:
-        first = not self.is_initialized and self.sampling is not None
-        X = self._sample() if first else self._running().ask()
+    def _starts_from_sampling(self) -> bool:
+        return not self.is_initialized and self.sampling is not None
+
+    def _evaluations_left(self) -> float:
         left = _evaluation_limit(self.termination) - self.evaluator.n_eval
-        if 1 <= left < len(X):
-            X = X[: int(left)]
-        if self.repair is not None:
-            pop = self.repair(self.problem, Population.new(X=X), random_state=self.random_state)
-            X = floats("the repaired designs", pop.get("X"))
+        # A caller who goes on past the end gets whole generations.
+        return float(left) if left >= 1 else np.inf
+
+    def _designs(self) -> Array:
+        """Return the next generation as rows of floats."""
+        if self._starts_from_sampling():
+            return self._variables.numbers(self._infill().get("X"))
+        X = self._running().ask()
+        X = self._repaired(X[: int(min(len(X), self._evaluations_left()))])
         self._asked = len(X)
         return X
 
-    def _sample(self) -> Array:
-        start = self.sampling
-        if callable(start):
-            start = start(self.problem, self.pop_size, random_state=self.random_state)
-        X = np.atleast_2d(
-            array("sampling", start.get("X") if isinstance(start, Population) else start)
-        )
-        if X.shape[1:] != (self.problem.n_var,):
-            raise InputError(f"sampling must have {self.problem.n_var} columns, not {X.shape[1]}")
-        return X
+    def _repaired(self, X: Array) -> Array:
+        if self.repair is None:
+            return X
+        designs = Population.new(X=self._variables.typed(X))
+        repaired = self.repair(self.problem, designs, random_state=self.random_state)
+        return self._running().box.legal(self._variables.numbers(repaired.get("X")))
 
     def _take(self, points: Points) -> None:
         self._running().tell(points)
@@ -116,21 +143,22 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
         self._views.clear()
 
     def _infill(self) -> Any:
-        return Population.new(X=self._designs())
+        if not self._starts_from_sampling():
+            return Population.new(X=self._variables.typed(self._designs()))
+        start = self.sampling
+        if callable(start):
+            start = start(self.problem, self.pop_size, random_state=self.random_state)
+        members = starting_population(
+            start, self._variables, lambda X: self._repaired(self._running().box.legal(X))
+        )
+        members = within_budget(members, self._evaluations_left())
+        self._asked = len(members)
+        return members
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         if infills is None or not 0 < len(infills) <= (self._asked or len(infills)):
             raise InputError("tell() needs the designs that ask() gave, evaluated and in order")
-        problem = self.problem
-        widths = {"X": problem.n_var, "F": problem.n_obj}
-        widths |= {"G": problem.n_ieq_constr, "H": problem.n_eq_constr}
-        parts = []
-        for key, width in widths.items():
-            values = floats(key, infills.get(key)) if width else np.empty(0)
-            if values.size != len(infills) * width:
-                raise InputError(f"tell() needs evaluated designs, but {key} is missing")
-            parts.append(values.reshape(len(infills), width))
-        self._take(Points.of(*parts))
+        self._take(points_of(self.problem, self._variables, infills))
         self.off = infills
 
     _initialize_infill = _infill
@@ -145,34 +173,12 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
                 points = self._latest
             else:
                 points = self._search.population if name == "pop" else self._search.best
-            self._views[name] = _population(points)
+            self._views[name] = population_of(points, self._variables)
         return self._views.get(name)
 
     pop = property(lambda self: self._view("pop"), lambda self, v: self._views.update(pop=v))
     off = property(lambda self: self._view("off"), lambda self, v: self._views.update(off=v))
     opt = property(lambda self: self._view("opt"), lambda self, v: self._views.update(opt=v))
-
-
-def checked_box(lower: Any, upper: Any, n_var: int) -> tuple[Array, Array]:
-    """Return finite bounds for every variable."""
-    if lower is None or upper is None or isinstance(lower, dict):
-        raise InputError(
-            "this algorithm needs real variables with lower and upper bounds; for other "
-            "variables use pymoo's MixedVariableGA"
-        )
-    names = [str(k) for k in range(n_var)]
-    low = column("the lower bound", lower, FINITE, names, "variable")
-    high = column("the upper bound", upper, FINITE, names, "variable")
-    for k in np.flatnonzero(low > high):
-        raise InputError(f"variable {k}: the lower bound {low[k]:g} is above the upper {high[k]:g}")
-    return low, high
-
-
-def _population(points: Points) -> Any:
-    pop = Population.new(X=points.X, F=points.F, G=points.G, H=points.H, CV=points.cv[:, None])
-    for individual in pop:
-        individual.evaluated.update("FGH")
-    return pop
 
 
 def _evaluation_limit(termination: Any) -> float:
@@ -191,6 +197,5 @@ def best_points(algorithm: ArrayAlgorithm) -> Points:
 
 def front_capacity(algorithm: Any) -> int | None:
     """Return the most points that any pymoo algorithm's front can have, if that can be told."""
-    settings = getattr(algorithm, "_settings", None)
-    sizes = getattr(settings, "archive_size", None), getattr(algorithm, "pop_size", None)
+    sizes = getattr(algorithm, "_archive_size", None), getattr(algorithm, "pop_size", None)
     return next((int(size) for size in sizes if isinstance(size, int | np.integer)), None)

@@ -1,32 +1,60 @@
 """Random moves inside the variables' bounds."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Any
 
-from relmoo.common import Array
+import numpy as np
+
+from relmoo.algorithms._groups import checked_groups
+from relmoo.algorithms._variables import Variables
+from relmoo.common import FINITE, Array, column, first
+from relmoo.errors import InputError
+
+#: With more variables, random designs hardly differ in their average level, and miss both the
+#: cheap and the reliable end of a system. Half of the first designs then lie along the diagonal.
+_MOST_FOR_RANDOM_START = 30
+#: The share of jumps that go anywhere, which is how a variable finds a far, narrow valley.
+_ANYWHERE = 0.6
+#: The other jumps span this much of a variable's range, evenly on a logarithmic scale.
+_LONGEST_JUMP, _SHORTEST_JUMP = 0.3, 0.003
+#: The most of the subsystems that are borrowed. More would be the same with the roles swapped.
+_MOST_BORROWED = 0.5
+#: The share of its range that a variable at a bound has for a step, so that it can leave.
+_ROOM_AT_BOUND = 0.02
 
 
 class Box:
-    """The bounds, and the run's one source of random numbers."""
+    """The bounds, the variables' groups, and the run's one source of random numbers."""
 
     def __init__(
-        self, lower: Array, upper: Array, integer: Array, random: np.random.Generator
+        self,
+        lower: Array,
+        upper: Array,
+        integer: Array,
+        groups: list[Array],
+        random: np.random.Generator,
     ) -> None:
-        self.integer = integer & (np.ceil(lower) <= upper)
-        self.lower = np.where(self.integer, np.ceil(lower), lower)
-        self.upper = np.where(self.integer, np.floor(upper), upper)
+        self.integer = integer
+        self.lower = np.where(integer, np.ceil(lower), lower)
+        self.upper = np.where(integer, np.floor(upper), upper)
         self.span = self.upper - self.lower
-        self.discrete = bool(self.integer.any())
+        self._has_integers = bool(integer.any())
+        #: Whether every variable is a whole number, and at least one can change.
+        self.is_discrete = bool(integer.all() and self.span.any())
         self.n_var = len(lower)
         self.random = random
-
-    def clip(self, X: Array) -> Array:
-        inside: Array = np.minimum(np.maximum(X, self.lower), self.upper)
-        return inside
+        self.groups = groups
+        #: Each variable's group.
+        self.owner = np.empty(self.n_var, dtype=np.intp)
+        self.owner[np.concatenate(groups)] = np.arange(len(groups)).repeat(list(map(len, groups)))
+        self._curvature = 4 / np.where(self.span > 0, self.span, np.inf)
 
     def snap(self, X: Array) -> Array:
         """Round the integer variables."""
-        return np.where(self.integer, np.rint(X), X) if self.discrete else X
+        return np.where(self.integer, np.rint(X), X) if self._has_integers else X
+
+    def legal(self, X: Array) -> Array:
+        """Return the nearest designs that the problem may be given."""
+        return self.snap(np.minimum(np.maximum(X, self.lower), self.upper))
 
     def approach(self, X: Array, origin: Array, reach: Array | float) -> Array:
         """Let X go at most the share ``reach`` of the way from the origin to a bound.
@@ -37,10 +65,33 @@ class Box:
         near: Array = np.minimum(X, held + reach * self.upper)
         return np.maximum(near, held + reach * self.lower, out=near)
 
+    def room(self, X: Array) -> Array:
+        """Return a scale for each variable's step: its range midway, and little near a bound."""
+        room: Array = (X - self.lower) * self._curvature * (self.upper - X)
+        room += _ROOM_AT_BOUND * self.span
+        return room
+
     def anywhere(self, size: int) -> Array:
         """Draw designs evenly; the end values of an integer variable get their full share."""
         draw = self.random.random((size, self.n_var))
         X: Array = self.lower + (self.span + self.integer) * draw - 0.5 * self.integer
+        return X
+
+    def along_diagonal(self, size: int) -> Array:
+        """Draw designs at even steps from all variables' lower bounds to their upper ones.
+
+        A whole number is rounded up or down by chance, so that the average level is kept.
+        """
+        levels = (np.arange(size) + self.random.random(size)) / size
+        jitter = self.integer * (self.random.random((size, self.n_var)) - 0.5)
+        X: Array = self.lower + self.span * levels[:, None] + jitter
+        return X
+
+    def varied(self, size: int) -> Array:
+        """Draw first designs that differ in their average level, however many the variables."""
+        X = self.anywhere(size)
+        if self.n_var > _MOST_FOR_RANDOM_START:
+            X[: size // 2] = self.along_diagonal(size // 2)
         return X
 
     def pick(self, among: int | Array, size: int | tuple[int, ...]) -> Array:
@@ -48,67 +99,54 @@ class Box:
         drawn: Array = self.random.random(size) * among
         return drawn.astype(np.intp)
 
-    def subset(self, chance: Array) -> Array:
-        """Draw a mask over the variables for each chance, with at least one variable in it."""
-        size = len(chance)
-        mask: Array = self.random.random((size, self.n_var)) < chance[:, None]
-        mask[np.arange(size), self.pick(self.n_var, size)] = True
+    def subset(self, among: int, chance: Array) -> Array:
+        """Draw a mask of so many entries for each chance, with at least one entry in it."""
+        draw = self.random.random((len(chance), among))
+        mask: Array = draw <= np.maximum(chance, draw.min(axis=1))[:, None]
         return mask
 
-    def run(self, size: int) -> Array:
-        """Draw masks of neighbouring variables, which often belong together."""
-        middle, length = self.random.random((2, size, 1)) * self.n_var
-        return np.asarray(np.abs(np.arange(self.n_var) + 0.5 - middle) <= 0.5 + 0.25 * length)
+    def borrow(self, X: Array, donors: Array) -> Array:
+        """Return designs with anything from one to half of their subsystems from the donors."""
+        groups = len(self.groups)
+        chance = _MOST_BORROWED * float(groups) ** -self.random.random(len(X))
+        return np.where(self.subset(groups, chance)[:, self.owner], donors, X)
 
-    def mutate(self, X: Array, rows: Array, index: float | Array) -> None:
+    def jump(self, X: Array, rows: Array) -> None:
+        """Move one variable of each of the rows, in place."""
+        which, place, length, kind = self.random.random((4, len(rows)))
+        columns = (which * self.n_var).astype(np.intp)
+        span = self.span[columns]
+        size = _LONGEST_JUMP * (_SHORTEST_JUMP / _LONGEST_JUMP) ** length * span
+        near = X[rows, columns] + np.copysign(self.at_least_one(size, columns), place - 0.5)
+        X[rows, columns] = np.where(kind < _ANYWHERE, self.lower[columns] + place * span, near)
+
+    def mutate(self, X: Array, rows: Array, index: float) -> None:
         """Apply polynomial mutation, in place, to one variable of each of the rows."""
         columns = self.pick(self.n_var, len(rows))
         draw = 2 * self.random.random(len(rows)) - 1
-        step = np.copysign(1 - np.abs(draw) ** (1 / (index + 1)), draw)
-        X[rows, columns] += self._at_least_one(step * self.span[columns], columns)
+        size = (1 - np.abs(draw) ** (1 / (index + 1))) * self.span[columns]
+        X[rows, columns] += np.copysign(self.at_least_one(size, columns), draw)
 
-    def _at_least_one(self, step: Array, columns: Array) -> Array:
-        if not self.discrete:
-            return step
-        return np.copysign(np.maximum(np.abs(step), self.integer[columns]), step)
-
-    def exchange(self, X: Array, reach: Array) -> Array:
-        """Lower one variable of each row and raise another, or do only one of the two, in place.
-
-        That keeps a design near the limit of a resource, where single changes mostly fail.
-        """
-        rows = np.arange(len(X))
-        kind, length, near = self.random.random((3, len(X)))
-        give = (self.random.random(X.shape) + (self.lower < X)).argmax(axis=1)
-        # Neighbouring variables are often alternatives for the same thing.
-        width = np.where(near < 0.4, min(6, self.n_var - 1), self.n_var - 1)
-        offset = self.pick(width, len(X)) - width // 2
-        take = (give + offset + (offset >= 0)) % self.n_var
-        size = reach * np.exp(-6 * length)
-        X[rows, give] -= self._at_least_one(size * self.span[give], give) * (kind < 0.8)
-        X[rows, take] += self._at_least_one(size * self.span[take], take) * (kind > 0.15)
-        return X
+    def at_least_one(self, sizes: Array, columns: Array) -> Array:
+        """Lengthen the steps of whole numbers, which rounding would otherwise undo."""
+        return np.maximum(sizes, self.integer[columns]) if self._has_integers else sizes
 
 
-class Record:
-    """Recent success of several options, from which the next choices are drawn.
+def checked_box(lower: Any, upper: Any, n_var: int) -> tuple[Array, Array]:
+    """Return finite bounds for every variable."""
+    if lower is None or upper is None or np.isinf(np.r_[lower, upper]).any():
+        raise InputError("this algorithm needs finite lower and upper bounds for every variable")
+    names = [str(k) for k in range(n_var)]
+    low = column("the lower bound", lower, FINITE, names, "variable")
+    high = column("the upper bound", upper, FINITE, names, "variable")
+    if (k := first(low > high)) is not None:
+        raise InputError(f"variable {k}: the lower bound {low[k]:g} is above the upper {high[k]:g}")
+    return low, high
 
-    Each option keeps its ``floor`` share; the rest goes by success rate times ``favour``.
-    """
 
-    def __init__(self, floor: ArrayLike, favour: ArrayLike = 1.0, power: float = 1.0) -> None:
-        self._floor = np.asarray(floor, dtype=float)
-        self._spare = 1 - self._floor.sum()
-        self._favour, self._power = np.asarray(favour, dtype=float), power
-        self._tried, self._won = np.ones((2, len(self._floor)))
-
-    def draw(self, random: np.random.Generator, size: int) -> Array:
-        rate = ((self._won + 0.05) / (self._tried + 1)) ** self._power * self._favour
-        share = self._floor + self._spare / rate.sum() * rate
-        chosen: Array = share.cumsum()[:-1].searchsorted(random.random(size))
-        return chosen
-
-    def update(self, chosen: Array, won: Array) -> None:
-        options = len(self._floor)
-        self._tried = 0.8 * self._tried + np.bincount(chosen, minlength=options)
-        self._won = 0.8 * self._won + np.bincount(chosen, won, minlength=options)
+def box_of(variables: Variables, groups: Any, random: np.random.Generator) -> Box:
+    """Return the box of a problem's variables, given its ``variable_groups`` or None."""
+    lower, upper = checked_box(variables.lower, variables.upper, variables.size)
+    if (k := first(variables.integer & (np.ceil(lower) > upper))) is not None:
+        raise InputError(f"variable {k}: no whole number lies from {lower[k]:g} to {upper[k]:g}")
+    return Box(lower, upper, variables.integer, checked_groups(groups, variables.size), random)

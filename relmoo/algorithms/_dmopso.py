@@ -1,68 +1,14 @@
 """The cultural multi-objective particle swarm (Hong et al. 2017, Section 3.5)."""
 
-from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from relmoo.algorithms._base import ArrayAlgorithm
-from relmoo.algorithms._belief import BeliefSpace
 from relmoo.algorithms._box import Box
-from relmoo.algorithms._elites import Elites
-from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
-from relmoo.common import FRACTION, NON_NEGATIVE, Array, choice, count, number
+from relmoo.algorithms._swarm import CulturalSwarm, PlainSwarm, SwarmSettings
+from relmoo.algorithms._tunable import Tunable
+from relmoo.common import FRACTION, NON_NEGATIVE, choice, count
 from relmoo.errors import InputError
-
-
-@dataclass(frozen=True)
-class _Settings:
-    archive_size: int
-    inertia: float
-    leader_step: float
-    mutation_probability: float
-    mutation_index: float
-    pruning: str
-    culture: bool
-
-
-class _Swarm(Search):
-    def __init__(self, size: int, box: Box, settings: _Settings) -> None:
-        super().__init__(size, box)
-        self.settings = settings
-
-    @property
-    def best(self) -> Points:
-        return self.elites.front
-
-    def _begin(self, points: Points) -> None:
-        settings = self.settings
-        self.population, self.memory = points.cycled(self.size), points.cycled(self.size)
-        self.velocity = np.zeros_like(self.population.X)
-        self.elites = Elites(points, settings.archive_size, settings.pruning == "crowding")
-        self.beliefs = BeliefSpace(self.box, self.elites) if settings.culture else None
-
-    def _propose(self) -> Array:
-        settings, here = self.settings, self.population.X
-        leaders = self.elites.leaders(self.box, self.size)
-        own, social = self.random.random((2, self.size, 1))
-        self.velocity *= settings.inertia
-        self.velocity += own * (self.memory.X - here)
-        self.velocity += settings.leader_step * social * (self.elites.points.X[leaders] - here)
-        X: Array = here + self.velocity
-        mutants = (self.random.random(self.size) < settings.mutation_probability).nonzero()[0]
-        self.box.mutate(X, mutants, settings.mutation_index)
-        if self.beliefs is not None:
-            X, flew = self.beliefs.influence(X, leaders)
-            self.velocity *= flew[:, None]
-        return X
-
-    def _learn(self, points: Points) -> None:
-        self.population.data[: len(points)] = points.data
-        self.memory.replace(~self.memory[: len(points)].beats(points), points)
-        stayed = self.elites.admit(points)
-        if self.beliefs is not None:
-            self.beliefs.accept(points, stayed)
 
 
 class CulturalDMOPSO(ArrayAlgorithm):
@@ -84,12 +30,23 @@ class CulturalDMOPSO(ArrayAlgorithm):
     sampling, repair
         pymoo operators; ``sampling`` may also be an array or a population.
 
+    Examples
+    --------
+    >>> import relmoo
+    >>> len(relmoo.solve(relmoo.get_problem("cnc-machine-tool"), CulturalDMOPSO(), seed=1).F)
+    100
+
     References
     ----------
     Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product Optimization
     Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
     Using Crowding Distance Sorting".
     """
+
+    inertia = Tunable(FRACTION, searched=(0.0, 0.9))
+    leader_step = Tunable(NON_NEGATIVE, searched=(1.0, 3.0))
+    mutation_probability = Tunable(FRACTION, searched=(0.0, 1.0))
+    mutation_index = Tunable(NON_NEGATIVE, searched=(3.0, 50.0))
 
     def __init__(
         self,
@@ -107,15 +64,12 @@ class CulturalDMOPSO(ArrayAlgorithm):
         **kwargs: Any,
     ) -> None:
         super().__init__(pop_size, sampling, repair, **kwargs)
-        self._settings = _Settings(
-            count("archive_size", pop_size if archive_size is None else archive_size, least=2),
-            number("inertia", inertia, FRACTION),
-            number("leader_step", leader_step, NON_NEGATIVE),
-            number("mutation_probability", mutation_probability, FRACTION),
-            number("mutation_index", mutation_index, NON_NEGATIVE),
-            choice("pruning", pruning, ("contribution", "crowding")),
-            bool(culture),
-        )
+        size = pop_size if archive_size is None else archive_size
+        self._archive_size = count("archive_size", size, least=2)
+        self.inertia, self.leader_step = inertia, leader_step
+        self.mutation_probability, self.mutation_index = mutation_probability, mutation_index
+        self._by_crowding = choice("pruning", pruning, ("contribution", "crowding")) == "crowding"
+        self._culture = bool(culture)
 
     @classmethod
     def published(cls, **overrides: Any) -> Self:
@@ -132,6 +86,32 @@ class CulturalDMOPSO(ArrayAlgorithm):
         }
         return cls(**paper | overrides)
 
+    @classmethod
+    def plain(cls, **overrides: Any) -> Self:
+        """Return the swarm with the paper's parameters, and only the steps that it describes.
+
+        Every particle flies and may mutate. The belief space is the archive alone, which is cut
+        by crowding distance and supplies the leaders.
+
+        Parameters
+        ----------
+        **overrides
+            Keywords of the constructor, apart from ``culture``.
+
+        Returns
+        -------
+        CulturalDMOPSO
+            The baseline for a comparison, without this project's moves.
+
+        Examples
+        --------
+        >>> CulturalDMOPSO.plain().inertia
+        0.4
+        """
+        if "culture" in overrides:
+            raise InputError("the plain swarm has none of this project's culture to turn on or off")
+        return cls.published(**overrides)._made_plain()
+
     def _check_objectives(self, n_obj: int) -> None:
         if n_obj < 2:
             raise InputError(
@@ -139,4 +119,15 @@ class CulturalDMOPSO(ArrayAlgorithm):
             )
 
     def _new_search(self, box: Box) -> Search:
-        return _Swarm(self.pop_size, box, self._settings)
+        settings = SwarmSettings(
+            self._archive_size,
+            self.inertia,
+            self.leader_step,
+            self.mutation_probability,
+            self.mutation_index,
+            self._by_crowding,
+            self._culture,
+        )
+        if self._is_plain:
+            return PlainSwarm(self.pop_size, box, settings)
+        return CulturalSwarm(self.pop_size, box, settings, self._without)

@@ -5,77 +5,19 @@ import numpy as np
 
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._points import Points
-from relmoo.common import Array, normalised
+from relmoo.algorithms._thinning import (
+    crowding,
+    thin_by_crowding,
+    thin_curve,
+    thin_surface,
+    thin_volume,
+)
+from relmoo.common import Array
 
-
-def crowding(F: Array) -> Array:
-    """Return each row's crowding distance, which is infinite at the ends of the front."""
-    distance = np.zeros(len(F))
-    for values in F.T:
-        order = values.argsort(kind="stable")
-        ranked = values[order]
-        if ranked[-1] > ranked[0]:
-            distance[order[1:-1]] += (ranked[2:] - ranked[:-2]) / (ranked[-1] - ranked[0])
-            distance[order[[0, -1]]] = np.inf
-    return distance
-
-
-def _thin_by_crowding(F: Array, size: int) -> Array:
-    kept = np.arange(len(F))
-    while len(kept) > size:
-        # Cutting all at once would open gaps where crowded neighbours go together.
-        cut = (len(kept) - size + 3) // 4
-        kept = kept[np.sort(crowding(F[kept]).argsort(kind="stable")[cut:])]
-    return kept
-
-
-def _thin_curve(F: Array, size: int, spare: int) -> Array:
-    """Drop the points of a sorted two-objective front that add the least hypervolume."""
-    kept = np.arange(len(F))
-    x, y = F[:, 0] / (F[-1, 0] - F[0, 0]), F[:, 1] / (F[0, 1] - F[-1, 1])
-    while (surplus := len(kept) - size) > spare:
-        loss = np.empty(len(kept))
-        loss[0] = loss[-1] = np.inf
-        loss[1:-1] = (x[2:] - x[1:-1]) * (y[:-2] - y[1:-1])
-        # Points that are not neighbours can go together without changing each other's loss.
-        inner = loss[1:-1]
-        dips = ((inner < loss[:-2]) & (inner <= loss[2:])).nonzero()[0] + 1
-        cut = loss.copy()
-        cut.partition(surplus - 1)
-        dips = dips[loss[dips] <= cut[surplus - 1]][:surplus]
-        stays = np.ones(len(kept), dtype=bool)
-        stays[dips if len(dips) else loss.argmin()] = False
-        kept, x, y = kept[stays], x[stays], y[stays]
-    return kept
-
-
-def _thin_volume(F: Array, size: int) -> Array:
-    """Drop the points of a three-objective front that add the least hypervolume."""
-    kept, unit = np.arange(len(F)), normalised(F, F)
-    while (surplus := len(kept) - size) > 0:
-        loss = moocore.hv_contributions(unit[kept], ref=np.full(3, 1.1))
-        kept = kept[np.sort(loss.argsort(kind="stable")[(surplus + 2) // 3 :])]
-    return kept
-
-
-def _thin_surface(F: Array, size: int) -> Array:
-    """Drop the points that another comes closest to dominating."""
-    unit = normalised(F, F)
-    lag = np.zeros((len(F), len(F)))
-    for values in unit.T:
-        lag += np.maximum(values - values[:, None], 0) ** 2
-    np.fill_diagonal(lag, np.inf)
-    stays = np.ones(len(F), dtype=bool)
-    while (surplus := int(stays.sum()) - size) > 0:
-        cover = lag.argmin(axis=1)
-        loss = np.where(stays, lag[np.arange(len(F)), cover], np.inf)
-        needed: set[int] = set()
-        for k in loss.argsort(kind="stable")[: (surplus + 1) // 2].tolist():
-            if stays[cover[k]] and k not in needed:
-                stays[k] = False
-                needed.add(int(cover[k]))
-        lag[:, ~stays] = np.inf
-    return np.flatnonzero(stays)
+#: While the front is smaller than this share of the archive, runners-up lead as well.
+_LEAST_LEADING = 0.2
+#: The front's slope at an elite is taken between the elites so many places to either side.
+_SLOPE_SPAN = 2
 
 
 class Elites:
@@ -95,12 +37,19 @@ class Elites:
         front = self.points[: max(self.n_front, 1)]
         return front[self._thin(front.F, 0)] if len(front) > self.size else front
 
-    def leaders(self, box: Box, size: int) -> Array:
-        """Draw indices of elites by tournament, which those in sparse regions of the front win."""
-        among = max(self.n_front, len(self.points) // 5, 1)
-        a, b = box.pick(among, (2, size))
+    def leaders(self, box: Box, size: int, runners_up: bool = True, at_ends: float = 0.0) -> Array:
+        """Draw indices of elites by tournament, which those in sparse regions of the front win.
+
+        While nothing is feasible all take part, as the least infeasible are often in a dead end.
+        """
+        among = max(self.n_front, 1)
+        if runners_up:
+            share = _LEAST_LEADING if self.n_front else 1
+            among = max(among, int(share * len(self.points)))
+        draw = box.random.random((3, size))
+        one, other = (draw[:2] * among).astype(np.intp)
         if self.n_front < 3:
-            return np.asarray(np.minimum(a, b))
+            return np.asarray(np.minimum(one, other))
         room = np.zeros(among)
         F = self.points.F[: self.n_front]
         if F.shape[1] == 2:
@@ -108,7 +57,23 @@ class Elites:
             room[0] = room[len(F) - 1] = np.inf
         else:
             room[: len(F)] = crowding(F)
-        return np.asarray(np.where(room[a] >= room[b], a, b))
+        chosen: Array = np.where(room[one] >= room[other], one, other)
+        if at_ends:
+            rows = (draw[2] < at_ends).nonzero()[0]
+            chosen[rows] = F.argmin(axis=0)[rows % F.shape[1]]
+        return chosen
+
+    def weights(self, at: Array) -> Array | None:
+        """Return the objectives' weights for which the front is level near each of the elites."""
+        if not self.n_front:
+            return None
+        F = self.points.F[: self.n_front]
+        if F.shape[1] == 2 and len(F) > 1:
+            at = np.minimum(at, len(F) - 1)
+            before, after = F.take([at - _SLOPE_SPAN, at + _SLOPE_SPAN], axis=0, mode="clip")
+            return np.asarray(np.abs(after - before)[:, ::-1])
+        ranges = np.ptp(F, axis=0)
+        return np.asarray(1 / np.where(ranges > 0, ranges, 1))
 
     def admit(self, points: Points) -> Array:
         """Take in new points, and tell which of them stayed."""
@@ -158,7 +123,7 @@ class Elites:
 
     def _thin(self, F: Array, spare: int) -> Array:
         if self.by_crowding:
-            return _thin_by_crowding(F, self.size)
+            return thin_by_crowding(F, self.size)
         if F.shape[1] == 2:
-            return _thin_curve(F, self.size, spare)
-        return (_thin_volume if F.shape[1] == 3 else _thin_surface)(F, self.size)
+            return thin_curve(F, self.size, spare)
+        return (thin_volume if F.shape[1] == 3 else thin_surface)(F, self.size)

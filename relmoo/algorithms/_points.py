@@ -16,19 +16,27 @@ def excess(G: Array, H: Array) -> Array:
 
 
 class Points:
-    """Rows of X, F, G, H and the total violation ``cv``, which is infinite after a NaN."""
+    """Rows of X, F, G, H and the total violation ``cv``, which is infinite after a NaN.
 
-    __slots__ = ("_cuts", "data")
+    If the problem puts out more than these, ``extras`` has a dictionary of it for each row.
+    """
 
-    def __init__(self, data: Array, cuts: tuple[int, int, int]) -> None:
-        self.data = data
-        self._cuts = cuts
+    __slots__ = ("_cuts", "data", "extras")
+
+    def __init__(
+        self, data: Array, cuts: tuple[int, int, int], extras: Array | None = None
+    ) -> None:
+        self.data, self._cuts, self.extras = data, cuts, extras
 
     @classmethod
     def of(cls, X: Array, F: Array, G: Array, H: Array) -> "Points":
-        with np.errstate(over="ignore"):
-            cv = excess(G, H).sum(axis=1)
-        cv[np.isnan(cv) | ~np.isfinite(F).all(axis=1)] = np.inf
+        cv = np.zeros(len(X))
+        if G.shape[1] or H.shape[1]:
+            with np.errstate(over="ignore"):
+                cv = excess(G, H).sum(axis=1)
+            cv[np.isnan(cv)] = np.inf
+        if not (is_finite := np.isfinite(F)).all():
+            cv[~is_finite.all(axis=1)] = np.inf
         a, b = X.shape[1], X.shape[1] + F.shape[1]
         return cls(np.concatenate([X, F, G, H, cv[:, None]], axis=1), (a, b, b + G.shape[1]))
 
@@ -56,18 +64,35 @@ class Points:
         return len(self.data)
 
     def __getitem__(self, rows: Array | slice) -> "Points":
-        return Points(self.data[rows], self._cuts)
+        extras = None if self.extras is None else self.extras[rows]
+        return Points(self.data[rows], self._cuts, extras)
 
     def __add__(self, other: "Points") -> "Points":
-        return Points(np.concatenate([self.data, other.data]), self._cuts)
+        joined = Points(np.concatenate([self.data, other.data]), self._cuts)
+        if self.extras is not None or other.extras is not None:
+            joined.extras = np.concatenate([self._all_extras(), other._all_extras()])
+        return joined
+
+    def _all_extras(self) -> Array:
+        return np.full(len(self), None) if self.extras is None else self.extras
 
     def cycled(self, size: int) -> "Points":
         """Return a copy with this many rows, repeating from the first if there are too few."""
         return self[np.arange(size) % len(self)]
 
+    def put(self, rows: Array | slice, other: "Points") -> None:
+        """Overwrite the rows with the other's."""
+        self.data[rows] = other.data
+        if self.extras is not None or other.extras is not None:
+            self.extras = self._all_extras()
+            self.extras[rows] = other._all_extras()
+
     def replace(self, where: Array, other: "Points") -> None:
         """Take over the other's rows where the mask, as long as the other, is true."""
-        np.copyto(self.data[: len(other)], other.data, where=where[:, None])
+        if self.extras is None and other.extras is None:
+            np.copyto(self.data[: len(other)], other.data, where=where[:, None])
+        else:
+            self.put(where.nonzero()[0], other[where])
 
     def beats(self, other: "Points") -> Array:
         """Compare row by row: less violation wins, and among the feasible, dominance."""

@@ -20,8 +20,8 @@ class Search(ABC):
         self.generation = 0
 
     def ask(self) -> Array:
-        X = self._propose() if self.generation else self.box.anywhere(self.size)
-        return self.box.snap(self.box.clip(X))
+        X = self._propose() if self.generation else self._first()
+        return self.box.legal(X)
 
     def tell(self, points: Points) -> None:
         if self.generation:
@@ -29,6 +29,9 @@ class Search(ABC):
         else:
             self._begin(points)
         self.generation += 1
+
+    def _first(self) -> Array:
+        return self.box.anywhere(self.size)
 
     @property
     @abstractmethod

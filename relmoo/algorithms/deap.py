@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,8 +12,11 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
-from relmoo.algorithms._base import ArrayAlgorithm, checked_box
+from relmoo.algorithms._base import ArrayAlgorithm
+from relmoo.algorithms._box import checked_box
 from relmoo.algorithms._points import Points
+from relmoo.algorithms._populations import evaluated_points
+from relmoo.algorithms._variables import Variables, variables_of
 from relmoo.common import Array, common_size, count, floats, own_random_state, shown
 from relmoo.errors import InfeasibleError, InputError
 
@@ -75,7 +79,7 @@ class Strategy:
     ``constraints`` and ``equalities`` take an individual, and return values that must be at most 0
     and equal to 0. An infeasible individual keeps its true ``fitness.values`` and gets a
     ``fitness.violation``; it loses to every feasible one, also in a hall of fame. ``integer`` marks
-    the variables that take whole numbers.
+    the variables that take whole numbers, and ``variable_groups`` lists each subsystem's variables.
     """
 
     def __init__(
@@ -88,16 +92,18 @@ class Strategy:
         equalities: Limits | None = None,
         integer: ArrayLike = False,
         seed: int = 0,
+        variable_groups: Sequence[Sequence[int]] | None = None,
     ) -> None:
         if not isinstance(algorithm, ArrayAlgorithm):
             raise InputError(
-                f"give CulturalDMOPSO(), BAVP() or PenaltySA(), not {shown(algorithm)}"
+                f"give one of relmoo's algorithms, such as BAVP(), not {shown(algorithm)}"
             )
         self.algorithm = copy.deepcopy(algorithm)
         size = common_size(lower=lower, upper=upper)
         low, high = checked_box(lower, upper, size)
         self._problem = Problem(n_var=size, xl=low, xu=high)
-        self._problem.integer_variables = integer
+        self._problem.integer_variables, self._problem.variable_groups = integer, variable_groups
+        self._lower = low
         self._constraints, self._equalities = constraints, equalities
         self._seed = count("seed", seed, least=0)
         self._asked: list[Array] = []
@@ -114,7 +120,7 @@ class Strategy:
     def generate(self, make_individual: Callable[[list[float]], Any]) -> list[Any]:
         """Return the next individuals, each made from a list of its variables."""
         if not len(self._weights):
-            weights = np.array(make_individual(self._problem.xl.tolist()).fitness.weights, float)
+            weights = np.array(make_individual(self._lower.tolist()).fitness.weights, float)
             self._problem.n_obj = len(weights)
             self.algorithm.setup(self._problem, seed=self._seed, termination=NoTermination())
             self._weights = weights
@@ -152,16 +158,25 @@ class Strategy:
 
 class _ProblemStrategy(Strategy):
     def __init__(self, algorithm: ArrayAlgorithm, problem: Any, seed: int) -> None:
-        super().__init__(algorithm, problem.xl, problem.xu, seed=seed)
+        self._variables = variables_of(problem)
+        super().__init__(algorithm, self._variables.lower, self._variables.upper, seed=seed)
         self._problem = problem
 
     def _limits(self, X: Array, individuals: list[Any]) -> list[Array]:
-        return list(self._problem.evaluate(X, return_values_of=["G", "H"]))
+        if not self._problem.has_constraints():
+            return [X[:, :0], X[:, :0]]
+        points = _points(self._problem, self._variables, X)
+        return [points.G, points.H]
 
 
-def _evaluate(problem: Any, individual: Sequence[float]) -> tuple[float, ...]:
-    X = np.array([individual], dtype=float)
-    point = Points.of(X, *problem.evaluate(X, return_values_of=["F", "G", "H"]))
+def _points(problem: Any, variables: Variables, X: Array) -> Points:
+    designs = X if variables.kind in ("real", "mixed") else variables.legal(X)
+    out = problem.evaluate(designs, return_values_of=["F", "G", "H"], return_as_dictionary=True)
+    return evaluated_points(problem, X, out)
+
+
+def _evaluate(problem: Any, variables: Variables, individual: Sequence[float]) -> tuple[float, ...]:
+    point = _points(problem, variables, np.array([individual], dtype=float))
     objectives = tuple(point.F[0].tolist())
     if not point.cv[0]:
         return objectives
@@ -187,25 +202,46 @@ def _mutate(individual: list[float], low: list[float], up: list[float], eta: flo
 def make_toolbox(problem: Any, algorithm: ArrayAlgorithm | None = None, *, seed: int = 0) -> Any:
     """Return a DEAP toolbox for a pymoo problem, set up for DEAP's NSGA-II.
 
-    It has ``individual``, ``population``, ``evaluate``, ``mate``, ``mutate`` and ``select``.
-    ``evaluate`` gives an infeasible design 1e100 × (1 + violation) in every objective, so any
-    selection respects the constraints. With one of relmoo's algorithms it also has ``generate``,
-    ``update`` and ``strategy``. ``seed`` governs these and the first population; for DEAP's own
-    operators see ``seeded``.
+    It has ``individual``, ``population``, ``evaluate``, ``mate``, ``mutate`` and ``select``, and
+    pickles if the problem does. An individual is a list of numbers, which ``evaluate`` turns into
+    the problem's own types. An infeasible one gets 1e100 × (1 + violation) in every objective, so
+    a selection that compares individuals respects the constraints. ``selRoulette`` and
+    ``selStochasticUniversalSampling`` do not: they favour large values.
+
+    Parameters
+    ----------
+    problem : pymoo.core.problem.Problem
+        Its variables must be bounded.
+    algorithm : optional
+        One of relmoo's. The toolbox then also has ``generate``, ``update`` and ``strategy``.
+    seed : int, default 0
+        Governs the algorithm and the first population. For DEAP's own operators see ``seeded``.
+
+    Returns
+    -------
+    deap.base.Toolbox
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> toolbox = make_toolbox(relmoo.get_problem("cnc-machine-tool"))
+    >>> len(toolbox.evaluate(toolbox.individual()))
+    2
     """
-    lower, upper = checked_box(problem.xl, problem.xu, problem.n_var)
+    variables = variables_of(problem)
+    lower, upper = checked_box(variables.lower, variables.upper, variables.size)
     bounds = {"low": lower.tolist(), "up": upper.tolist(), "eta": 20.0}
     source = np.random.default_rng(count("seed", seed, least=0))
     toolbox = base.Toolbox()
     toolbox.register("individual", _draw, source, lower, upper, problem.n_obj)
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
-    toolbox.register("evaluate", _evaluate, problem)
+    toolbox.register("evaluate", _evaluate, problem, variables)
     toolbox.register("mate", tools.cxSimulatedBinaryBounded, **bounds)
     toolbox.register("mutate", _mutate, **bounds)
     toolbox.register("select", tools.selNSGA2)
     if algorithm is not None:
         toolbox.strategy = strategy = _ProblemStrategy(algorithm, problem, seed)
-        toolbox.register("generate", strategy.generate, lambda x: _Individual(x, problem.n_obj))
+        toolbox.register("generate", strategy.generate, partial(_Individual, n_obj=problem.n_obj))
         toolbox.register("update", strategy.update)
     return toolbox
 

@@ -36,6 +36,7 @@ class AssessmentModel(Model):
     evaluation_set: Rows[float] | None = None
     architecture: str = "ensemble"
     hidden_units: Any = 10
+    solver: str = "lbfgs"
     factors: list[_Factor] = Field(default_factory=list)
     products: Rows[_Product]
 
@@ -115,4 +116,5 @@ class AssessmentModel(Model):
             architecture=self.architecture,
             hidden_units=self.hidden_units,
             random_state=seed,
+            solver=self.solver,
         )

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import Array
 from relmoo.formats import read_toml
+from relmoo.papers._searches import SearchComparison
 from relmoo.reports import Chart
 
 VERDICTS = ("agrees", "differs", "improved on", "cannot be checked")
@@ -24,6 +25,16 @@ def verdict(printed: float, ours: float, unit: float, slack: float, better: str 
     return "improved on" if better == ("lower" if ours < printed else "higher") else "differs"
 
 
+class _Found(NamedTuple):
+    """Our values for an entry. ``stage`` picks the entry's note that explains a difference."""
+
+    basis: str
+    ours: Array
+    slack: Array
+    can_improve: bool
+    stage: int
+
+
 class Ledger:
     """Entries of ``printed/NAME.toml`` hold values as text, which keeps their precision."""
 
@@ -31,8 +42,9 @@ class Ledger:
         self._entries = read_toml(Path(__file__).parent / "printed" / f"{name}.toml")
         self.name, self.citation = name, self._entries.pop("citation")
         self._axes: dict[str, list[str]] = self._entries.pop("axes")
-        self._found: dict[str, list[tuple[str, Array, Array, bool]]] = {}
+        self._found: dict[str, list[_Found]] = {}
         self.charts: list[Chart] = []
+        self.searches: list[SearchComparison] = []
 
     def labels(self, key: str) -> list[list[str]]:
         return [self._axes[axis] for axis in self._entries[key].get("by", [])]
@@ -52,7 +64,19 @@ class Ledger:
         """Record our values for entries, computed from exact inputs."""
         for key, ours in values.items():
             flat = np.asarray(ours, dtype=float).reshape(self[key].size)
-            self._found.setdefault(key, []).append((basis, flat, 0 * flat, True))
+            self._record(key, basis, flat, 0 * flat, can_improve=True)
+
+    def add_beside(self, basis: str, /, can_improve: bool = True, **values: ArrayLike) -> None:
+        """Record other values for entries, whose difference has the same cause as the last."""
+        for key, ours in values.items():
+            last = self._found[key][-1]
+            flat = np.asarray(ours, dtype=float).reshape(last.ours.shape)
+            self._found[key].append(last._replace(basis=basis, ours=flat, can_improve=can_improve))
+
+    def _record(self, key: str, basis: str, ours: Array, slack: Array, can_improve: bool) -> None:
+        earlier = self._found.setdefault(key, [])
+        stage = earlier[-1].stage + 1 if earlier else 0
+        earlier.append(_Found(basis, ours, slack, can_improve, stage))
 
     def derive(self, key: str, basis: str, function: Callable[..., Any], *inputs: str) -> None:
         """Recompute an entry from other printed ones, and track what their rounding can explain."""
@@ -64,19 +88,21 @@ class Ledger:
                 moved = [argument.copy() for argument in arguments]
                 moved[position].flat[k] += 10.0**-decimals / 2
                 slack += np.abs(np.ravel(function(*moved)) - ours)
-        self._found.setdefault(key, []).append((basis, ours, slack, False))
+        self._record(key, basis, ours, slack, can_improve=False)
 
     def _rows(self, key: str) -> list[dict[str, Any]]:
         entry, rows = self._entries[key], []
         names = [", ".join([entry["what"], *labels]) for labels in product(*self.labels(key))]
         cells = list(zip(names, entry["values"].split(), self._decimals(key), strict=True))
-        for stage, found in enumerate(self._found.get(key) or [None]):
+        versions: list[_Found | None] = [*self._found.get(key, ())]
+        for found in versions or [None]:
             for k, (name, printed, decimals) in enumerate(cells):
                 row = {"paper": self.name, "where": entry["where"], "quantity": name}
                 row |= {"basis": "", "printed": printed, "ours": None, "tolerance": None}
                 row["verdict"] = "cannot be checked"
+                stage = 0
                 if found is not None:
-                    basis, ours, slack, improves = found
+                    basis, ours, slack, improves, stage = found
                     unit, better = 10.0**-decimals, entry.get("better") if improves else None
                     row |= {
                         "basis": basis,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from relmoo.common import Array
 from relmoo.models.internal import AssessmentModel, read_case
 from relmoo.papers._ledger import Ledger
 from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
@@ -11,29 +12,55 @@ from relmoo.prediction.internal import crisp
 from relmoo.reports import Chart, membership_chart
 
 _PAPER, _OURS = "raw tables, by the paper's network", "raw tables, by the default ensemble"
+_PAPER_SOLVER = "levenberg-marquardt"
 _REPEATS = 10
 _SIZES = range(5, 21)
 
 
+def _record_trainings(ledger: Ledger, fits: list[FuzzyAssessmentRegressor], new: Array) -> float:
+    """Record the mean error, as the paper does, and the spread over the trainings' seeds."""
+    # With so few products, each fit already leaves every one of them out.
+    errors = [fit.search_errors_[fit.hidden_units_] for fit in fits]
+    predictions = [fit.predict(new)[0] for fit in fits]
+    ledger.add(_PAPER, cv_error=np.mean(errors))
+    for word, end in (("lowest", min), ("highest", max)):
+        ledger.add_beside(
+            f"the same, {word} of {len(fits)} seeds",
+            can_improve=False,
+            cv_error=end(errors),
+            reliability=end(predictions),
+        )
+    return float(np.mean(errors))
+
+
 def recompute(ledger: Ledger, seed: int) -> None:
     degrees = {"Printed": ledger["memberships"]}
-    for basis, architecture in ((_PAPER, "published"), (_OURS, "ensemble")):
-        model = read_case("fuel-injection-pump", AssessmentModel, architecture=architecture)
+    for basis, architecture, solver in (
+        (_PAPER, "published", _PAPER_SOLVER),
+        (_OURS, "ensemble", "lbfgs"),
+    ):
+        model = read_case(
+            "fuel-injection-pump", AssessmentModel, architecture=architecture, solver=solver
+        )
         (_, X, y), new = model.split(known=True), model.split(known=False)[1]
         fitted = model.estimator(seed).fit(X, y)
+        degrees[f"{architecture.capitalize()} network"] = own = fitted.predict_membership(new)[0]
+        ledger.add(basis, memberships=own, reliability=fitted.predict(new))
         if architecture == "published":
-            # With so few products, each fit already leaves every one of them out.
-            fits = (model.estimator(seed + k).fit(X, y) for k in range(_REPEATS))
-            error = float(np.mean([fit.search_errors_[fit.hidden_units_] for fit in fits]))
+            fits = [model.estimator(seed + k).fit(X, y) for k in range(_REPEATS)]
+            error = _record_trainings(ledger, fits, new)
         else:
             errors = leave_one_out(fitted, X, y).errors
             error = errors["network"]
-        degrees[f"{architecture.capitalize()} network"] = own = fitted.predict_membership(new)[0]
-        ledger.add(basis, cv_error=error, node_error=error / len(own))
-        ledger.add(basis, memberships=own, reliability=fitted.predict(new))
+            ledger.add(basis, cv_error=error)
+        ledger.add(basis, node_error=error / len(own))
     grid = fitted.evaluation_set_
     search = FuzzyAssessmentRegressor.published(
-        levels=fitted.levels, evaluation_set=grid, hidden_units=_SIZES, random_state=seed
+        levels=fitted.levels,
+        evaluation_set=grid,
+        hidden_units=_SIZES,
+        random_state=seed,
+        solver=_PAPER_SOLVER,
     ).fit(X, y)
     ledger.add(_PAPER, hidden_units=search.hidden_units_)
     ledger.add(product_error=errors["product"])

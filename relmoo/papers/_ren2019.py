@@ -1,5 +1,6 @@
 """Ren and Chen 2019."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from relmoo.algorithms import BAVP
 from relmoo.common import Array
 from relmoo.models.internal import FuzzyFMAModel, effort_sweep, rates_at, read_case
 from relmoo.papers._ledger import RAW, Ledger
+from relmoo.papers._searches import compared
 from relmoo.problems.internal import crisp_ratings
 from relmoo.reports import Chart, comparison_chart, sweep_chart
 from relmoo.solving import solve
@@ -17,7 +19,7 @@ from relmoo.weighting.internal import Modes
 _TABLE_4, _TABLE_5 = "printed Table 4", "printed Table 5"
 
 
-def _record(ledger: Ledger, basis: str, problem: Any, x: Array) -> None:
+def _record(add: Callable[..., None], basis: str, problem: Any, x: Array) -> None:
     score, *ratings = crisp_ratings(problem, x)
     modes = Modes(*ratings)
     severity, occurrence = modes.severity, modes.occurrence
@@ -27,7 +29,7 @@ def _record(ledger: Ledger, basis: str, problem: Any, x: Array) -> None:
         for key in ("potential_risk", "cost_rating", "share", "failure_rate")
     )
     others = risk.sum() - risk
-    ledger.add(
+    add(
         basis,
         ratings=x[3 : 3 + 3 * len(rows)],
         cost_score=score,
@@ -48,8 +50,11 @@ def recompute(ledger: Ledger, seed: int) -> None:
     model = read_case("spindle-system", FuzzyFMAModel)
     problem = model.problem()
     bats: Any = solve(problem, BAVP.published(ranking="highest"), seed=seed).algorithm
-    _record(ledger, RAW, problem, problem.stated)
-    _record(ledger, "raw tables, by BAVP", problem, bats.recommended)
+    plain: Any = solve(problem, BAVP.plain(), seed=seed).algorithm
+    _record(ledger.add, RAW, problem, problem.stated)
+    _record(ledger.add, "raw tables, by BAVP", problem, bats.recommended)
+    _record(ledger.add_beside, "raw tables, by plain BAVP", problem, plain.recommended)
+    ledger.searches.append(compared(ledger.name, problem, BAVP, seed))
     others, target = model.comparison(problem), problem.target_failure_rate
     ledger.add(
         traditional=others["traditional"], rpn=others["rpn"], b_range=problem.effort_range or []
@@ -92,11 +97,11 @@ def recompute(ledger: Ledger, seed: int) -> None:
     ledger.derive("b_range", "printed Tables 4 and 5", effort_range, "risk", "cost_score")
 
     def histogram(axes: Any) -> None:
-        axes.hist(bats.trace.mean, bins=30)
+        axes.hist(plain.trace.mean, bins=30)
         axes.set(xlabel="A generation's mean β2", ylabel="Generations")
 
     ledger.charts += [
-        Chart("After Figure 8: mmAP of the index β2, within mmSTD.", bats.trace.plot),
+        Chart("After Figure 8: plain BAVP's mmAP of β2, within mmSTD.", plain.trace.plot),
         Chart("After Figure 9: the fitness over the run.", histogram),
         comparison_chart(model, problem),
         sweep_chart(problem, effort_sweep(problem)),

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from relmoo.common import choice
 from relmoo.papers._ledger import VERDICTS, Ledger
+from relmoo.papers._searches import comparison_table
 from relmoo.reports import Report, Section, TextTable, records_file
 
 if TYPE_CHECKING:
@@ -17,6 +19,10 @@ _HEADER = ["Where", "Quantity", "Computed from", "Verdict", "Printed", "Ours", "
 _RULE = (
     "A value agrees if ours rounds or truncates to it, allowing for the rounding of any printed "
     "inputs. It is improved on if ours is better in the sense that the paper optimises."
+)
+_FORMS = (
+    "The plain form of an algorithm has the paper's parameters and only the steps that it "
+    "describes. The default adds this project's own moves."
 )
 
 
@@ -52,6 +58,8 @@ def reproduction_report(
         TextTable("Comparisons by verdict", ["Paper", *map(str.capitalize, VERDICTS)], tally),
         _RULE,
     ]
+    if searches := [own for ledger in ledgers for own in ledger.searches]:
+        summary += [comparison_table(searches), _FORMS]
     for ledger in ledgers:
         summary.append(
             TextTable(
@@ -70,6 +78,7 @@ def reproduction_report(
 
     every = [row for own in rows.values() for row in own]
     json = {"counts": {name: dict(own) for name, own in counts.items()}, "results": every}
+    json["algorithms"] = list(map(asdict, searches))
     return Report(
         "The papers, recomputed",
         summary,

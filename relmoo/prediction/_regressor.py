@@ -22,6 +22,7 @@ from relmoo.prediction._fuzzy import (
     fuzzy_scores,
     memberships,
 )
+from relmoo.prediction._levenberg_marquardt import levenberg_marquardt_network
 from relmoo.prediction._memberships import LinguisticMemberships
 
 _FOLDS = 10
@@ -47,7 +48,10 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
     hidden_units
         A number of tanh units, or several, among which ``fit`` chooses by cross-validation.
     alpha, random_state
-        The networks' weight decay, and the seed.
+        The weight decay of L-BFGS, and the seed.
+    solver
+        ``"lbfgs"``, or the paper's ``"levenberg-marquardt"`` with the settings of its Table 3.
+        That has no weight decay, and is slow past a few dozen products.
 
     Attributes
     ----------
@@ -73,6 +77,7 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
         hidden_units: int | Sequence[int] = 10,
         alpha: float = 0.02,
         random_state: int | None = 0,
+        solver: str = "lbfgs",
     ) -> None:
         self.levels = levels
         self.evaluation_set = evaluation_set
@@ -80,15 +85,17 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
         self.hidden_units = hidden_units
         self.alpha = alpha
         self.random_state = random_state
+        self.solver = solver
 
     @classmethod
     def published(cls, **overrides: Any) -> Self:
-        """Return the paper's network. L-BFGS trains it, in place of Levenberg-Marquardt."""
+        """Return the paper's network. Add ``solver="levenberg-marquardt"`` for its training."""
         paper: dict[str, Any] = {"architecture": "published", "hidden_units": 10, "alpha": 1e-4}
         return cls(**paper | overrides)
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
         choice("architecture", self.architecture, ("ensemble", "published"))
+        choice("solver", self.solver, ("lbfgs", "levenberg-marquardt"))
         scores = fuzzy_scores(X)
         self._known = known = fuzzy_reliabilities(y, len(scores))
         if len(scores) < LEAST_PRODUCTS:
@@ -153,6 +160,13 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
         targets = (y[:, 1] - modes.mean()) / (modes.std() or 1)
         if self.architecture == "published":
             targets = memberships(y, self.evaluation_set_)
+        # On arrays this small, further BLAS threads only spin.
+        with _THREADS.limit(limits=1):
+            if self.solver == "levenberg-marquardt":
+                return levenberg_marquardt_network(inputs, targets, size, seed)
+            return self._lbfgs_network(inputs, targets, size, seed)
+
+    def _lbfgs_network(self, inputs: Array, targets: Array, size: int, seed: int) -> Any:
         network = MLPRegressor(
             hidden_layer_sizes=(size,),
             activation="tanh",
@@ -161,8 +175,7 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
             max_iter=100 if self.architecture == "ensemble" else 200,
             random_state=seed,
         )
-        # On arrays this small, further BLAS threads only spin.
-        with warnings.catch_warnings(), _THREADS.limit(limits=1):
+        with warnings.catch_warnings():
             # Stopping at the limit only regularises a little more.
             warnings.simplefilter("ignore", ConvergenceWarning)
             return network.fit(inputs, targets)

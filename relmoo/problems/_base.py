@@ -59,7 +59,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
 
     A subclass gives ``_values``, ``_solve`` and ``_describe``. ``notes`` holds what a user should
     know about choices that the problem made for them. ``integer_variables`` marks the columns
-    that are rounded before use.
+    that are rounded before use. ``variable_groups`` lists each subsystem's columns.
     """
 
     def __init__(
@@ -71,6 +71,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         lower: Array,
         upper: Array,
         integer: Array | bool = False,
+        groups: Iterable[Iterable[int]] | None = None,
         notes: Iterable[str] = (),
     ) -> None:
         super().__init__(
@@ -85,6 +86,8 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         self.variable_names = list(variable_names)
         self.constraint_names = list(constraint_names)
         self.integer_variables = np.zeros(self.n_var, dtype=bool) | integer
+        singles = ([column] for column in range(self.n_var))
+        self.variable_groups = [list(group) for group in groups or singles]
         self.notes = tuple(notes)
 
     def _values(self, X: Array) -> tuple[Array, Array]:

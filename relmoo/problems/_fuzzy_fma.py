@@ -76,12 +76,16 @@ class FuzzyFMA(ReliabilityProblem):
         )
         self.stated = np.r_[given, [rating.centroid for rating in ratings.values()]]
         box = np.array([*_COEFFICIENTS.values(), *((r.low, r.high) for r in ratings.values())])
+        units = range(len(self.names))
+        rated = [k for rows in groups.values() for k in units for _ in rows[k]]
+        owners = np.array([-1] * len(given) + rated)
         super().__init__(
             objective_names=["risk", "cost"],
             variable_names=[*_COEFFICIENTS, *ratings],
             constraint_names=[],
             lower=np.minimum(box[:, 0], self.stated),
             upper=np.maximum(box[:, 1], self.stated),
+            groups=[range(len(given)), *(np.flatnonzero(owners == k).tolist() for k in units)],
             notes=["The recommended design is the method's allocation, not a point of the front."],
         )
         self._check_coefficients()

@@ -1,6 +1,7 @@
 """How a redundancy design lies in X, and its subsystems' figures for a whole population."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,8 +22,10 @@ class Layout:
         counted: list[int] = []
         chosen: list[tuple[int, int, int]] = []
         flags: list[tuple[int, int]] = []
+        firsts = []
         for k, (name, parts) in enumerate(zip(names, options, strict=True)):
             rules = parts.rules
+            firsts.append(len(variables))
             if parts.mixes:
                 counted += range(len(variables), len(variables) + sizes[k])
                 variables += [(f"{name}: {part}", 0, rules.most) for part in parts.names]
@@ -36,6 +39,7 @@ class Layout:
                 flags.append((k, len(variables)))
                 variables.append((f"{name}: cold standby", 0, 1))
         self.variable_names = [variable[0] for variable in variables]
+        self.groups = [range(*ends) for ends in pairwise([*firsts, len(variables)])]
         self.lower, self.upper = np.array([variable[1:] for variable in variables], float).T.copy()
         self._counted = np.array(counted)
         self._chosen = np.array(chosen, dtype=int).reshape(-1, 3).T

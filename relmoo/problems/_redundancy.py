@@ -140,6 +140,7 @@ class RedundancyAllocation(LimitedProblem):
             lower=layout.lower,
             upper=layout.upper,
             integer=True,
+            groups=layout.groups,
         )
 
     def _law_tables(self, laws: Mapping[str, LawLike], most: int) -> dict[str, Array]:

@@ -122,6 +122,7 @@ class ReliabilityRedundancy(LimitedProblem):
             lower=np.r_[low, least][:width],
             upper=np.r_[high, most][:width],
             integer=np.arange(width) >= size,
+            groups=[range(k, width, size) for k in range(size)],
         )
 
     def _parts(self, X: Array) -> tuple[Array, Array, Array]:

@@ -6,12 +6,11 @@ from importlib import import_module
 from math import comb
 from typing import Any, NamedTuple
 
-from relmoo.algorithms.internal import ArrayAlgorithm
-from relmoo.common import choice, count, keywords
+from relmoo.algorithms.internal import ArrayAlgorithm, variables_of
+from relmoo.common import choice, count, keywords, shown
 from relmoo.errors import InputError
 from relmoo.problems import FeasibleRepair, FeasibleSampling
 from relmoo.solving._operators import recommended_operators
-from relmoo.solving._variables import variables_of
 
 _SINGLE, _MULTI = "one objective", "two or more objectives"
 _MOO, _SOO = "pymoo.algorithms.moo.", "pymoo.algorithms.soo.nonconvex."
@@ -21,12 +20,14 @@ class _Entry(NamedTuple):
     path: str
     objectives: str | None = None
     constraints: bool = True
+    real_variables: bool = True
 
 
 ALGORITHMS = {
     "cultural-dmopso": _Entry("relmoo.algorithms:CulturalDMOPSO", _MULTI),
     "bavp": _Entry("relmoo.algorithms:BAVP"),
     "penalty-sa": _Entry("relmoo.algorithms:PenaltySA", _SINGLE),
+    "subsystem-search": _Entry("relmoo.algorithms:SubsystemSearch", _SINGLE, real_variables=False),
     "random-search": _Entry("relmoo.algorithms._baselines:RandomSearch"),
     "deap-nsga2": _Entry("relmoo.algorithms._baselines:DeapNSGA2", _MULTI),
     "nsga2": _Entry(_MOO + "nsga2:NSGA2"),
@@ -41,20 +42,22 @@ ALGORITHMS = {
     "es": _Entry(_SOO + "es:ES", _SINGLE),
     "isres": _Entry(_SOO + "isres:ISRES", _SINGLE),
 }
-_OURS = ("cultural-dmopso", "bavp", "penalty-sa", "random-search")
+_OURS = ("cultural-dmopso", "bavp", "penalty-sa", "subsystem-search", "random-search")
 _OPERATORS = ("recommended", "real")
+#: The class methods that a parameter of the same name asks for. The first includes the second.
+_PAPER_FORMS = {"plain": "a plain form", "published": "published parameters"}
 _CMA_SEED_FOR_ZERO = 2**31
 _FEASIBLE = {"sampling": FeasibleSampling, "repair": FeasibleRepair}
 
 
-def _plain(name: str) -> str:
+def _bare(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
 
 
 def known_name(name: str) -> str:
     """Return the listed name, however its case and punctuation are written."""
-    spellings = {_plain(known): known for known in ALGORITHMS}
-    return spellings.get(_plain(name)) or choice("algorithm", name, ALGORITHMS)
+    spellings = {_bare(known): known for known in ALGORITHMS}
+    return spellings.get(_bare(name)) or choice("algorithm", name, ALGORITHMS)
 
 
 def listed_as(cls: type) -> str | None:
@@ -66,19 +69,21 @@ def listed_as(cls: type) -> str | None:
 
 def misfit(name: str, problem: Any) -> str | None:
     """Say why the named algorithm cannot take the problem, if it cannot."""
-    given, constrained = _SINGLE if problem.n_obj == 1 else _MULTI, problem.has_constraints()
-    fitting = [
-        other
-        for other, entry in ALGORITHMS.items()
-        if entry.objectives in (None, given) and (entry.constraints or not constrained)
-    ]
-    if name in fitting:
+    reason = _obstacle(ALGORITHMS[name], problem)
+    if reason is None:
         return None
-    needed = ALGORITHMS[name].objectives
-    reason = "takes no constraints"
-    if needed != given:
-        reason = f"is for {needed}, but this problem has {problem.n_obj}"
+    fitting = [other for other, entry in ALGORITHMS.items() if not _obstacle(entry, problem)]
     return f"{name} {reason}; use one of {', '.join(fitting)}"
+
+
+def _obstacle(entry: _Entry, problem: Any) -> str | None:
+    if entry.objectives not in (None, _SINGLE if problem.n_obj == 1 else _MULTI):
+        return f"is for {entry.objectives}, but this problem has {problem.n_obj}"
+    if problem.has_constraints() and not entry.constraints:
+        return "takes no constraints"
+    if not entry.real_variables and not variables_of(problem).integer.all():
+        return "is for whole numbers, but this problem has real variables"
+    return None
 
 
 def accepted_keywords(maker: Any) -> list[str] | None:
@@ -103,7 +108,7 @@ def built(maker: Any, problem: Any, parameters: dict[str, Any]) -> Any:
     }
     valid, name = accepted_keywords(maker), listed_as(maker) if isinstance(maker, type) else None
     if valid is not None:
-        keywords(given, [*valid, "pop_size"] if name == "moead" else [*valid, "published"])
+        keywords(given, [*valid, "pop_size"] if name == "moead" else [*valid, *_PAPER_FORMS])
     if "pop_size" in given:
         given["pop_size"] = count("pop_size", given["pop_size"])
     if name in ("moead", "nsga3") and "ref_dirs" not in given:
@@ -111,16 +116,25 @@ def built(maker: Any, problem: Any, parameters: dict[str, Any]) -> Any:
     if name == "cma-es":
         # Without restarts it would stop early, and leave its budget unspent.
         given.setdefault("restarts", 20)
-    if given.pop("published", False):
-        if not hasattr(maker, "published"):
-            raise InputError("only relmoo's algorithms have published parameters")
-        maker = maker.published
+    if forms := [form for form in _PAPER_FORMS if _is_asked_for(form, given)]:
+        if not hasattr(maker, forms[0]):
+            raise InputError(
+                f"only relmoo's algorithms from the papers have {_PAPER_FORMS[forms[0]]}"
+            )
+        maker = getattr(maker, forms[0])
     try:
         return maker(**given)
     except InputError:
         raise
     except Exception as error:
         raise InputError(f"cannot be set up: {type(error).__name__}: {error}") from None
+
+
+def _is_asked_for(form: str, parameters: dict[str, Any]) -> bool:
+    value = parameters.pop(form, False)
+    if value not in (True, False):
+        raise InputError(f"{form} must be true or false, not {shown(value)}")
+    return bool(value)
 
 
 def _directions(n_obj: int, most: int) -> Any:

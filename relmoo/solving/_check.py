@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from relmoo.algorithms.internal import EQUALITY_TOLERANCE
+from relmoo.algorithms.internal import EQUALITY_TOLERANCE, variables_of
 from relmoo.common import Array, array, issue_warnings, listed, reference_size, shown
 from relmoo.errors import InputError
 from relmoo.problems.internal import Limit, allowed_range, limits_of
 from relmoo.solving._guard import evaluated, is_feasible
 from relmoo.solving._optima import has_solver, known_front, objective_names, relative_gap
 from relmoo.solving._printed import feasible_neighbour, half_digits
-from relmoo.solving._variables import variables_of
 
 #: A design dominates another only if it is better by this share in some objective.
 _BETTER = 1e-9

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from relmoo.algorithms.internal import excess
+from relmoo.algorithms.internal import excess, variables_of
 from relmoo.common import Array
-from relmoo.solving._variables import variables_of
 
 #: Worse than any real value, and still safe to add and to compare.
 HOPELESS = 1e100

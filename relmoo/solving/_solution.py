@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from relmoo.algorithms.internal import variables_of
 from relmoo.common import Array
 from relmoo.solving._optima import objective_names
-from relmoo.solving._variables import variables_of
 
 if TYPE_CHECKING:
     import pandas as pd

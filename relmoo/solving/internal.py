@@ -1,5 +1,6 @@
 """What other packages may use of ``solving``, beside its public names. Not public."""
 
+from relmoo.algorithms.internal import variables_of
 from relmoo.solving._algorithms import (
     accepted_keywords,
     built,
@@ -21,7 +22,6 @@ from relmoo.solving._guard import (
 )
 from relmoo.solving._optima import known_front, objective_names, relative_gap
 from relmoo.solving._sweep import CAUTIONS
-from relmoo.solving._variables import variables_of
 
 __all__ = [
     "CAUTIONS",

@@ -70,6 +70,10 @@ class Variables:
         keeps_type = X.dtype.kind in "biu" and (inside == X).all()
         return X if keeps_type else inside
 
+    def typed(self, X: Array) -> Array:
+        """Return a copy of rows of legal numbers, in the type that the problem declares."""
+        return X.astype(self._type)
+
     def numbers(self, X: Array) -> Array:
         """Return designs as rows of floats, which for objects of the user's own are NaN."""
         if X.dtype.kind in _NOT_NUMBERS:
@@ -97,8 +101,11 @@ class NamedVariables(Variables):
         return np.array(rows, dtype=float).reshape(-1, self.size)
 
     def legal(self, X: Array) -> Array:
+        return self.typed(self._legal_numbers(self.numbers(X)))
+
+    def typed(self, X: Array) -> Array:
         designs = np.empty(len(X), dtype=object)
-        for row, values in enumerate(self._legal_numbers(self.numbers(X)).tolist()):
+        for row, values in enumerate(X.tolist()):
             pairs = zip(self._variables.items(), values, strict=True)
             designs[row] = {name: _value(own, value) for (name, own), value in pairs}
         return designs

@@ -1,0 +1,104 @@
+"""The small changes that can be made to one subsystem's whole-number variables."""
+
+from collections.abc import Iterator
+from itertools import permutations
+from typing import TypeAlias
+
+import numpy as np
+
+from relmoo.algorithms._box import Box
+from relmoo.common import Array
+
+#: A change gives some of a group's variables, by their position in it, new values.
+_Change: TypeAlias = dict[int, float]
+
+#: A variable with up to so many values may be a label, such as a type, so any value is near.
+_MOST_LABELS = 12
+#: Changes of two variables are made within this distance, or a large group would have too many.
+_FARTHEST_PARTNER = 12
+#: The lists that are remembered hold at most so many numbers, which is 80 MB.
+_MOST_REMEMBERED = 10_000_000
+
+
+class Neighbours:
+    """Lists the neighbours of a subsystem's setting, from its variables' bounds alone.
+
+    Variables that share one range from 0 are taken for counts of alternative parts: a unit is
+    added, dropped or swapped, or all units of one kind become another kind. In any other group a
+    variable takes another value, alone or with a step of one in a second variable.
+    """
+
+    def __init__(self, box: Box) -> None:
+        self._box = box
+        movable = box.integer & (box.span > 0)
+        #: The columns of each group that has any to change.
+        self.groups = [own for group in box.groups if len(own := group[movable[group]])]
+        self._known: dict[tuple[int, bytes], Array] = {}
+        self._remembered = 0
+
+    def of(self, group: int, setting: Array) -> Array:
+        """Return a row for each neighbour of the values that a group's columns have."""
+        key = group, setting.tobytes()
+        if key not in self._known:
+            if self._remembered > _MOST_REMEMBERED:
+                self._known, self._remembered = {}, 0
+            self._known[key] = self._listed(self.groups[group], setting)
+            self._remembered += self._known[key].size
+        return self._known[key]
+
+    def step(self, X: Array, rows: Array) -> None:
+        """Move a random subsystem of each of the rows to a random neighbour, in place."""
+        chosen = self._box.pick(len(self.groups), len(rows)).tolist()
+        draws = self._box.random.random(len(rows)).tolist()
+        for row, group, draw in zip(rows.tolist(), chosen, draws, strict=True):
+            design, columns = X[row], self.groups[group]
+            options = self.of(group, design[columns])
+            design[columns] = options[int(draw * len(options))]
+
+    def _listed(self, columns: Array, setting: Array) -> Array:
+        lower, upper = self._box.lower[columns].tolist(), self._box.upper[columns].tolist()
+        values = setting.tolist()
+        are_counts = len(columns) > 1 and not any(lower) and min(upper) == max(upper)
+        changes = _of_counts(values) if are_counts else _of_choices(values, lower, upper)
+        found = {
+            tuple(change.get(position, value) for position, value in enumerate(values))
+            for change in changes
+            if all(lower[position] <= new <= upper[position] for position, new in change.items())
+        }
+        return np.array(sorted(found - {tuple(values)}))
+
+
+def _pairs(size: int) -> Iterator[tuple[int, int]]:
+    for first, second in permutations(range(size), 2):
+        if abs(first - second) <= _FARTHEST_PARTNER:
+            yield first, second
+
+
+def _of_counts(counts: list[float]) -> Iterator[_Change]:
+    for kind, units in enumerate(counts):
+        yield {kind: units + 1}
+        yield {kind: units - 1}
+    for giver, taker in _pairs(len(counts)):
+        units, present = counts[giver], counts[taker]
+        if units:
+            yield {giver: units - 1, taker: present + 1}
+            for moved in (max(units - 1, 1), units, units + 1):
+                yield {giver: 0.0, taker: present + moved}
+
+
+def _of_choices(values: list[float], lower: list[float], upper: list[float]) -> Iterator[_Change]:
+    others = [_other_values(*own) for own in zip(values, lower, upper, strict=True)]
+    for position, own in enumerate(others):
+        yield from ({position: value} for value in own)
+    for position, partner in _pairs(len(values)):
+        for value in others[position]:
+            yield {position: value, partner: values[partner] + 1}
+            yield {position: value, partner: values[partner] - 1}
+
+
+def _other_values(value: float, lower: float, upper: float) -> list[float]:
+    """Return every other value of a short range, and of a long one those 1, 2, 4, ... away."""
+    if upper - lower < _MOST_LABELS:
+        return [lower + k for k in range(int(upper - lower) + 1) if lower + k != value]
+    distances = [2.0**power for power in range(int(upper - lower).bit_length())]
+    return [value + sign * distance for distance in distances for sign in (1, -1)]
