@@ -30,7 +30,7 @@ class BAVP(ArrayAlgorithm):
     pulse_rate
         The chance that a bat flies, and does not make a local walk beside the leader.
     step, loudness_decay
-        An exchange between variables spans at most ``step`` of the box for a silent bat, and four
+        A near jump of one variable spans at most ``step`` of the box for a silent bat, and four
         times that for a new one. Each success multiplies the loudness by the decay (alpha).
     variable_population
         Whether the population moves between 0.6 and 2 times ``pop_size``. It shrinks while the

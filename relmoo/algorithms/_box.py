@@ -14,8 +14,9 @@ from relmoo.errors import InputError
 _MOST_FOR_RANDOM_START = 30
 #: The share of jumps that go anywhere, which is how a variable finds a far, narrow valley.
 _ANYWHERE = 0.6
-#: The other jumps span this much of a variable's range, evenly on a logarithmic scale.
-_LONGEST_JUMP, _SHORTEST_JUMP = 0.3, 0.003
+#: The other jumps span up to this much of a variable's range, and down to this share of that,
+#: evenly on a logarithmic scale.
+JUMP_REACH, _SHORTEST_JUMP = 0.3, 0.01
 #: The most of the subsystems that are borrowed. More would be the same with the roles swapped.
 _MOST_BORROWED = 0.5
 #: The share of its range that a variable at a bound has for a step, so that it can leave.
@@ -111,12 +112,12 @@ class Box:
         chance = _MOST_BORROWED * float(groups) ** -self.random.random(len(X))
         return np.where(self.subset(groups, chance)[:, self.owner], donors, X)
 
-    def jump(self, X: Array, rows: Array) -> None:
+    def jump(self, X: Array, rows: Array, reach: Array | float = JUMP_REACH) -> None:
         """Move one variable of each of the rows, in place."""
         which, place, length, kind = self.random.random((4, len(rows)))
         columns = (which * self.n_var).astype(np.intp)
         span = self.span[columns]
-        size = _LONGEST_JUMP * (_SHORTEST_JUMP / _LONGEST_JUMP) ** length * span
+        size = reach * _SHORTEST_JUMP**length * span
         near = X[rows, columns] + np.copysign(self.at_least_one(size, columns), place - 0.5)
         X[rows, columns] = np.where(kind < _ANYWHERE, self.lower[columns] + place * span, near)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relmoo.algorithms._box import Box
+from relmoo.algorithms._box import JUMP_REACH, Box
 from relmoo.algorithms._points import Points, excess
 from relmoo.algorithms._search import Search
 from relmoo.algorithms._steps import Steps
@@ -25,8 +25,6 @@ _LEAST_PULL, _MOST_PULL = 0.45, 0.85
 #: The share of steps that start from a leader. In whole numbers the memory of designs keeps the
 #: chains apart, so it can be larger.
 _FROM_LEADER, _FROM_LEADER_IN_WHOLE_NUMBERS = 0.15, 0.3
-#: The longest exchange, as a share of the box.
-_EXCHANGE_REACH = 0.3
 #: The temperature stays below this share of the chains' spread of energy, or they never settle.
 _HOTTEST = 0.02
 #: The penalty holds this share of the chains feasible, so that they work the limit from both sides.
@@ -148,7 +146,7 @@ class Chains(PlainChains):
             leader - here + one - other
         )
         origin = np.where(start < self._from_leader, leader, here)
-        return self._steps.take(planned, origin, one, np.full(size, _EXCHANGE_REACH))
+        return self._steps.take(planned, origin, one, np.full(size, JUMP_REACH))
 
     def _learn(self, points: Points) -> None:
         if champion := points.champion(than=self._best):

@@ -21,10 +21,10 @@ _PULSE_GROWTH = 0.9
 #: The share of the bats, the best ones, that lead.
 _LEADING = 0.1
 #: The share of its velocity that a bat keeps. With the paper's whole share it never settles.
-_INERTIA = 0.15
+_INERTIA = 0.3
 #: A walk is this share of the difference between two bats, as in differential evolution.
 _LEAST_WALK, _MOST_WALK = 0.38, 0.78
-#: How many times ``step`` a new bat's exchange reaches, beyond a silent one's.
+#: How many times ``step`` a new bat's near jump reaches, beyond a silent one's.
 _LOUD_REACH = 3
 #: A smaller relative gain is no progress.
 _TRIFLE = 1e-11
@@ -162,7 +162,10 @@ class Colony(_Bats):
             one, other = here[box.pick(size, (2, size))]
             donors, origin = one, np.where(flies, here, leader) if box.is_discrete else here
         else:
-            elite, chosen = self.elites.points.X, self.elites.leaders(box, size)
+            elite, chosen = (
+                self.elites.points.X,
+                self.elites.leaders(box, size, favour_ends="ends" not in self._without),
+            )
             one, other = self._around(elite, chosen)
             donors, leader = elite[box.pick(len(elite), size)], elite[chosen]
             origin = leader

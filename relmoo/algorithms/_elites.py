@@ -16,6 +16,8 @@ from relmoo.common import Array
 
 #: While the front is smaller than this share of the archive, runners-up lead as well.
 _LEAST_LEADING = 0.2
+#: The share of leaders that are an end of the front, which only their own steps can extend.
+_AT_THE_ENDS = 0.15
 #: The front's slope at an elite is taken between the elites so many places to either side.
 _SLOPE_SPAN = 2
 
@@ -37,7 +39,9 @@ class Elites:
         front = self.points[: max(self.n_front, 1)]
         return front[self._thin(front.F, 0)] if len(front) > self.size else front
 
-    def leaders(self, box: Box, size: int, runners_up: bool = True, at_ends: float = 0.0) -> Array:
+    def leaders(
+        self, box: Box, size: int, runners_up: bool = True, favour_ends: bool = False
+    ) -> Array:
         """Draw indices of elites by tournament, which those in sparse regions of the front win.
 
         While nothing is feasible all take part, as the least infeasible are often in a dead end.
@@ -58,8 +62,8 @@ class Elites:
         else:
             room[: len(F)] = crowding(F)
         chosen: Array = np.where(room[one] >= room[other], one, other)
-        if at_ends:
-            rows = (draw[2] < at_ends).nonzero()[0]
+        if favour_ends:
+            rows = (draw[2] < _AT_THE_ENDS).nonzero()[0]
             chosen[rows] = F.argmin(axis=0)[rows % F.shape[1]]
         return chosen
 

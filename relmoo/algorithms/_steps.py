@@ -12,16 +12,21 @@ from relmoo.common import Array
 
 #: "whole" and "part" make the search's own planned move, in all variables or in a few.
 _PLANNED = (Move("whole", 0.15, favour=2), Move("part", 0.1))
-_SHARED = (Move("borrow", 0.1, favour=0.5), Move("exchange", 0.1))
 #: A sample is no step from its origin, so its successes are few and large.
-_FOR_ONE_OBJECTIVE = (*_PLANNED, Move("sample", 0.1, favour=12), *_SHARED, Move("jump", 0.05))
-_FOR_A_FRONT = (*_PLANNED, *_SHARED, Move("jump", 0.25))
+_FOR_ONE_OBJECTIVE = (
+    *_PLANNED,
+    Move("sample", 0.1, favour=12),
+    Move("borrow", 0.1, favour=0.5),
+    Move("jump", 0.1),
+)
+#: Nothing but a jump leaves a local front, and borrowing spreads its gain along the front.
+_FOR_A_FRONT = (*_PLANNED, Move("borrow", 0.22), Move("jump", 0.25))
+#: Where whole numbers have long ranges, the other moves win their share by their success.
 _FOR_WHOLE_NUMBERS = (
     Move("whole", 0.03),
     Move("part", 0.03),
-    Move("borrow", 0.1),
-    Move("exchange", 0.03),
-    Move("subsystem", 0.4),
+    Move("jump", 0.03),
+    Move("subsystem", 0.5),
 )
 #: Half of the planned moves may reach a bound. The others go this share of the way there.
 _CAUTIOUS_REACH = 0.6
@@ -30,10 +35,6 @@ _LEAST_PART, _MOST_PART = 0.1, 0.6
 #: Samples follow the shape of the best third of the designs over so many generations. The older
 #: ones lie back along the search's path, which stretches the shape along a valley.
 _GOOD_SHARE, _GENERATIONS_SAMPLED = 0.35, 11
-#: The shortest exchange, as a share of its reach.
-_SHORTEST_EXCHANGE = 0.0025
-#: The shares of exchanges that only lower a variable, and that only raise one.
-_ONLY_LOWER, _ONLY_RAISE = 0.15, 0.2
 
 
 def _moves(box: Box, n_obj: int) -> Iterable[Move]:
@@ -57,7 +58,7 @@ class Steps:
         self._good.append(ranked[: max(int(_GOOD_SHARE * len(ranked)), 1)].copy())
 
     def take(self, planned: Array, origin: Array, donors: Array, reach: Array) -> Array:
-        """Return a design for each origin. ``reach`` limits an exchange, as a share of the box."""
+        """Return a design for each origin. ``reach`` limits a near jump, as a share of the box."""
         box = self._box
         self._order = order = box.random.permutation(len(origin))
         dealt = self._repertoire.deal(box.random, len(origin))
@@ -72,17 +73,16 @@ class Steps:
             X[rows] = np.where(kept, X[rows], start[rows])
         if rows := dealt.get("borrow"):
             X[rows] = box.borrow(start[rows], donors[rows])
-        if rows := dealt.get("exchange"):
-            X[rows] = self._exchanged(start[rows], reach[order[rows]])
         if rows := dealt.get("jump"):
             X[rows] = start[rows]
+            box.jump(X, np.arange(rows.start, rows.stop), reach[order[rows]])
         if self._subsystems is not None and (rows := dealt.get("subsystem")):
             X[rows] = self._subsystems.take(start[rows], donors[rows])
         X = box.legal(X)
         if self._subsystems is not None and self._avoids_repeats:
             self._is_as_dealt = ~self._subsystems.replace_repeats(X, start, donors)
         else:
-            # These are the jumpers, and whoever else would waste an evaluation on its origin.
+            # A step that changes nothing would waste its evaluation.
             box.jump(X, (start == X).all(axis=1).nonzero()[0])
             self._is_as_dealt = np.ones(len(X), dtype=bool)
         return X[order.argsort()]
@@ -101,18 +101,3 @@ class Steps:
         offsets = np.vstack(self._good) - centre
         mix = self._box.random.standard_normal((size, len(offsets))) / np.sqrt(len(offsets))
         return np.asarray(centre + mix @ offsets)
-
-    def _exchanged(self, origin: Array, reach: Array) -> Array:
-        """Lower one variable of each design and raise another, or do only one of the two.
-
-        That keeps a design near the limit of a resource, where single changes mostly fail.
-        """
-        box, X, rows = self._box, origin.copy(), np.arange(len(origin))
-        kind, length = box.random.random((2, len(X)))
-        giver = (box.random.random(X.shape) + (box.lower < X)).argmax(axis=1)
-        taker = (giver + 1 + box.pick(box.n_var - 1, len(X))) % box.n_var
-        share = reach * _SHORTEST_EXCHANGE**length
-        lowers, raises = kind > _ONLY_RAISE, kind < 1 - _ONLY_LOWER
-        X[rows, giver] -= lowers * box.at_least_one(share * box.span[giver], giver)
-        X[rows, taker] += raises * box.at_least_one(share * box.span[taker], taker)
-        return X

@@ -11,9 +11,6 @@ from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
 from relmoo.common import Array
 
-#: The share of leaders that are an end of the front, which only their own steps can extend.
-_AT_THE_ENDS = 0.15
-
 
 @dataclass(frozen=True)
 class SwarmSettings:
@@ -87,8 +84,7 @@ class CulturalSwarm(PlainSwarm):
         self._beliefs = BeliefSpace(self.box, self.elites, self._without) if has_beliefs else None
 
     def _propose(self) -> Array:
-        at_ends = 0.0 if "ends" in self._without else _AT_THE_ENDS
-        leaders = self.elites.leaders(self.box, self.size, at_ends=at_ends)
+        leaders = self.elites.leaders(self.box, self.size, favour_ends="ends" not in self._without)
         if self._beliefs is None:
             return self._fly(leaders)
         return self._beliefs.influence(leaders, self._fly)
