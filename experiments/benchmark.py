@@ -8,11 +8,11 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import accuracy, harness, peers, proofs, scale, speed, studies
+from benchmarks import ablation, accuracy, harness, peers, proofs, rivals, scale, speed, studies
 
 PARTS = {
     part.__name__.split(".")[1]: part
-    for part in (speed, peers, proofs, scale, accuracy, harness, studies)
+    for part in (speed, peers, proofs, scale, accuracy, harness, rivals, studies, ablation)
 }
 
 

@@ -1,16 +1,14 @@
-"""Gaps on generated effort models, and the errors of prediction."""
+"""The errors of prediction."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-import relmoo
 from benchmarks import Table
 from relmoo.models._assessment import AssessmentModel
 from relmoo.models._catalogue import read_case
 from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
-from relmoo.problems import random_effort
 
 
 def _made_up(size: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
@@ -23,18 +21,19 @@ def _made_up(size: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def tables(quick: bool, folder: Path) -> Iterator[Table]:
-    rows = []
-    for name in ("penalty-sa", "bavp"):
-        models = (random_effort(20, 100 + seed) for seed in range(1 if quick else 11))
-        gaps = [relmoo.solve(model, name, seed=seed).gap for seed, model in enumerate(models)]
-        rows.append([name, f"{np.median(gaps):.1e}", f"{max(gaps):.1e}"])
-    yield "Generated effort models", ["Algorithm", "Median gap", "Worst gap"], rows
-
     pump = read_case("fuel-injection-pump", AssessmentModel)
     data = pump.split(known=True)[1:]
+    trainings = []
     runs = {
         "Pump": [leave_one_out(pump.estimator(seed), *data) for seed in range(1 if quick else 10)]
     }
+    for solver in ("lbfgs", "levenberg-marquardt"):
+        paper = read_case(
+            "fuel-injection-pump", AssessmentModel, architecture="published", solver=solver
+        )
+        fits = (paper.estimator(seed).fit(*data) for seed in range(1 if quick else 20))
+        errors = [fit.search_errors_[fit.hidden_units_] for fit in fits]
+        trainings.append([solver, *(f"{end(errors):.3f}" for end in (min, np.mean, max))])
     for size, sets in [(5, 1)] if quick else [(10, 10), (30, 5), (100, 2)]:
         made = (_made_up(size, seed) for seed in range(sets))
         runs[f"{size} made-up products"] = [
@@ -52,3 +51,4 @@ def tables(quick: bool, folder: Path) -> Iterator[Table]:
         for name, own in runs.items()
     ]
     yield "Prediction", ["Data", "Repeats", "Network", "Product model", "Ridge", "Mean"], rows
+    yield "Training the paper's network", ["Solver", "Lowest", "Mean", "Highest"], trainings

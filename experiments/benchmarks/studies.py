@@ -1,4 +1,4 @@
-"""Runs the study files, and gives each one's medians with the best in bold."""
+"""Runs the smaller study files, and gives each one's medians with the best in bold."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,9 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import Table
-from relmoo.experiments import Study, run_study
+from relmoo.experiments import Study, StudyResult, run_study
 
-NAMES = ("papers", "scaling", "redundancy", "belief-space", "variable-population")
+NAMES = ("papers", "three-objectives", "rotated", "plain")
+
+
+def loaded(name: str, quick: bool) -> Study:
+    study = Study.load(Path(__file__).parent.parent / f"{name}.toml")
+    if not quick:
+        return study
+    return replace(study, problems=[replace(study.problems[0], evaluations=150)], seeds=1)
+
+
+def ran(study: Study, folder: Path, quick: bool) -> StudyResult:
+    return run_study(study, folder, jobs=1 if quick else None, report=False)
 
 
 def _cell(median: float, best: float, lost: int) -> str:
@@ -19,11 +30,8 @@ def _cell(median: float, best: float, lost: int) -> str:
 
 def tables(quick: bool, folder: Path) -> Iterator[Table]:
     for name in NAMES:
-        study = Study.load(Path(__file__).parent.parent / f"{name}.toml")
-        if quick:
-            study = replace(study, problems=study.problems[:1], seeds=1, evaluations=150)
-        result = run_study(study, folder / name, jobs=1 if quick else None, report=False)
-        summary = result.summary
+        study = loaded(name, quick)
+        summary = ran(study, folder / name, quick).summary
         for indicator, title in (("igd_plus", "IGD+"), ("gap", "gap")):
             own = summary[summary["indicator"] == indicator]
             algorithms, rows = list(dict.fromkeys(own["algorithm"])), []

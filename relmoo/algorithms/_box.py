@@ -11,7 +11,7 @@ from relmoo.errors import InputError
 
 #: With more variables, random designs hardly differ in their average level, and miss both the
 #: cheap and the reliable end of a system. Half of the first designs then lie along the diagonal.
-_MOST_FOR_RANDOM_START = 30
+MOST_FOR_RANDOM_START = 30
 #: The share of jumps that go anywhere, which is how a variable finds a far, narrow valley.
 _ANYWHERE = 0.6
 #: The other jumps span up to this much of a variable's range, and down to this share of that,
@@ -91,7 +91,7 @@ class Box:
     def varied(self, size: int) -> Array:
         """Draw first designs that differ in their average level, however many the variables."""
         X = self.anywhere(size)
-        if self.n_var > _MOST_FOR_RANDOM_START:
+        if self.n_var > MOST_FOR_RANDOM_START:
             X[: size // 2] = self.along_diagonal(size // 2)
         return X
 

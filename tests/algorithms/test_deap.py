@@ -1,14 +1,18 @@
 import copy
+import multiprocessing
 import pickle
 import random
+from functools import partial
 
 import numpy as np
 import pytest
 from deap import algorithms, base, tools
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.optimize import minimize
+from pymoo.problems.single.knapsack import create_random_knapsack_problem
 
 import relmoo
-from relmoo.algorithms import BAVP, CulturalDMOPSO, PenaltySA
+from relmoo.algorithms import BAVP, CulturalDMOPSO, PenaltySA, SubsystemSearch
 from relmoo.algorithms.deap import Strategy, make_toolbox, seeded
 from tests.helpers import Bowl, feasible
 
@@ -84,3 +88,49 @@ def test_nothing_feasible_is_no_result():
     algorithms.eaGenerateUpdate(toolbox, 3, verbose=False)
     with pytest.raises(relmoo.InfeasibleError):
         toolbox.strategy.result()
+
+
+def test_a_toolbox_pickles_and_runs_in_a_pool():
+    problem = relmoo.get_problem("rap-convex-quadratic")
+    toolbox = pickle.loads(pickle.dumps(make_toolbox(problem, SubsystemSearch(), seed=2)))
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        toolbox.register("map", pool.map)
+        algorithms.eaGenerateUpdate(toolbox, 8, verbose=False)
+    expected = minimize(problem, SubsystemSearch(), ("n_gen", 8), seed=2)
+    assert np.array_equal(toolbox.strategy.result()[0][0], expected.X)
+
+
+@pytest.mark.parametrize("wrap", [lambda own: own, lambda own: ConstraintsAsPenalty(own, 1e3)])
+def test_a_toolbox_gives_the_problem_its_own_types(wrap):
+    problem = wrap(create_random_knapsack_problem(12))
+    toolbox = make_toolbox(problem, PenaltySA(pop_size=10), seed=2)
+    algorithms.eaGenerateUpdate(toolbox, 10, verbose=False)
+    expected = minimize(problem, PenaltySA(pop_size=10), ("n_gen", 10), seed=2)
+    assert np.array_equal(toolbox.strategy.result()[1][0], expected.F)
+
+
+def test_a_strategy_takes_groups():
+    strategy = Strategy(PenaltySA(), [0] * 3, [4] * 3, integer=True, variable_groups=[[0, 5]])
+    with pytest.raises(relmoo.InputError, match="variable_groups"):
+        strategy.generate(individual_type((1.0,)))
+
+
+@pytest.mark.parametrize(
+    ("select", "respects"),
+    [
+        (tools.selBest, True),
+        (tools.selNSGA2, True),
+        (tools.selSPEA2, True),
+        (partial(tools.selTournament, tournsize=30), True),
+        (tools.selRoulette, False),
+        (tools.selStochasticUniversalSampling, False),
+    ],
+)
+def test_which_selections_respect_the_constraints(select, respects):
+    problem = Bowl(1, least_sum=2)
+    toolbox = make_toolbox(problem)
+    members = toolbox.population(n=40)
+    for member in members:
+        member.fitness.values = toolbox.evaluate(member)
+    with seeded(1):
+        assert feasible(problem, select(members, 5)) == respects

@@ -48,10 +48,13 @@ class Step(Problem):
         out["F"], self.height = np.full(len(X), self.height), self.rise
 
 
+@pytest.mark.parametrize("make", [PenaltySA, PenaltySA.plain])
 @pytest.mark.parametrize(("rise", "temperature"), [(-1, 1), (1, 4), (1, 1), (6, 3), (1, 0.01)])
-def test_annealing_accepts_a_worse_move_with_the_metropolis_chance(rise, temperature):
+def test_annealing_accepts_a_worse_move_with_the_metropolis_chance(make, rise, temperature):
     chains, chance = 4000, min(1, np.exp(-rise / temperature))
-    result = minimize(Step(rise), PenaltySA(chains, temperature=temperature), ("n_gen", 2), seed=1)
+    result = minimize(
+        Step(rise), make(pop_size=chains, temperature=temperature), ("n_gen", 2), seed=1
+    )
     deviation = np.sqrt(chance * (1 - chance) / chains)
     assert (result.pop.get("F") == rise).mean() == pytest.approx(chance, abs=4 * deviation)
     assert result.F[0] == min(rise, 0)
@@ -97,3 +100,26 @@ def test_a_misfit_names_what_to_use(make, n_obj):
 def test_bats_reach_the_feasible_region_among_many_variables(objectives):
     problem = random_cost(300, objectives=objectives)
     assert minimize(problem, BAVP(), ("n_eval", 8000), seed=1).X is not None
+
+
+@pytest.mark.parametrize("make", [PenaltySA, BAVP])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_tight_target_among_many_variables(make, seed):
+    problem = random_cost(120, seed, objectives="cost", target=0.92)
+    assert relmoo.solve(problem, make(), seed=seed, termination=("n_eval", 4000)).gap < 0.1
+
+
+class Valley(Problem):
+    """A rotated quadratic whose axes differ 100-fold in length."""
+
+    def __init__(self):
+        super().__init__(n_var=15, xl=-5.0, xu=5.0)
+        self.axes = np.linalg.qr(np.random.default_rng(5).normal(size=(15, 15)))[0]
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = ((X - np.linspace(-2, 3, 15)) @ self.axes) ** 2 @ np.geomspace(1, 1e4, 15)
+
+
+@pytest.mark.parametrize("make", [PenaltySA, BAVP])
+def test_a_rotated_valley_is_followed(make):
+    assert minimize(Valley(), make(), ("n_eval", 20_000), seed=1).F[0] < 0.01

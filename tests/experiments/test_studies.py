@@ -59,6 +59,8 @@ def in_process(problem, algorithm, evaluations):
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_spends_the_budget_exactly_and_repeats(name):
     problem = "sphere" if ALGORITHMS[name].objectives == "one objective" else "zdt1"
+    if not ALGORITHMS[name].real_variables:
+        problem = "rap-convex-quadratic"
     first, again = (in_process(problem, name, 333) for _ in "12")
     assert (first.error, first.evaluations) == ("", 333)
     assert np.array_equal(first.F, again.F)

@@ -54,7 +54,14 @@ KNOWN = {
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_known_findings(cli, paper):
-    rows = cli("reproduce", paper, "--json", "--out", "out").json["results"]
+    document = cli("reproduce", paper, "--json", "--out", "out").json
+    rows, has_search = document["results"], paper in ("hong2017", "ren2019", "wang2013")
+    assert any("plain" in row["basis"] for row in rows) == has_search
+    assert [own["default"] < own["plain"] for own in document["algorithms"]] == [True] * has_search
+    if paper == "liu2013":
+        errors = [row["ours"] for row in rows if row["quantity"] == "Leave-one-out error"]
+        mean, lowest, highest, _ = errors
+        assert lowest < mean < highest
     for quantity, basis, expected in KNOWN[paper]:
         found = {
             r["verdict"] for r in rows if r["quantity"].startswith(quantity) and r["basis"] == basis
