@@ -165,7 +165,9 @@ class ArrayAlgorithm(Algorithm):  # type: ignore[misc]
     _initialize_advance = _advance
 
     def _set_optimum(self) -> None:
-        """The search already holds it."""
+        """The search already holds it, and may know that it is final."""
+        if self._running().is_finished:
+            self.termination.terminate()
 
     def _view(self, name: str) -> Any:
         if name not in self._views and self._search is not None and self._latest is not None:

@@ -148,6 +148,11 @@ def checked_box(lower: Any, upper: Any, n_var: int) -> tuple[Array, Array]:
 def box_of(variables: Variables, groups: Any, random: np.random.Generator) -> Box:
     """Return the box of a problem's variables, given its ``variable_groups`` or None."""
     lower, upper = checked_box(variables.lower, variables.upper, variables.size)
-    if (k := first(variables.integer & (np.ceil(lower) > upper))) is not None:
-        raise InputError(f"variable {k}: no whole number lies from {lower[k]:g} to {upper[k]:g}")
-    return Box(lower, upper, variables.integer, checked_groups(groups, variables.size), random)
+    least, most = variables.whole_range
+    low = np.where(variables.integer, np.maximum(lower, least), lower)
+    high = np.where(variables.integer, np.minimum(upper, most), upper)
+    if (k := first(variables.integer & (np.ceil(low) > high))) is not None:
+        raise InputError(
+            f"variable {k}: no whole number of its type lies from {lower[k]:g} to {upper[k]:g}"
+        )
+    return Box(low, high, variables.integer, checked_groups(groups, variables.size), random)

@@ -74,7 +74,7 @@ class PlainChains(Search):
         self.population = points.cycled(self.size)
         scale = _spread(points.F[:, 0])
         self._units = np.array([_spread(g) for g in np.abs(np.hstack([points.G, points.H])).T])
-        self.temperature = self._schedule.temperature or scale
+        self.temperature = self._schedule.temperature or min(scale, _MOST_ENERGY)
         self._violation = self._squared(self.population)
         self._set_penalty(self._schedule.penalty or _FIRST_PENALTY * scale)
 
@@ -83,11 +83,13 @@ class PlainChains(Search):
         self._energy = self._penalised(self.population, self._violation)
 
     def _squared(self, points: Points) -> Array:
-        scaled = np.minimum(excess(points.G, points.H), _MOST_VIOLATION * self._units) / self._units
+        with np.errstate(over="ignore"):
+            scaled = np.minimum(excess(points.G, points.H) / self._units, _MOST_VIOLATION)
         return np.asarray((scaled * scaled).sum(axis=1))
 
     def _penalised(self, points: Points, violation: Array) -> Array:
-        energy = np.where(points.cv < np.inf, points.F[:, 0], np.inf) + self.penalty * violation
+        objective = np.where(points.cv < np.inf, points.F[:, 0], np.inf)
+        energy = objective.clip(-_MOST_ENERGY, _MOST_ENERGY) + self.penalty * violation
         return np.asarray(np.fmin(energy, _MOST_ENERGY))
 
     def _metropolis(self, points: Points, violation: Array) -> Array:

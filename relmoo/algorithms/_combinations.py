@@ -15,6 +15,8 @@ _BEAM = 300
 _PRICE_ROUNDS, _FIRST_PRICE_STEP, _PRICE_STEP_DECAY = 60, 0.7, 0.93
 #: The share of its price that a partial choice pays for being off a limit, on either side.
 _IMBALANCE = 0.3
+#: With values of up to ``MOST_VALUE``, these keep every scaled sum finite.
+MOST_VALUE, _LEAST_SCALE = 1e150, 1e-130
 #: Sums of effects miss a limit that is met exactly by this share of their size.
 _ROUNDING = 1e-9
 
@@ -86,4 +88,4 @@ def best_combinations(present: Array, effects: list[Array], random: np.random.Ge
 
 def _usual_size(effects: Array) -> float:
     moved = np.abs(effects[effects != 0])
-    return float(np.median(moved)) if len(moved) else 1.0
+    return max(float(np.median(moved)), _LEAST_SCALE) if len(moved) else 1.0

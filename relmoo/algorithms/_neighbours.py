@@ -16,6 +16,10 @@ _Change: TypeAlias = dict[int, float]
 _MOST_LABELS = 12
 #: Changes of two variables are made within this distance, or a large group would have too many.
 _FARTHEST_PARTNER = 12
+#: Longer ranges are no counts of parts, and need longer steps. It is the most that relmoo allows.
+_MOST_UNITS = 200
+#: A random step in a larger group of counts, or of choices, looks at two variables only.
+_MOST_COUNTS_LISTED, _MOST_CHOICES_LISTED = 10, 3
 #: The lists that are remembered hold at most so many numbers, which is 80 MB.
 _MOST_REMEMBERED = 10_000_000
 
@@ -33,18 +37,21 @@ class Neighbours:
         movable = box.integer & (box.span > 0)
         #: The columns of each group that has any to change.
         self.groups = [own for group in box.groups if len(own := group[movable[group]])]
-        self._known: dict[tuple[int, bytes], Array] = {}
+        self._are_counts = [self._holds_counts(columns) for columns in self.groups]
+        self._is_large = [
+            len(columns) > (_MOST_COUNTS_LISTED if are_counts else _MOST_CHOICES_LISTED)
+            for columns, are_counts in zip(self.groups, self._are_counts, strict=True)
+        ]
+        self._known: dict[tuple[bytes, bytes], Array] = {}
         self._remembered = 0
+
+    def _holds_counts(self, columns: Array) -> bool:
+        lower, upper = self._box.lower[columns], self._box.upper[columns]
+        return len(columns) > 1 and not lower.any() and upper.min() == upper.max() <= _MOST_UNITS
 
     def of(self, group: int, setting: Array) -> Array:
         """Return a row for each neighbour of the values that a group's columns have."""
-        key = group, setting.tobytes()
-        if key not in self._known:
-            if self._remembered > _MOST_REMEMBERED:
-                self._known, self._remembered = {}, 0
-            self._known[key] = self._listed(self.groups[group], setting)
-            self._remembered += self._known[key].size
-        return self._known[key]
+        return self._looked_up(self.groups[group], setting, self._are_counts[group])
 
     def step(self, X: Array, rows: Array) -> None:
         """Move a random subsystem of each of the rows to a random neighbour, in place."""
@@ -52,13 +59,28 @@ class Neighbours:
         draws = self._box.random.random(len(rows)).tolist()
         for row, group, draw in zip(rows.tolist(), chosen, draws, strict=True):
             design, columns = X[row], self.groups[group]
-            options = self.of(group, design[columns])
+            if self._is_large[group]:
+                columns = self._two_of(columns, design[columns] > self._box.lower[columns])
+            options = self._looked_up(columns, design[columns], self._are_counts[group])
             design[columns] = options[int(draw * len(options))]
 
-    def _listed(self, columns: Array, setting: Array) -> Array:
+    def _two_of(self, columns: Array, can_give: Array) -> Array:
+        first = (self._box.random.random(len(columns)) + can_give).argmax()
+        second = (first + self._box.random.integers(1, len(columns))) % len(columns)
+        return np.asarray(columns[[first, second]])
+
+    def _looked_up(self, columns: Array, setting: Array, are_counts: bool) -> Array:
+        key = columns.tobytes(), setting.tobytes()
+        if key not in self._known:
+            if self._remembered > _MOST_REMEMBERED:
+                self._known, self._remembered = {}, 0
+            self._known[key] = self._listed(columns, setting, are_counts)
+            self._remembered += self._known[key].size
+        return self._known[key]
+
+    def _listed(self, columns: Array, setting: Array, are_counts: bool) -> Array:
         lower, upper = self._box.lower[columns].tolist(), self._box.upper[columns].tolist()
         values = setting.tolist()
-        are_counts = len(columns) > 1 and not any(lower) and min(upper) == max(upper)
         changes = _of_counts(values) if are_counts else _of_choices(values, lower, upper)
         found = {
             tuple(change.get(position, value) for position, value in enumerate(values))

@@ -13,6 +13,7 @@ from relmoo.common import Array, array, floats
 from relmoo.errors import InputError
 
 _VALUES = ("F", "G", "H")
+_DERIVATIVES = ("dF", "dG", "dH", "ddF", "ddG", "ddH")
 #: What pymoo's loop notes on an individual, which is no output of the problem.
 _BOOKKEEPING = ("n_gen", "n_iter", "CV")
 
@@ -55,7 +56,7 @@ def points_of(problem: Any, variables: Variables, members: Any) -> Points:
 
 def _extras(member: Any) -> dict[str, Any]:
     keys = {*member.evaluated, *member.data}.difference(_VALUES, _BOOKKEEPING)
-    return {key: member.get(key) for key in sorted(keys)}
+    return {key: member.data.get(key, member.get(key)) for key in sorted(keys)}
 
 
 def population_of(points: Points, variables: Variables) -> Any:
@@ -66,8 +67,17 @@ def population_of(points: Points, variables: Variables) -> Any:
     for row, member in enumerate(members):
         member.evaluated.update(_VALUES)
         if points.extras is not None and points.extras[row]:
-            member.set_by_dict(**points.extras[row])
+            _set_extras(member, points.extras[row])
     return members
+
+
+def _set_extras(member: Any, extras: Mapping[str, Any]) -> None:
+    for key, value in extras.items():
+        if key in _DERIVATIVES:
+            member.set(key, value)
+        else:
+            # pymoo's own setter would let a key such as "CV" change what is feasible.
+            member.data[key] = value
 
 
 def starting_population(start: Any, variables: Variables, legal: Callable[[Array], Array]) -> Any:

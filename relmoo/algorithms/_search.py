@@ -30,6 +30,11 @@ class Search(ABC):
             self._begin(points)
         self.generation += 1
 
+    @property
+    def is_finished(self) -> bool:
+        """Whether no design is left to try."""
+        return False
+
     def _first(self) -> Array:
         return self.box.anywhere(self.size)
 

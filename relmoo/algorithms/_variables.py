@@ -12,6 +12,8 @@ from relmoo.errors import InputError
 
 #: NumPy's kinds for objects and for text.
 _NOT_NUMBERS = "OUS"
+#: Past this, floats skip whole numbers.
+_MOST_WHOLE = 2**53 - 1
 #: Fewer rows than this could all be permutations by chance.
 _TELLING_ROWS = 4
 
@@ -21,7 +23,7 @@ class Variables:
 
     def __init__(self, problem: Any) -> None:
         vtype = problem.vtype or getattr(problem, "data", {}).get("type_var")
-        self._type = np.dtype(vtype) if _is_whole_type(vtype) else np.dtype(float)
+        self._type: np.dtype[Any] = np.dtype(vtype if _is_whole_type(vtype) else float)
         self.size = problem.n_var
         whole = getattr(problem, "integer_variables", self._type.kind != "f")
         self.integer = np.zeros(max(self.size, 1), dtype=bool) | np.asarray(whole, dtype=bool)
@@ -30,9 +32,16 @@ class Variables:
             np.zeros(len(self.integer)) + np.asarray(usual if own is None else own, dtype=float)
             for own, usual in zip((problem.xl, problem.xu), ends, strict=True)
         )
-        self.names = list(
-            getattr(problem, "variable_names", [f"x{k + 1}" for k in range(self.size)])
-        )
+        names = getattr(problem, "variable_names", None)
+        self.names = [f"x{k + 1}" for k in range(self.size)] if names is None else list(names)
+
+    @property
+    def whole_range(self) -> tuple[int, int]:
+        """The least and the most whole number that both a float and the declared type hold."""
+        if self._type.kind not in "iu":
+            return -_MOST_WHOLE, _MOST_WHOLE
+        limits = np.iinfo(self._type)
+        return max(limits.min, -_MOST_WHOLE), min(limits.max, _MOST_WHOLE)
 
     @property
     def kind(self) -> str:
@@ -85,7 +94,7 @@ class NamedVariables(Variables):
     """Designs are dictionaries, as ``vars=`` asks. As numbers, a choice is its option's index."""
 
     def __init__(self, problem: Any) -> None:
-        self._variables = dict(problem.vars)
+        self._variables, self._type = dict(problem.vars), np.dtype(object)
         self.names, self.size = list(self._variables), len(self._variables)
         self.integer = np.array([not isinstance(own, Real) for own in self._variables.values()])
         self.lower, self.upper = np.array(list(map(_ends, self._variables.values())), dtype=float).T

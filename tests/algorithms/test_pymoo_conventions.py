@@ -1,5 +1,7 @@
 """What users of pymoo's own algorithms take for granted."""
 
+import sys
+
 import numpy as np
 import pytest
 from pymoo.algorithms.hyperparameters import HyperparameterProblem, SingleObjectiveSingleRun
@@ -62,7 +64,7 @@ def test_integers_can_index(make, n_obj, vtype):
     result = run(problem, make)
     assert {x.dtype for x in [*problem.seen, result.X, result.pop.get("X")]} == {np.dtype(vtype)}
     assert np.ravel(result.X).tolist() == [1, 1, 1]
-    assert len(problem.seen) == 600
+    assert len(problem.seen) == (4**3 if make is SubsystemSearch else 600)
 
 
 @every
@@ -116,7 +118,7 @@ def test_an_evaluated_start_is_not_evaluated_again(make, n_obj):
     assert result.algorithm.evaluator.n_eval == 1
     assert np.ravel(result.opt.get("double")).tolist() == [6]
     assert not start[2].evaluated
-    assert run(problem, make, 50, sampling=result.pop).algorithm.evaluator.n_eval == 50
+    assert run(problem, make, 40, sampling=result.pop).algorithm.evaluator.n_eval == 40
 
 
 class Outward(Repair):
@@ -188,3 +190,40 @@ def test_tuning_one_algorithm_with_another():
 def test_a_bad_parameter_is_refused_at_once(make):
     with pytest.raises(InputError, match="step|cooling"):
         make()
+
+
+@every
+@pytest.mark.parametrize("key", ["CV", "cv", "feasible", "f", "config", "X"])
+def test_an_extra_output_cannot_take_over_an_individual(make, n_obj, key):
+    class Clashing(Noted):
+        def _evaluate(self, x, out, *args, **kwargs):
+            super()._evaluate(x, out)
+            out[key] = 7.0
+
+    problem = Clashing(n_obj, sum, n_var=2, xl=0, xu=3, vtype=int)
+    problem.variable_names = None
+    result = run(problem, make, 100)
+    assert (set(np.ravel(result.F)), set(np.ravel(result.X))) == ({0}, {0})
+    assert result.opt[0].data[key] == 7
+
+
+@every
+@pytest.mark.parametrize(("vtype", "most"), [(np.int8, 200), (int, sys.maxsize), (int, 10**17)])
+def test_bounds_beyond_the_type_do_not_wrap_round(make, n_obj, vtype, most):
+    problem = Noted(n_obj, lambda x: -x.astype(float).sum(), n_var=2, xl=0, xu=most, vtype=vtype)
+    problem.variable_groups = [[0, 1]]
+    run(problem, make, 300)
+    assert np.min(problem.seen) >= 0
+
+
+@every
+def test_extreme_values_raise_no_warning(make, n_obj):
+    class Extreme(Bowl):
+        def _evaluate(self, X, out, *args, **kwargs):
+            super()._evaluate(X, out)
+            out["F"] = np.where(X[:, :1] > 1, np.finfo(float).max, 1e-12 * out["F"])
+            out["G"] *= 1e300
+
+    problem = Extreme(n_obj)
+    problem.vtype = int
+    assert feasible(problem, run(problem, make, 200).X)

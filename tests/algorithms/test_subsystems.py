@@ -172,3 +172,38 @@ def test_groups_pay_and_designs_are_seldom_repeated(make, most):
         gaps[has_groups] = np.median([run.F[0] / optimum - 1 for run in runs])
         assert len(set(blind.seen[:12_000])) > 11_000
     assert gaps[True] < min(most, gaps[False])
+
+
+class Wanted(Problem):
+    """Each variable has a best value. The one constraint always holds, with the given slack."""
+
+    def __init__(self, n_var, upper, slack=1.0):
+        super().__init__(n_var=n_var, n_ieq_constr=1, xl=0, xu=upper, vtype=int)
+        self.wanted = np.random.default_rng(0).integers(np.add(upper, 1), size=n_var)
+        self.slack, self.seen = slack, []
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        self.seen += map(bytes, X)
+        out["F"], out["G"] = ((X - self.wanted) ** 2).sum(axis=1), np.full(len(X), -self.slack)
+
+
+@pytest.mark.parametrize("slack", [1, np.inf])
+def test_without_a_termination_the_search_outlasts_a_long_survey(slack):
+    problem = Wanted(150, 5, slack)
+    assert minimize(problem, SubsystemSearch(), ("n_eval", 1000), seed=1).F[0] == 0
+    assert minimize(problem, SubsystemSearch(), seed=1).F[0] == 0
+
+
+@pytest.mark.parametrize("upper", [0, 1, 4, np.array([0, 2, 30, 1])])
+def test_the_search_ends_when_it_has_tried_every_design_once(upper):
+    problem = Wanted(4, upper)
+    minimize(problem, SubsystemSearch(), ("n_eval", 20_000), seed=1)
+    assert len(problem.seen) == len(set(problem.seen)) == np.prod(problem.xu + 1)
+
+
+@pytest.mark.parametrize("lower", [0, 1])
+def test_a_step_in_a_large_group_lists_few_neighbours(lower):
+    own, X = Neighbours(box([lower] * 100, [8] * 100, [range(100)])), np.full((200, 100), 3.0)
+    own.step(X, np.arange(200))
+    assert set((X != 3).sum(axis=1)) == {1, 2}
+    assert own._remembered < 200 * 100
