@@ -7,13 +7,14 @@ from relmoo.errors import InfeasibleError, InputError, RelmooError, RelmooWarnin
 from relmoo.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from relmoo.allocating import Allocation, Comparison
-    from relmoo.api import allocate
+    from relmoo.allocating import Allocation, Analysis, Comparison
+    from relmoo.api import allocate, analyse
     from relmoo.models import get_problem, list_problems, load_problem
     from relmoo.solving import Check, Solution, caution_sweep, check, sensitivity, solve
 
 __all__ = [
     "Allocation",
+    "Analysis",
     "Check",
     "Comparison",
     "InfeasibleError",
@@ -22,6 +23,7 @@ __all__ = [
     "RelmooWarning",
     "Solution",
     "allocate",
+    "analyse",
     "caution_sweep",
     "check",
     "get_problem",
@@ -36,6 +38,8 @@ _HOMES = {
     "Allocation": "allocating",
     "Comparison": "allocating",
     "allocate": "api",
+    "Analysis": "allocating",
+    "analyse": "api",
     "Check": "solving",
     "Solution": "solving",
     "check": "solving",

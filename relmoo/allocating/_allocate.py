@@ -2,25 +2,31 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from relmoo.allocating._assumptions import state_meaning
+from relmoo.allocating._exact_figures import exact_figures
 from relmoo.allocating._figures import tabulated
-from relmoo.allocating._method import Method, MethodOptions
+from relmoo.allocating._method import AllocationInputs, Method, MethodOptions
 from relmoo.allocating._methods import ALL, METHODS
 from relmoo.allocating._requirements import requirements
 from relmoo.allocating._result import Allocation, Comparison
+from relmoo.allocating._scaled import scaled_shares
 from relmoo.common import Messages
 from relmoo.errors import InputError, RelmooError
-from relmoo.systems.internal import Mission, System, Target
+from relmoo.systems.internal import Mission, System, Target, criterion_of
 
 
 def allocate_system(
     system: System, target: Target, method: str, options: MethodOptions
 ) -> Allocation | Comparison:
     """``method`` is a listed name, or ``ALL``. The notes and warnings are the methods' own."""
+    is_implied = (target.measure, options.improve) == ("mttr", "mttr")
+    if options.improve and target.measure != "availability" and not is_implied:
+        raise InputError("--improve is for an availability as the target")
     mission = Mission(system, target)
     if method == ALL:
         return _compared(mission, options)
-    if system.structure is not None and not METHODS[method].takes_structure:
-        raise InputError(f"only mettas takes a structure; {method} assumes parts in series")
     if missing := METHODS[method].missing(system.data):
         raise InputError(f"{method} needs {', and '.join(missing)}")
     return _allocated(METHODS[method], mission, options)
@@ -28,13 +34,23 @@ def allocate_system(
 
 def _allocated(method: Method, mission: Mission, options: MethodOptions) -> Allocation:
     messages = Messages(warnings=mission.warnings)
-    required = requirements(method, mission, options, messages)
+    criterion = criterion_of(mission, options.improve or "mtbf")
+    importance = np.ones(len(mission.system.tree))
+    if method.uses_importance:
+        importance = np.nan_to_num(mission.system.needed("importance", mission.system.free), nan=1)
+    inputs = AllocationInputs(criterion, options, importance, np.nan, messages)
+    if inputs.adds_up or (inputs.is_without_groups and method.takes_structure):
+        required = requirements(method, inputs)
+        solution, figures = required.solution, tabulated(mission, required)
+    else:
+        hazards, shares = scaled_shares(method, inputs)
+        solution, figures = shares.solution, exact_figures(inputs, hazards, shares)
+    if not inputs.adds_up or not mission.system.has_constant_rate:
+        state_meaning(criterion, messages)
     if fault := mission.system.life_fault:
         messages.note(f"The present state is not shown: {fault}.")
-    result = Allocation(
-        method.name, *tabulated(mission, required), messages.notes, messages.warnings
-    )
-    if solution := required.solution:
+    result = Allocation(method.name, *figures, messages.notes, messages.warnings)
+    if solution:
         result = replace(result, status=solution.status, gap=solution.gap, problem=solution.problem)
     return result
 
@@ -48,8 +64,6 @@ def _compared(mission: Mission, options: MethodOptions) -> Comparison:
     for name, method in METHODS.items():
         if missing := method.missing(system.data):
             left_out[name] = f"it needs a column for {', and for '.join(missing)}"
-        elif system.structure is not None and not method.takes_structure:
-            left_out[name] = "it takes no structure"
         else:
             try:
                 allocations.append(_allocated(method, mission, options))
@@ -58,7 +72,5 @@ def _compared(mission: Mission, options: MethodOptions) -> Comparison:
                 errors.append(error)
     if errors and not allocations:
         raise errors[0]
-    if not allocations:
-        raise InputError(f"only mettas takes a structure, and {left_out['mettas']}")
     notes = dict.fromkeys(note for one in allocations for note in one.notes)
     return Comparison(allocations, left_out, list(notes), mission.warnings)

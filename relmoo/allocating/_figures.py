@@ -8,7 +8,7 @@ import numpy as np
 
 from relmoo.allocating._requirements import Requirements
 from relmoo.common import Array, whole_numbers, with_allowance
-from relmoo.systems.internal import TOP, Mission, System, hazard, mtbf_of
+from relmoo.systems.internal import TOP, Mission, System, hazard, mtbf_of, state_of
 
 Records: TypeAlias = list[dict[str, Any]]
 #: An improvement is rounded to so many decimals, beyond which it is noise.
@@ -23,17 +23,17 @@ def tabulated(mission: Mission, required: Requirements) -> tuple[dict[str, Any],
         return np.where(tree.is_part, hazards, tree.sum_of_parts(hazards * required.importance))
 
     present, hazards = with_assemblies(mission.present), with_assemblies(required.hazards)
-    columns = _descriptions(system) | _present_figures(mission, present)
+    columns = descriptions(system) | _present_figures(mission, present)
     reliabilities = np.where(tree.is_part, required.reliabilities, np.exp(-hazards))
     # An assembly's unreliability follows from its parts' own, whose last digits were made safe.
     safe = np.minimum(hazard(1 - required.unreliabilities, required.unreliabilities), hazards)
     unreliabilities = np.where(
         tree.is_part, required.unreliabilities, -np.expm1(-with_assemblies(safe))
     )
-    columns |= _figures(mission, hazards / mission.hours, reliabilities, unreliabilities)
+    columns |= _figures(mission, _rates(mission, hazards), reliabilities, unreliabilities)
     for life in system.lives:
-        columns |= life.required(required.hazards, mission.hours)
-    columns["improvement"] = _improvement(present, hazards)
+        columns |= life.required(required.hazards, mission.hours, mission.target.has_mission)
+    columns["improvement"] = improvement(present, hazards)
     if system.structure is None:
         failures = hazards * tree.copies * required.importance
         columns["share"] = failures / (required.system_hazard or 1)
@@ -42,20 +42,33 @@ def tabulated(mission: Mission, required: Requirements) -> tuple[dict[str, Any],
         columns[key] = np.full(len(tree), np.nan)
         columns[key][tree.is_part] = values
         whole[key] = np.array([(values * tree.copies[tree.is_part]).sum()])
-    (overall,) = _records(whole, np.array([True]))
-    return overall, _records(columns, tree.is_part), _records(columns, tree.is_assembly)
+    (overall,) = records_of(whole, np.array([True]))
+    return overall, records_of(columns, tree.is_part), records_of(columns, tree.is_assembly)
 
 
-def _descriptions(system: System) -> dict[str, Any]:
+def descriptions(system: System) -> dict[str, Any]:
     tree = system.tree
     columns: dict[str, Any] = {"name": tree.names}
     if tree.is_assembly.any():
         columns["parent"] = ["" if k == TOP else tree.names[k] for k in tree.parent.tolist()]
     if "quantity" in system.data or (tree.quantity != 1).any():
         columns["quantity"] = whole_numbers(tree.quantity)
+    if system.is_redundant:
+        columns["redundancy"] = system.groups.wording(tree.quantity)
+    if system.groups.common_cause.any():
+        betas = system.groups.common_cause
+        columns["common_cause"] = np.where(betas > 0, betas, np.nan)
     if system.fixed.any():
         columns["fixed"] = system.fixed
     return columns
+
+
+def _rates(mission: Mission, hazards: Array) -> Array:
+    """An assembly that wears out has no one rate."""
+    rates, system = mission.rates(hazards), mission.system
+    if (system.shapes == 1).all():
+        return rates
+    return np.where(system.tree.is_part | system.blocks.is_exponential, rates, np.nan)
 
 
 def _figures(mission: Mission, rates: Array, works: Array, fails: Array) -> dict[str, Array]:
@@ -75,7 +88,7 @@ def _present_figures(mission: Mission, hazards: Array) -> dict[str, Array]:
     works, fails = mission.present_probabilities
     figures = _figures(
         mission,
-        hazards / mission.hours,
+        _rates(mission, hazards),
         np.where(system.tree.is_part, works, np.exp(-hazards)),
         np.where(system.tree.is_part, fails, -np.expm1(-hazards)),
     )
@@ -98,19 +111,26 @@ def _system_figures(mission: Mission, required: Requirements) -> dict[str, Array
         # Dividing by the hours again must not put the rate a last digit above its limit.
         rate = np.minimum(rate, replace(target, time=None).hazard)
     before = _figures(mission, present / hours, np.exp(-present), -np.expm1(-present))
+    after = _figures(mission, rate, works, fails)
+    if not mission.system.has_constant_rate:
+        for figures, own in ((before, mission.present), (after, required.hazards)):
+            mean = state_of(mission, own * required.importance, None).system
+            figures["mtbf"] = np.array([mean["mtbf"]])
+            if target.measure != "failure_rate":
+                figures["failure_rate"] = np.array([mean["failure_rate"]])
     return {
         **{f"present_{key}": values for key, values in before.items()},
-        **_figures(mission, rate, works, fails),
-        "improvement": _improvement(present, total),
+        **after,
+        "improvement": improvement(present, total),
     }
 
 
-def _improvement(present: Array, required: Array) -> Array:
+def improvement(present: Array, required: Array) -> Array:
     cut = np.maximum(present - required, 0) / np.where(present > 0, present, 1)
     return np.where(present <= with_allowance(required), 0.0, cut.round(_DECIMALS))
 
 
-def _records(columns: dict[str, Any], chosen: Array) -> Records:
+def records_of(columns: dict[str, Any], chosen: Array) -> Records:
     """Leave out the columns that no chosen node has, and put None for the other gaps."""
     lists = {}
     for key, values in columns.items():

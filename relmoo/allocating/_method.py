@@ -3,9 +3,9 @@
 from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 
-from relmoo.common import POSITIVE, RELIABILITY, Array, Messages, number
+from relmoo.common import POSITIVE, RELIABILITY, Array, Messages, choice, number
 from relmoo.solving import Solution
-from relmoo.systems.internal import Mission, System
+from relmoo.systems.internal import IMPROVEMENTS, Criterion, Mission, MissionHazard, System
 
 
 @dataclass(frozen=True)
@@ -15,24 +15,45 @@ class MethodOptions:
     keep_present: bool = False
     max_reliability: float = 1.0
     rating_scale: float = 10.0
+    improve: str | None = None
 
     def __post_init__(self) -> None:
         number("max_reliability", self.max_reliability, RELIABILITY)
         number("rating_scale", self.rating_scale, POSITIVE)
+        if self.improve is not None:
+            choice("value of improve", self.improve, IMPROVEMENTS)
 
 
 @dataclass(frozen=True, eq=False)
 class AllocationInputs:
     """``importance`` is each node's chance that its failure fails the system.
 
-    ``budget`` is the hazard that the fixed parts of a series system leave to the free ones.
+    ``budget`` is what a handbook method shares among the free parts, as if they were in series.
     """
 
-    mission: Mission
+    criterion: Criterion
     options: MethodOptions
     importance: Array
     budget: float
     messages: Messages
+
+    @property
+    def mission(self) -> Mission:
+        return self.criterion.mission
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the target limits the plain sum of all units' hazards."""
+        return self.is_without_groups and self.system.structure is None
+
+    @property
+    def is_without_groups(self) -> bool:
+        """Whether the target limits a mission's hazard, and no node has spares."""
+        return isinstance(self.criterion, MissionHazard) and not self.system.is_redundant
+
+    def present_shares(self, relative: bool = False) -> Array:
+        """Return what each free part has today, of what a handbook method shares out."""
+        return self.mission.as_shares(self.mission.present_of(self.free, relative)[self.free])
 
     @property
     def system(self) -> System:
@@ -66,6 +87,7 @@ class Method:
     optional: tuple[str, ...] = ()
     other_names: tuple[str, ...] = ()
     optimises: bool = False
+    #: Whether its own problem handles a structure, where the parts have no spares.
     takes_structure: bool = False
     uses_importance: bool = False
 

@@ -5,16 +5,16 @@ parts, the ``changed`` ones, make up for rounding.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relmoo.allocating._method import AllocationInputs, Method, MethodOptions, Shares
-from relmoo.common import ROUNDING, Array, Messages, with_allowance
-from relmoo.errors import InputError
+from relmoo.allocating._method import AllocationInputs, Method, Shares
+from relmoo.common import ROUNDING, Array, with_allowance
+from relmoo.errors import InfeasibleError, InputError
 from relmoo.exact.internal import nudge, within
 from relmoo.solving import Solution
-from relmoo.systems.internal import Mission, Target, refuse_fixed_excess
+from relmoo.systems.internal import Mission, Target, obstacles, refuse_fixed_excess
 
 #: Bounds the relative error of a series system's hazard: a logarithm, a product and an exact sum.
 _SERIES_ERROR = 2.0**-49
@@ -35,20 +35,24 @@ class Requirements:
     figures: dict[str, Array]
 
 
-def requirements(
-    method: Method, mission: Mission, options: MethodOptions, messages: Messages
-) -> Requirements:
+def requirements(method: Method, inputs: AllocationInputs) -> Requirements:
     """Take the fixed parts off the target, and let the method share out the rest."""
-    system, free = mission.system, mission.system.free
-    importance = np.ones(len(system.tree))
-    if method.uses_importance:
-        importance = np.nan_to_num(system.needed("importance", free), nan=1)
+    mission, system, free, importance = (
+        inputs.mission,
+        inputs.system,
+        inputs.free,
+        inputs.importance,
+    )
     fixed, hazards = system.tree.is_part & system.fixed, np.full(len(system.tree), np.nan)
     if fixed.any():
         hazards[fixed] = mission.present_of(fixed)[fixed]
-    budget, shares = _budget(mission, importance), Shares(np.empty(0))
+    try:
+        budget, shares = _budget(mission, importance), Shares(np.empty(0))
+    except InfeasibleError as error:
+        best = np.nan_to_num(hazards) * importance
+        raise InfeasibleError(f"{error}. {obstacles(inputs.criterion, best)}") from None
     if free.any() or method.optimises:
-        shares = method.allocate(AllocationInputs(mission, options, importance, budget, messages))
+        shares = method.allocate(replace(inputs, budget=budget))
     hazards[free] = shares.hazards
     is_present = np.isclose(hazards, mission.present, rtol=ROUNDING, atol=0)
     if is_present[free].all() and _is_met(mission, importance):

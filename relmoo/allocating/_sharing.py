@@ -21,7 +21,7 @@ def in_proportion(inputs: AllocationInputs, claims: Array, capped: bool = False)
     if not weights.all():
         inputs.messages.note("A part with no claim to a share is required never to fail.")
     if capped or inputs.options.keep_present:
-        caps = inputs.mission.present_of(free)[free] * copies * inputs.importance[free]
+        caps = inputs.present_shares() * copies * inputs.importance[free]
         shares = share_with_caps(caps, np.maximum(weights, _NO_CLAIM), inputs.budget)
         return np.asarray(shares / copies)
     return np.asarray(inputs.budget * (weights / weights.sum()) / copies)

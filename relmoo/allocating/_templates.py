@@ -23,14 +23,37 @@ _COLUMNS: dict[str, tuple[str, list[Any]]] = {
     "severity": ("Severity", [8, 7, 6, 3]),
     "occurrence": ("Occurrence", [3, 2, 5, 4]),
     "difficulty": ("Difficulty", [1, 3, 2, 1]),
+    "redundancy": ("Redundancy", ["", "", "1 of 2 standby", "3 of 4"]),
+    "common_cause": ("Common cause", ["", "", 0.05, 0.1]),
+    "mttr": ("MTTR (h)", [2, 4, 12, 1]),
+    "weibull_shape": ("Weibull shape", [1, 1, 2.5, 1.4]),
+    "weibull_scale": ("Weibull scale (h)", [22000, 33000, 14000, 90000]),
+}
+#: Templates by what they show, each with its fields and the command that runs it.
+OTHER_TEMPLATES = {
+    "redundancy": (
+        ("failure_rate", "redundancy", "common_cause"),
+        "allocate {} --method arinc --reliability 0.95 --time 1000",
+    ),
+    "availability": (
+        ("failure_rate", "feasibility", "redundancy", "mttr"),
+        "allocate {} --method mettas --availability 0.9999",
+    ),
+    "wear-out": (("weibull_shape", "weibull_scale"), "analyse {} --time 5000"),
 }
 
 
-def template(method: str) -> tuple[list[str], list[list[Any]]]:
+def _fields(name: str) -> set[str]:
+    if name in OTHER_TEMPLATES:
+        return set(OTHER_TEMPLATES[name][0])
+    methods = list(METHODS.values()) if name == ALL else [METHODS[name]]
+    needed = {need[0] for method in methods for need in method.needs}
+    return needed | {field for method in methods for field in method.optional}
+
+
+def template(name: str) -> tuple[list[str], list[list[Any]]]:
     """Return the header and the rows; ``all`` has every method's columns."""
-    methods = list(METHODS) if method == ALL else [method]
-    fields = {"quantity", *(need[0] for name in methods for need in METHODS[name].needs)}
-    fields.update(field for name in methods for field in METHODS[name].optional)
+    fields = {"quantity", *_fields(name)}
     columns = [("Item", _PARTS), *(own for field, own in _COLUMNS.items() if field in fields)]
     columns.append(("Notes", ["made-up example"] * len(_PARTS)))
     rows = zip(*(values for _, values in columns), strict=True)

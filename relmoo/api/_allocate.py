@@ -1,44 +1,39 @@
 """The one call behind `relmoo allocate`."""
 
-import contextlib
-import os
 from collections.abc import Container, Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from relmoo.allocating import Allocation, Comparison
 from relmoo.allocating.internal import ALL, METHODS, MethodOptions, allocate_system, method_name
-from relmoo.common import Messages, at, issue_warnings, refuse_warnings, shown, unique
+from relmoo.api._reading import StructureLike, is_model_file, naming, read_source
+from relmoo.common import Messages, issue_warnings, refuse_warnings, shown
 from relmoo.errors import InputError
-from relmoo.formats import read_structure, read_toml
 from relmoo.models.internal import (
     SHEET_FIELDS,
     Source,
-    read_model_source,
-    read_sheet_source,
     read_target,
 )
-from relmoo.systems import Structure
-from relmoo.systems.internal import System, Target, checked_structure
-from relmoo.tables import Table, TableOptions, find_table, frame_sheet, read_sheets
-
-FilePath: TypeAlias = str | os.PathLike[str]
+from relmoo.systems.internal import Target
+from relmoo.tables import Sheet, Table, TableOptions, find_table
 
 
 def allocate(
     table: Any,
-    method: str,
+    method: str | None = None,
     *,
     mtbf: float | str | None = None,
     failure_rate: float | str | None = None,
     reliability: float | str | None = None,
     unreliability: float | str | None = None,
+    availability: float | str | None = None,
+    mttr: float | str | None = None,
+    improve: str | None = None,
     time: float | str | None = None,
     margin: float = 0.0,
     keep_present: bool = False,
-    structure: Structure | Mapping[str, Any] | FilePath | None = None,
+    structure: StructureLike = None,
     max_reliability: float = 1.0,
     rating_scale: float = 10.0,
     sheet: str | None = None,
@@ -65,19 +60,24 @@ def allocate(
         A data frame, or the path of a CSV, TSV, XLSX or ODS file, or of a model file
         (``.toml``) that lists its parts with their present state.
     method
-        A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow.
-    mtbf, failure_rate, reliability, unreliability, time
+        A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow. Only
+        ``mttr`` has a default, which is ``"equal"``: the handbook's maintainability allocation.
+    mtbf, failure_rate, reliability, unreliability, availability, mttr, time
         One target, in hours, per hour or as a probability; or as text with a unit, such as
         ``"5 years"`` or ``"100 FIT"``. The mission time is needed only to convert between
         probabilities and rates. An unreliability keeps its digits however small it is. A model
         file's own target is the default.
+    improve
+        What an availability is reached by: ``"mtbf"``, the default, ``"mttr"`` or ``"both"``.
     margin
-        The share of the allowed failure rate that is held in reserve.
+        The share of the allowed failure rate, or downtime, that is held in reserve.
     keep_present
         Never ask less of a part than it already achieves.
-    structure, max_reliability
-        For ``mettas``: a structure of the parts, as an object, a model file's ``structure`` table
-        or a TOML file that holds one; and the ceiling of parts that have none in the table.
+    structure
+        How the parts combine, as an object, a model file's ``structure`` table or a TOML file
+        that holds one.
+    max_reliability
+        For ``mettas``, the ceiling of parts that have none in the table.
     rating_scale
         The top of the severity scale, for ``kim`` and ``yadav``.
     sheet, header_row, last_row, columns, units, decimal, encoding
@@ -109,7 +109,7 @@ def allocate(
     InputError
         If the table or an argument is wrong. The message names the place and the cause.
     InfeasibleError
-        If the fixed parts or the ceilings rule the target out.
+        If fixed parts, ceilings or common causes rule the target out. The message names them.
 
     Examples
     --------
@@ -118,8 +118,8 @@ def allocate(
     >>> [round(row["mtbf"]) for row in allocate(parts, "arinc", mtbf=1500).subsystems]
     [2000, 6000]
     """
-    method = method_name(method)
-    options = MethodOptions(bool(keep_present), max_reliability, rating_scale)
+    method = chosen_method(method, mttr)
+    options = MethodOptions(bool(keep_present), max_reliability, rating_scale, improve)
     reading = TableOptions(
         sheet=sheet,
         header_row=header_row,
@@ -141,15 +141,23 @@ def allocate(
         "failure_rate": failure_rate,
         "reliability": reliability,
         "unreliability": unreliability,
+        "availability": availability,
+        "mttr": mttr,
     }
     result = allocate_source(
         table, method, stated, time, margin, structure, options, reading
     ).result
     if strict:
-        with _naming(table):
+        with naming(table):
             refuse_warnings(result.warnings)
     issue_warnings(result.warnings)
     return result
+
+
+def chosen_method(method: str | None, mttr: object) -> str:
+    if method is None and mttr is None:
+        raise InputError(f"give a method with --method: {', '.join(METHODS)} or {ALL}")
+    return method_name("equal" if method is None else method)
 
 
 @dataclass(frozen=True)
@@ -171,50 +179,33 @@ def allocate_source(
     stated: Mapping[str, Any],
     time: float | str | None,
     margin: float,
-    structure: Structure | Mapping[str, Any] | FilePath | None,
+    structure: StructureLike,
     options: MethodOptions,
     reading: TableOptions,
 ) -> AllocatedSource:
     """Read, then compute. ``stated`` has the measures, of which one is the target."""
-    is_model = _is_path(table) and Path(table).suffix.lower() == ".toml"
     has_target = any(value is not None for value in stated.values())
-    target = read_target(stated, time, margin) if has_target or not is_model else None
-    with _naming(table):
-        if is_model:
-            source = read_model_source(Path(table), reading)
-        else:
-            source = read_sheet_source(_table(table, method, reading))
-        target = target or _own_target(source, time, margin)
-        system = source.system
-        if structure is not None:
-            system = replace(system, structure=_structure(structure, system))
+    target = read_target(stated, time, margin) if has_target or not is_model_file(table) else None
+    with naming(table):
+        source = read_source(table, structure, reading, lambda own: _table(own, method, reading))
+        target, system = target or _own_target(source, time, margin), source.system
         result = allocate_system(system, target, method, options)
-    files = [Path(path) for path in (table, structure) if isinstance(path, str | os.PathLike)]
     failure_side = target.measure == "unreliability" or "unreliability" in system.data
     return AllocatedSource(
-        _with_messages(result, source.messages(target)), target, files + source.inputs, failure_side
+        _with_messages(result, source.messages(target)), target, source.inputs, failure_side
     )
-
-
-def _is_path(given: object) -> bool:
-    return isinstance(given, str | os.PathLike)
-
-
-def _naming(table: Any) -> contextlib.AbstractContextManager[None]:
-    return at(os.fspath(table)) if _is_path(table) else nullcontext()
 
 
 def _own_target(source: Source, time: float | str | None, margin: float) -> Target:
     if source.target is None:
-        raise InputError("give mtbf or failure_rate or reliability or unreliability")
+        raise InputError(
+            "give mtbf or failure_rate or reliability or unreliability or availability or mttr"
+        )
     return read_target({source.target.measure: source.target.value}, time, margin)
 
 
-def _table(given: Any, method: str, reading: TableOptions) -> Table:
+def _table(sheets: list[Sheet], method: str, reading: TableOptions) -> Table:
     """Return the sheet that has the method's columns."""
-    if not _is_path(given) and not hasattr(given, "notna"):
-        raise InputError(f"table must be a data frame or a path, not {shown(given)}")
-    sheets = read_sheets(Path(given), reading) if _is_path(given) else [frame_sheet(given)]
     least = "equal" if method == ALL else method
     # A sheet of names alone, such as a cover, is the table only if no other has more.
     wanted = [name for name in METHODS if name != "equal"] if least == "equal" else [method]
@@ -243,16 +234,6 @@ def _table(given: Any, method: str, reading: TableOptions) -> Table:
 
 def _missing(fields: Container[str], method: str) -> list[str]:
     return ([] if "name" in fields else ["name"]) + METHODS[method].missing(fields)
-
-
-def _structure(given: Any, system: System) -> Structure | None:
-    if isinstance(given, str | os.PathLike):
-        with at(os.fspath(given)):
-            content = read_toml(Path(given))
-            return _structure(content.get("structure", content), system)
-    if isinstance(given, Mapping):
-        return read_structure(dict(given), unique(system.part_labels, "part"))
-    return checked_structure(given, len(system.part_labels))
 
 
 def _with_messages(result: Allocation | Comparison, told: Messages) -> Allocation | Comparison:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from relmoo.cli._allocate import allocate
+from relmoo.cli._analyse import analyse
 from relmoo.cli._check import check
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
@@ -46,6 +47,7 @@ app.command("list")(guarded(list_cases))
 app.command("init")(guarded(init))
 app.command("solve")(guarded(solve))
 app.command("allocate")(guarded(allocate))
+app.command("analyse")(guarded(analyse))
 app.command("check")(guarded(check))
 app.command("predict")(guarded(predict))
 app.command("reproduce")(guarded(reproduce))

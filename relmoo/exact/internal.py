@@ -1,5 +1,6 @@
 """What other packages may use of ``exact``, beside its public names. Not public."""
 
+from relmoo.exact._availability import AvailabilitySolver
 from relmoo.exact._carbon import carbon_front
 from relmoo.exact._common import PROOF_TOLERANCE, nudge
 from relmoo.exact._continuous import Bounded, ContinuousSolver
@@ -8,7 +9,10 @@ from relmoo.exact._cost_designs import CostDesigns
 from relmoo.exact._cost_model import model_arguments, upper_bounds
 from relmoo.exact._discrete import best_options
 from relmoo.exact._effort import least_effort_within, share_with_caps, within
+from relmoo.exact._hazard_costs import EffortCosts, MettasCosts, PowerCosts
 from relmoo.exact._knapsack import Choice, efficient
+from relmoo.exact._priced import Priced, cost_bounds, least_cost
+from relmoo.exact._priced_structure import least_cost_on_structure
 from relmoo.exact._reliability_range import Constraint, ReliabilityRange
 from relmoo.exact._series_cost import MAX_POINTS, Rounded, SeriesPath
 
@@ -17,6 +21,7 @@ __all__ = [
     "HAZARD",
     "MAX_POINTS",
     "PROOF_TOLERANCE",
+    "AvailabilitySolver",
     "Bounded",
     "Choice",
     "Constraint",
@@ -24,12 +29,19 @@ __all__ = [
     "ContinuousSolver",
     "CostDesigns",
     "Designs",
+    "EffortCosts",
+    "MettasCosts",
+    "PowerCosts",
+    "Priced",
     "ReliabilityRange",
     "Rounded",
     "SeriesPath",
     "best_options",
     "carbon_front",
+    "cost_bounds",
     "efficient",
+    "least_cost",
+    "least_cost_on_structure",
     "least_effort_within",
     "model_arguments",
     "nudge",

@@ -27,7 +27,7 @@ from relmoo.experiments._study import Entry, Study
 from relmoo.experiments._suppliers import Suppliers
 from relmoo.models import list_problems
 from relmoo.models.internal import locate, read_model
-from relmoo.problems import random_cost, random_effort, random_redundancy
+from relmoo.problems import random_availability, random_cost, random_effort, random_redundancy
 from relmoo.solving.internal import (
     accepted_keywords,
     built,
@@ -39,6 +39,7 @@ from relmoo.solving.internal import (
 )
 
 _GENERATORS = {
+    "random-availability": random_availability,
     "random-cost": random_cost,
     "random-effort": random_effort,
     "random-redundancy": random_redundancy,

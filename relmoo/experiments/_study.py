@@ -59,7 +59,7 @@ class Study:
     problems, algorithms
         Lists, or mappings from labels. An entry is a name, a pymoo object, or a dictionary with
         ``name``, optionally ``label``, and parameters. A problem's name is from the catalogue,
-        ``random-cost``, ``random-effort`` or ``random-redundancy``, a model file, or pymoo's. For
+        a generator such as ``random-cost``, a model file, or pymoo's. For
         either, ``"module:Class"`` imports that module, and so runs its code. A dictionary's
         ``grid`` maps parameters to lists of values, and stands for an entry for each combination.
         A problem's ``evaluations`` is its own budget.

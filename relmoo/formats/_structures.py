@@ -9,7 +9,6 @@ from relmoo.common import at, choice, one_of, shown, unique
 from relmoo.errors import InputError
 from relmoo.formats._schema import Name, Names, Rows, Schema, tidy
 from relmoo.systems import Structure
-from relmoo.systems.internal import checked_structure
 
 
 class _Edge(Schema):
@@ -108,4 +107,6 @@ def read_structure(content: dict[str, Any] | None, names: Sequence[str]) -> Stru
         for name in names:
             if tidy(name) not in reader.used:
                 raise InputError(f"the part {name!r} does not appear in it")
-        return checked_structure(structure, structure.n_parts)
+        # Evaluating it once refuses a structure that is too large, here where its place is known.
+        structure.failure_probability([0.0] * structure.n_parts)
+        return structure

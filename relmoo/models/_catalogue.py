@@ -82,7 +82,8 @@ def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
         raise InputError(f"the key 'kind' is missing; choose from {', '.join(KINDS)}")
     schema = kind_named(content.pop("kind"))
     plain = {key: _plain(value) for key, value in overrides.items()}
-    tables = Tables(path.parent, schema.overridden(content, plain))
+    content = schema.overridden(content, plain)
+    schema, tables = schema.suited_to(content), Tables(path.parent, content)
     model = schema.from_content(tables.resolved(schema))
     model.inputs.extend([path, *tables.read])
     model.notes.extend([*notes, *tables.messages.notes])

@@ -203,6 +203,7 @@ class CostReliabilityModel(SystemModel):
 
     def problem_at(self, caution: float) -> CostReliability:
         number("caution", caution, FRACTION)
+        self._refuse_redundancy()
         if self.scores is None:
             development = self._column("development_weight")
         else:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from relmoo.allocating.internal import state_meaning
 from relmoo.common import (
-    DUTY_CYCLE,
     NON_NEGATIVE,
     POSITIVE,
     Array,
+    Messages,
     at,
     column,
     issue_warnings,
@@ -24,11 +25,11 @@ from relmoo.errors import InputError
 from relmoo.formats import Name, Rows, Schema
 from relmoo.models._fields import Hours, Matrix, Rate, gathered
 from relmoo.models._model import Sweep
-from relmoo.models._system_model import Member, SystemModel
-from relmoo.problems import MinimumEffort
-from relmoo.problems.internal import effort_problem
+from relmoo.models._rated import RatedMember, RatedModel
+from relmoo.problems import ReliabilityProblem
+from relmoo.problems.internal import effort_problem, least_effort_problem
 from relmoo.solving import Solution, sensitivity
-from relmoo.systems.internal import ConstantRate, Life, Mission, RecordData, Target
+from relmoo.systems.internal import Mission, Target, criterion_of
 from relmoo.weighting import Priorities, ahp
 
 _SWEEP_POINTS = 40
@@ -38,26 +39,6 @@ _SWEEP_POINTS = 40
 _ROUNDING = 0.01
 
 
-class _Subsystem(Member):
-    failure_rate: Rate | None = None
-    mtbf: Hours | None = None
-    cost_weight: float | None = None
-    duty_cycle: float | None = None
-
-    def rate(self, is_needed: bool) -> float:
-        with at(f"subsystem {self.name!r}"):
-            if self.duty_cycle is not None:
-                number("duty_cycle", self.duty_cycle, DUTY_CYCLE)
-            if self.failure_rate is None and self.mtbf is None and not is_needed:
-                return np.nan
-            key, value = one_of(failure_rate=self.failure_rate, mtbf=self.mtbf)
-            return (
-                1 / number(key, value, POSITIVE)
-                if key == "mtbf"
-                else number(key, value, NON_NEGATIVE)
-            )
-
-
 class _Factor(Schema):
     name: Name
     weight: float | None = None
@@ -65,7 +46,7 @@ class _Factor(Schema):
     judgements: Matrix | None = None
 
 
-class MinimumEffortModel(SystemModel):
+class MinimumEffortModel(RatedModel):
     KIND = "minimum-effort"
     OTHER_NAMES = ("min-effort",)
     REPORT = "effort"
@@ -73,8 +54,8 @@ class MinimumEffortModel(SystemModel):
     target_mtbf: Hours | None = None
     target_failure_rate: Rate | None = None
     accept_inconsistent: bool = False
-    subsystems: Rows[_Subsystem]
-    assemblies: list[_Subsystem] = Field(default_factory=list)
+    subsystems: Rows[RatedMember]
+    assemblies: list[RatedMember] = Field(default_factory=list)
     factors: list[_Factor] = Field(default_factory=list)
     factor_judgements: Matrix | None = None
 
@@ -124,7 +105,17 @@ class MinimumEffortModel(SystemModel):
                 rows.append(column("shares", given, NON_NEGATIVE, self.names))
         return np.array(rows)
 
-    def sweep(self, solution: Solution) -> Sweep:
+    @property
+    def report_name(self) -> str | None:
+        return self.REPORT if self._adds_up else None
+
+    @property
+    def _adds_up(self) -> bool:
+        return self.system.has_constant_rate and self.system.structure is None
+
+    def sweep(self, solution: Solution) -> Sweep | None:
+        if not self._adds_up:
+            return None
         problem = solution.problem
         present = problem.describe(solution.recommended).system["present_mtbf"]
         present = present or problem.target_mtbf
@@ -133,21 +124,20 @@ class MinimumEffortModel(SystemModel):
         return Sweep.of("target_mtbf", sensitivity(problem, "target_mtbf", targets))
 
     @property
-    def system_target(self) -> Target:
+    def system_target(self) -> Target | None:
+        has_none = self.target_mtbf is None and self.target_failure_rate is None
+        return None if has_none else self._target()
+
+    def _target(self) -> Target:
         key, value = one_of(
             target_mtbf=self.target_mtbf, target_failure_rate=self.target_failure_rate
         )
         return Target(key.removeprefix("target_"), number(key, value, POSITIVE))
 
-    def _lives(self, data: RecordData) -> tuple[Life, ...]:
-        rates = [row.rate(is_needed=True) for row in self.subsystems]
-        rates += [row.rate(is_needed=False) for row in self.assemblies]
-        return (ConstantRate(np.r_[rates, np.full(len(data.records) - len(rates), np.nan)]),)
-
     def _warn_of_subtotals(self) -> None:
         tree, stated = self.system.tree, self.system.stated("failure_rate")
         sums = tree.sum_of_parts(stated)
-        differs = np.ones(len(tree), dtype=bool)
+        differs = self.system.blocks.is_exponential.copy()
         for total in (sums, sums * tree.quantity):
             differs &= np.abs(stated - total) > _ROUNDING * total
         if cases := [
@@ -157,7 +147,7 @@ class MinimumEffortModel(SystemModel):
         ]:
             issue_warnings([f"{listed(cases, '; ')}. The parts' own figures are used."])
 
-    def problem(self) -> MinimumEffort:
+    def problem(self) -> ReliabilityProblem:
         system = self.system
         free = [row for row, is_free in zip(self.subsystems, system.free, strict=False) if is_free]
         has_weights = gathered(free, "cost_weight") is not None
@@ -169,4 +159,12 @@ class MinimumEffortModel(SystemModel):
         if self.factors:
             weights = self._for_nodes(self.factor_weights @ self.shares)
         self._warn_of_subtotals()
-        return effort_problem(Mission(system, self.system_target), weights)
+        mission = Mission(system, self._target())
+        if self._adds_up:
+            return effort_problem(mission, weights)
+        criterion, messages = criterion_of(mission), Messages()
+        state_meaning(criterion, messages)
+        issue_warnings(messages.warnings)
+        problem = least_effort_problem(criterion, weights)
+        problem.notes = tuple(messages.notes)
+        return problem

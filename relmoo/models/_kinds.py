@@ -2,6 +2,7 @@
 
 from relmoo.common import choice
 from relmoo.models._assessment import AssessmentModel
+from relmoo.models._availability import AvailabilityModel
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._cost import CostReliabilityModel
 from relmoo.models._effort import MinimumEffortModel
@@ -19,6 +20,7 @@ KINDS: dict[str, type[Model]] = {
         RedundancyModel,
         ReliabilityRedundancyModel,
         ContinuousModel,
+        AvailabilityModel,
         AssessmentModel,
     )
 }

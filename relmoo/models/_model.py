@@ -73,6 +73,11 @@ class Model(Schema):
         return {**content, **overrides, **({"reference": None} if overrides else {})}
 
     @classmethod
+    def suited_to(cls, content: Mapping[str, Any]) -> type["Model"]:
+        """Return the schema of this kind that reads the content."""
+        return cls
+
+    @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:
         return cls.parse(content)
 
@@ -87,6 +92,11 @@ class Model(Schema):
     def sweep(self, solution: Solution) -> Sweep | None:
         """Solve again around the setting that matters most to this kind."""
         return None
+
+    @property
+    def report_name(self) -> str | None:
+        """``REPORT``, unless its sections do not suit this model."""
+        return self.REPORT
 
     @property
     def inputs(self) -> list[Path]:

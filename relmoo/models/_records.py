@@ -13,7 +13,7 @@ from relmoo.formats import Schema
 from relmoo.models._fields import Judgements
 from relmoo.models._sheets._data import RANGES
 from relmoo.models._sheets._second_side import second_side
-from relmoo.tables import Table, hours_covered, split_header, text_of, words, written
+from relmoo.tables import Table, hours_covered, resource_name, split_header, text_of, words, written
 from relmoo.uncertainty import Interval, Triangular
 
 _LABELS = re.compile(r"(.* )?(no|nr|number|id|code|ref|rev|drawing|year|date|centre|center|\d{4})")
@@ -45,11 +45,10 @@ class RecordReader:
         """Return the resources or factors that the model names elsewhere."""
         if row.model_config.get("extra") != "allow":
             return []
+        own = ["unreliability", *(["unavailability"] if "mttr" in row.known_keys() else [])]
         lists = (self._content.get(key) for key in ("limits", "laws", "objectives"))
-        names = [name for own in lists if isinstance(own, dict | list) for name in own]
-        return [
-            n for n in names + self._named("factors") if isinstance(n, str) and n != "unreliability"
-        ]
+        names = [name for given in lists if isinstance(given, dict | list) for name in given]
+        return [n for n in names + self._named("factors") if isinstance(n, str) and n not in own]
 
     def group(self, table: Table, key: str) -> list[int]:
         """Return a field's columns if it has several, such as "cost low" and "cost high"."""
@@ -112,7 +111,7 @@ class RecordReader:
         """Other columns are resources if all are numbers, and factors if most are scores."""
         found = {}
         for k, header in enumerate(table.headers):
-            name = split_header(header)[0]
+            name = resource_name(header)
             stem, _, end = name.rpartition(" ")
             key = (stem if end in _ENDS else name).replace(" ", "_")
             if not key or k in taken or key in found or _LABELS.fullmatch(name):

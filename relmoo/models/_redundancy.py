@@ -32,7 +32,7 @@ def _trade_off(solution: Solution) -> Sweep | None:
     problem = solution.problem
     if problem.n_obj > 1:
         return None
-    if problem.objective_names != ["unreliability"]:
+    if problem.objective_names not in (["unreliability"], ["unavailability"]):
         if not problem.target:
             return None
         nines = -math.log10(problem.target_unreliability)
@@ -113,12 +113,28 @@ class _Part(Schema):
     shape: int | None = None
 
 
+class _WeibullPart(_Part):
+    weibull_shape: float | None = None
+    weibull_scale: Hours | None = None
+
+
+class _RepairablePart(Schema):
+    model_config = ConfigDict(extra="allow")
+
+    subsystem: Name
+    name: Annotated[str, BeforeValidator(tidy)] | None = None
+    failure_rate: Rate | None = None
+    mtbf: Hours | None = None
+    mttr: Hours
+
+
 class _Rules(Schema):
     name: Name
     required: int | None = None
     min_units: int | None = None
     max_units: int | None = None
     strategy: str | None = None
+    common_cause: float | None = None
 
 
 def _each(model: Model, rows: list[Any], key: str) -> list[Any]:
@@ -139,7 +155,16 @@ class RedundancyModel(_Limited):
     mission_time: Hours | None = None
     multiplied: Names = Field(default_factory=list)
     subsystems: list[_Rules] = Field(default_factory=list)
+    life: str = "mission"
+    common_cause: float = 0.0
+    switch: str = "bound"
     parts: Rows[_Part]
+
+    @classmethod
+    def suited_to(cls, content: Mapping[str, Any]) -> type[Model]:
+        """The life decides which keys of a part are no resources."""
+        models: dict[str, type[Model]] = {"weibull": _WeibullModel, "repairable": _RepairableModel}
+        return models.get(str(content.get("life")), cls)
 
     def problem(self) -> RedundancyAllocation:
         options: dict[str, list[dict[str, Any]]] = {}
@@ -180,9 +205,20 @@ class RedundancyModel(_Limited):
             switch_reliability=self.switch_reliability,
             mission_time=self.mission_time,
             multiplied=self.multiplied,
+            life=self.life,
+            common_cause=_each(self, rows, "common_cause"),
+            switch=self.switch,
             names=names,
             **self._common(names),
         )
+
+
+class _WeibullModel(RedundancyModel):
+    parts: Rows[_WeibullPart]  # type: ignore[assignment]
+
+
+class _RepairableModel(RedundancyModel):
+    parts: Rows[_RepairablePart]  # type: ignore[assignment]
 
 
 class _Unit(Schema):
@@ -273,6 +309,7 @@ class ContinuousModel(_Continuous, SystemModel):
 
     def _with_system(self, arguments: dict[str, Any]) -> dict[str, Any]:
         """Keep each fixed part at its r_min, and repeat each part for its quantity."""
+        self._refuse_redundancy()
         system, size = self.system, len(self.subsystems)
         copies = system.tree.copies[:size]
         if (copies != 1).any() and (self.structure or any(row.copies for row in self.subsystems)):

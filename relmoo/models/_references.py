@@ -31,7 +31,18 @@ from relmoo.tables import (
 )
 
 #: The keys of a system's subsystem that come from the reader of parts lists.
-_SYSTEM_KEYS = (*STRUCTURE_FIELDS, *MEASURES, "duty_cycle", "cost_weight", "severity", "mode_share")
+_GROUP_KEYS = ("redundancy", "common_cause")
+_WEIBULL_KEYS = ("weibull_shape", "weibull_scale")
+#: A fault in one of these columns makes a gap, as the model's own problem may not need it.
+_SPARED_KEYS = ("mttr", "feasibility")
+_SYSTEM_KEYS = (
+    *STRUCTURE_FIELDS,
+    *MEASURES,
+    *_GROUP_KEYS,
+    *_WEIBULL_KEYS,
+    *_SPARED_KEYS,
+    *("duty_cycle", "cost_weight", "severity", "mode_share"),
+)
 _FLAG = re.compile(
     r"(?<![\w-])--(column|unit|ratings) \"?(\w+)=([^\s,;\"]*)|(?<![\w-])--([a-z-]+)(?: (\d+"
     r"|[.,](?= |$)|[a-z]+\b))?"
@@ -143,6 +154,7 @@ class Tables:
         fields = [*row.known_keys(), *self._reader.extra_fields(row)]
         if issubclass(row, Member):
             has_rates = "failure_rate" in fields
+            fields = [key for key in fields if key not in _GROUP_KEYS]
             fields = [*STRUCTURE_FIELDS, *fields, *(_SYSTEM_KEYS if has_rates else ())]
         fields.sort(key=lambda key: key != "subsystem")
 
@@ -168,10 +180,13 @@ class Tables:
             return found, Messages(table.messages.warnings, table.reading())
         sheet = SheetSystem(table)
         system = sheet.system
-        found = _members(system, "failure_rate" in row.known_keys())
+        has_rates = "failure_rate" in row.known_keys()
+        found = _members(system, has_rates, table.messages)
         parts = np.flatnonzero(system.tree.is_part).tolist()
         table.rows = [sheet.rows[node][0] for node in parts]
-        others = self._reader.records(table, row, skipped=_SYSTEM_KEYS)
+        others = self._reader.records(
+            table, row, skipped=set(_SYSTEM_KEYS) - (set() if has_rates else {"feasibility"})
+        )
         for node, record in zip(parts, others, strict=True):
             found[node] |= record
         return found, sheet.messages()
@@ -181,7 +196,7 @@ def _given(columns: Mapping[str, Array], node: int) -> dict[str, float]:
     return {key: float(own[node]) for key, own in columns.items() if not np.isnan(own[node])}
 
 
-def _members(system: System, with_rates: bool) -> list[dict[str, Any]]:
+def _members(system: System, with_rates: bool, messages: Messages) -> list[dict[str, Any]]:
     """Write a sheet's system as a model file would, with only what differs from the defaults."""
     tree, columns = system.tree, {}
     if with_rates:
@@ -200,13 +215,27 @@ def _members(system: System, with_rates: bool) -> list[dict[str, Any]]:
                 "mtbf": np.where(as_stated, stated, np.nan),
                 "failure_rate": np.where(as_stated, np.nan, rates),
             }
-    records = []
+        wears = ~np.isnan(system.stated("weibull_scale"))
+        columns = {
+            key: np.where(wears & (key in MEASURES), np.nan, own) for key, own in columns.items()
+        }
+        columns |= {key: system.stated(key) for key in _WEIBULL_KEYS}
+        betas = system.groups.common_cause
+        columns["common_cause"] = np.where(betas > 0, betas, np.nan)
+        for key in _SPARED_KEYS:
+            try:
+                columns[key] = system.values(key)
+            except InputError as error:
+                messages.note(f"{key} is not read: {error}.")
+    records, votes = [], system.groups.wording(tree.quantity)
     for node, name in enumerate(tree.labels):
         record: dict[str, Any] = {"name": name, **_given(columns, node)}
         if tree.parent[node] != TOP:
             record["parent"] = tree.labels[tree.parent[node]]
         if tree.quantity[node] != 1:
             record["quantity"] = int(tree.quantity[node])
+        if votes[node]:
+            record["redundancy"] = votes[node]
         if system.fixed[node]:
             record["fixed"] = True
         records.append(record)

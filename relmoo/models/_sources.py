@@ -25,7 +25,7 @@ class Source:
     """``messages`` says how it was read. Ask after computing, when it is known what was used."""
 
     system: System
-    messages: Callable[[Target], Messages]
+    messages: Callable[[Target | None], Messages]
     target: Target | None = None
     #: Further files that were read.
     inputs: list[Path] = field(default_factory=list)

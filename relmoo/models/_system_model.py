@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from relmoo.common import Array, issue_warnings, unique
+from relmoo.common import FRACTION, Array, at, issue_warnings, number, unique
 from relmoo.errors import InputError
 from relmoo.formats import Name, Schema, tidy
 from relmoo.models._model import SubsystemsModel
@@ -18,11 +18,14 @@ from relmoo.systems.internal import (
     PRESENT,
     Life,
     RecordData,
+    Redundancy,
     System,
     Target,
     Tree,
+    Vote,
     bought_whole,
     link_by_name,
+    stated_vote,
     stray_parents,
 )
 
@@ -34,6 +37,28 @@ class Member(Schema):
     parent: Name | None = None
     quantity: int = Field(default=1, ge=0, le=10**9)
     fixed: bool = False
+    redundancy: str | None = None
+    common_cause: float | None = None
+
+    def vote(self) -> Vote | None:
+        with at(f"subsystem {self.name!r}"):
+            with at("redundancy"):
+                vote = stated_vote(self.redundancy)
+            if self.common_cause is not None:
+                number("common_cause", self.common_cause, FRACTION)
+                if self.common_cause and not (vote and vote.spares):
+                    raise InputError("a common_cause needs a redundancy")
+        return vote
+
+    def units(self) -> int:
+        """Return the quantity, which the redundancy gives where it is left out."""
+        if self.redundancy is None or not self.quantity or (vote := self.vote()) is None:
+            return self.quantity
+        is_given = "quantity" in self.model_fields_set
+        with at(f"subsystem {self.name!r}, redundancy"):
+            if vote.required is None and not is_given:
+                raise InputError(f"{self.redundancy!r} needs a quantity, with the spares included")
+            return vote.units(self.quantity if is_given else None)
 
 
 class SystemModel(SubsystemsModel):
@@ -77,7 +102,7 @@ class SystemModel(SubsystemsModel):
         names, parents = link_by_name(
             [row.name for row in rows], [row.parent or "" for row in rows], place
         )
-        quantity = [row.quantity for row in rows] + [1] * (len(names) - len(rows))
+        quantity = [row.units() for row in rows] + [1] * (len(names) - len(rows))
         return Tree(names, parents, quantity, place)
 
     def _flags(self, tree: Tree, holds: Callable[[Any], bool]) -> Array:
@@ -121,7 +146,17 @@ class SystemModel(SubsystemsModel):
         records += [{"name": name} for name in tree.names[len(records) :]]
         data = RecordData(records)
         fixed = self._flags(tree, lambda row: row.fixed)
-        return System(tree, data, fixed, self._lives(data), self._structure())
+        votes = [row.vote() for row in (*self.subsystems, *self.assemblies)]
+        votes += [None] * (len(tree) - len(votes))
+        groups = Redundancy.of(votes, data.values("common_cause"))
+        return System(tree, data, fixed, self._lives(data), self._structure(), redundancy=groups)
+
+    def _refuse_redundancy(self) -> None:
+        if self.system.is_redundant:
+            raise InputError(
+                f"the problem of a {self.KIND} model takes no redundancy. Give each unit a name "
+                "and a place in a structure, or use: relmoo allocate FILE --method mettas"
+            )
 
     @property
     def system_target(self) -> Target | None:

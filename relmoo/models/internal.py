@@ -2,6 +2,7 @@
 
 from relmoo.models._assessed import PREDICTORS, Assessment, assess
 from relmoo.models._assessment import AssessmentModel
+from relmoo.models._availability import AvailabilityModel
 from relmoo.models._carbon import LowCarbonModel
 from relmoo.models._catalogue import all_cases, catalogue_entry, locate, read_case, read_model
 from relmoo.models._cost import CostReliabilityModel
@@ -21,6 +22,7 @@ __all__ = [
     "UNIT_RATINGS",
     "Assessment",
     "AssessmentModel",
+    "AvailabilityModel",
     "CostReliabilityModel",
     "DesignTable",
     "FuzzyFMAModel",

@@ -1,10 +1,16 @@
 """Reliability allocation models as pymoo problems that know their own optimum."""
 
+from relmoo.problems._availability import AvailabilityAllocation
 from relmoo.problems._base import Design, ReliabilityProblem
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._feasible import FeasibleRepair, FeasibleSampling
 from relmoo.problems._fuzzy_fma import FuzzyFMA
-from relmoo.problems._generators import random_cost, random_effort, random_redundancy
+from relmoo.problems._generators import (
+    random_availability,
+    random_cost,
+    random_effort,
+    random_redundancy,
+)
 from relmoo.problems._laws import Law
 from relmoo.problems._low_carbon import LowCarbon
 from relmoo.problems._minimum_effort import MinimumEffort
@@ -12,6 +18,7 @@ from relmoo.problems._redundancy import RedundancyAllocation
 from relmoo.problems._reliability_redundancy import ContinuousAllocation, ReliabilityRedundancy
 
 __all__ = [
+    "AvailabilityAllocation",
     "ContinuousAllocation",
     "CostReliability",
     "Design",
@@ -24,6 +31,7 @@ __all__ = [
     "RedundancyAllocation",
     "ReliabilityProblem",
     "ReliabilityRedundancy",
+    "random_availability",
     "random_cost",
     "random_effort",
     "random_redundancy",

@@ -119,6 +119,8 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         limits = []
         for name, excess in zip(self.constraint_names, G.tolist(), strict=True):
             figure, is_floor = _FIGURES.get(name, (name, False))
+            if figure == "reliability" and "unavailability" in system:
+                figure = "availability"
             if name not in settings or system.get(figure) is None:
                 limits.append(Limit(name, excess, 0.0, 0.0 - excess))
                 continue

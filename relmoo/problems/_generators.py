@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 
 from relmoo.common import count
+from relmoo.problems._availability import AvailabilityAllocation
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._minimum_effort import MinimumEffort
 from relmoo.problems._redundancy import RedundancyAllocation
+
+#: The made-up mission, and the usual MTBF.
+_HOURS = 1000.0
 
 
 def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
@@ -50,7 +54,8 @@ def random_redundancy(
 ) -> RedundancyAllocation:
     """Make a redundancy model with cost and weight limits that allow about three units a subsystem.
 
-    Other keywords go to the constructor.
+    Other keywords go to the constructor. With ``life``, the parts wear out or are repaired, and
+    fail as often as they otherwise would.
     """
     size, random = _start(size, seed)
     shape = (size, count("types", types, most=100))
@@ -68,4 +73,53 @@ def random_redundancy(
             "weight": round(2.6 * size * weight.mean()),
         },
     }
+    if overrides.get("life") in ("weibull", "repairable"):
+        for part in (part for parts in data["options"] for part in parts):
+            part |= _made_up_life(overrides["life"], part.pop("reliability"), random)
+        data["mission_time"] = _HOURS
     return RedundancyAllocation(**data | overrides)
+
+
+def _made_up_life(life: str, reliability: float, random: np.random.Generator) -> dict[str, float]:
+    if life == "weibull":
+        shape = random.uniform(1, 3)
+        scale = _HOURS / (-np.log(reliability)) ** (1 / shape)
+        return {"weibull_shape": shape, "weibull_scale": float(scale)}
+    mtbf = _HOURS * random.uniform(0.5, 2)
+    return {"mtbf": mtbf, "mttr": mtbf * (1 / reliability - 1)}
+
+
+def random_availability(size: int = 20, seed: int = 0, **overrides: Any) -> AvailabilityAllocation:
+    """Make an availability model in which every third part has a spare unit.
+
+    Parameters
+    ----------
+    size : int, default 20
+        The number of parts. At every size the system starts near 0.95, and the target is 0.98.
+    seed : int, default 0
+        The same seed gives the same made-up data.
+    **overrides
+        Keywords of ``AvailabilityAllocation``.
+
+    Returns
+    -------
+    AvailabilityAllocation
+
+    Examples
+    --------
+    >>> random_availability(6).n_var
+    12
+    """
+    size, random = _start(size, seed)
+    has_spare, mttr = np.arange(size) % 3 == 2, random.uniform(2, 24, size)
+    down = random.uniform(0.02, 0.08, size) / size
+    data: dict[str, Any] = {
+        "mtbf": mttr / np.where(has_spare, np.sqrt(down), down),
+        "mttr": mttr,
+        "mtbf_cost": random.uniform(1, 5, size),
+        "mttr_cost": random.uniform(1, 5, size),
+        "exponent": random.uniform(1, 2, size),
+        "redundancy": ["1 of 2" if spare else None for spare in has_spare],
+        "target": 0.98,
+    }
+    return AvailabilityAllocation(**data | overrides)

@@ -8,9 +8,12 @@ import numpy as np
 from relmoo.common import Array
 from relmoo.problems._part_options import PartOptions
 
+#: The strategies that have a variable, with its name.
+_CHOICES = {"choose": "cold standby", "mixed": "cold units"}
+
 
 class Layout:
-    """A design is decoded to a count for every type of every subsystem, and standby flags."""
+    """A design is decoded to a count for every type of every subsystem, and their ways."""
 
     def __init__(self, options: Sequence[PartOptions], names: Sequence[str]) -> None:
         self.options = options
@@ -35,9 +38,9 @@ class Layout:
                 variables.append((f"{name}: type", 1, sizes[k]))
             counted += [len(variables)] * sizes[k]
             variables.append((f"{name}: units", rules.least, rules.most))
-            if rules.strategy == "choose":
+            if rules.strategy in _CHOICES:
                 flags.append((k, len(variables)))
-                variables.append((f"{name}: cold standby", 0, 1))
+                variables.append((f"{name}: {_CHOICES[rules.strategy]}", 0, rules.last_way))
         self.variable_names = [variable[0] for variable in variables]
         self.groups = [range(*ends) for ends in pairwise([*firsts, len(variables)])]
         self.lower, self.upper = np.array([variable[1:] for variable in variables], float).T.copy()
@@ -54,7 +57,9 @@ class Layout:
         # One flat table for all types makes a population one look-up.
         rows = np.array([parts.rules.most + 1 for parts in options]).repeat(sizes)
         self._offsets = rows.cumsum() - rows
-        self._fails = np.concatenate([parts.fails.reshape(-1, 2) for parts in options])
+        ways = np.arange(1 + max(parts.rules.last_way for parts in options))
+        tables = [parts.fails.take(ways, axis=2, mode="clip") for parts in options]
+        self._fails = np.concatenate([own.reshape(-1, len(ways)) for own in tables])
         self._use = np.concatenate([np.concatenate(parts.use) for parts in options])
 
     def split(self, counts: Array) -> list[Array]:
@@ -71,7 +76,7 @@ class Layout:
         return counts, cold
 
     def encoded(self, rows: Sequence[Array]) -> Array:
-        """Turn each subsystem's rows of counts and a standby flag into designs."""
+        """Turn each subsystem's rows of counts and a way into designs."""
         columns = []
         for parts, row in zip(self.options, rows, strict=True):
             counts = row[:, :-1]
@@ -80,7 +85,7 @@ class Layout:
                 continue
             columns += [counts.argmax(axis=1) + 1] if len(parts.names) > 1 else []
             columns.append(counts.sum(axis=1))
-            columns += [row[:, -1]] if parts.rules.strategy == "choose" else []
+            columns += [row[:, -1]] if parts.rules.strategy in _CHOICES else []
         return np.stack(columns, axis=1).astype(float)
 
     def fails(self, counts: Array, cold: Array) -> Array:

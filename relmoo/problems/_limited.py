@@ -36,7 +36,10 @@ _RESERVED = (
 
 
 class Goals:
-    """Objectives and limits over the columns unreliability, and then each resource."""
+    """Objectives and limits over the columns unreliability, and then each resource.
+
+    For repaired parts the ``measure`` is availability, which changes only the words.
+    """
 
     def __init__(
         self,
@@ -44,10 +47,12 @@ class Goals:
         limits: Mapping[str, float] | None,
         objectives: str | Iterable[str],
         target: Target | None,
+        measure: str = "reliability",
     ) -> None:
+        self.measure = measure
         self.resources = tuple(resources)
         for name in self.resources:
-            if name in _RESERVED or not isinstance(name, str):
+            if name in (*_RESERVED, measure, f"un{measure}") or not isinstance(name, str):
                 raise InputError(f"{shown(name)} is no resource, and does not belong among them")
         if not isinstance(limits, Mapping | None):
             raise InputError(f"limits must map resources to amounts, not {shown(limits)}")
@@ -56,7 +61,7 @@ class Goals:
                 choice("resource", name, self.resources): number(name, value, POSITIVE)
                 for name, value in (limits or {}).items()
             }
-        columns = ("unreliability", *self.resources)
+        columns = (f"un{measure}", *self.resources)
         self.objectives = checked_objectives(objectives, columns)
         self.target = target
         self.columns = [columns.index(name) for name in self.objectives]
@@ -88,17 +93,19 @@ class Goals:
                     f"design needs {needed:.12g}. Raise the limit"
                 )
 
-    def failure(self, proven: bool, least_unreliability: float | None) -> InfeasibleError:
+    def failure(
+        self, proven: bool, least_unreliability: float | None, cause: str = ""
+    ) -> InfeasibleError:
         """Word why there is no design, given the most reliable one within the limits, if any."""
         if least_unreliability is None or self.target is None:
             limits = ", ".join(f"{name} {limit:.12g}" for name, limit in self.limits.items())
             text = f"no design {'meets' if proven else 'was found for'} all the limits at once"
             return InfeasibleError(f"{text} ({limits}). Raise one of them", proven)
-        target = self.target
+        target, measure = self.target, self.target.measure.replace("reliability", self.measure)
         return InfeasibleError(
-            f"{target.unreached(proven)}: the best {target.measure} {'' if proven else 'found '}"
-            f"within the limits is {target.in_own_terms(least_unreliability)}. {target.remedy}, or "
-            "allow more",
+            f"{target.unreached(proven)}: the best {measure} {'' if proven else 'found '}"
+            f"within the limits is {target.in_own_terms(least_unreliability)}. {cause}"
+            f"{target.remedy}, or allow more",
             proven,
         )
 
@@ -124,7 +131,8 @@ class LimitedProblem(ReliabilityProblem):
         )
         other = copy.copy(self)
         other._forget_solutions()
-        other._set_goals(Goals(self._goals.resources, limits, self._goals.objectives, target))
+        goals = self._goals
+        other._set_goals(Goals(goals.resources, limits, goals.objectives, target, goals.measure))
         other.constraint_names = [
             *other._goals.constraints,
             *self.constraint_names[len(self._goals.constraints) :],

@@ -1,21 +1,16 @@
 """One subsystem's catalogue of part types, and what any number of them achieves."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
 from math import comb
 from typing import Any
 
 import numpy as np
 
 from relmoo.common import (
-    FRACTION,
     NON_NEGATIVE,
     Array,
     array,
     at,
-    complement,
-    count,
     number,
     shown,
     unique,
@@ -23,31 +18,16 @@ from relmoo.common import (
 )
 from relmoo.errors import InputError
 from relmoo.exact.internal import efficient
+from relmoo.problems._unit_lives import PART_KEYS, Rules, group_failures, unit_life
 from relmoo.systems.internal import hazard
 
-_LIFE_KEYS = ("reliability", "unreliability", "failure_rate")
-PART_KEYS = ("name", *_LIFE_KEYS, "shape")
-STRATEGIES = ("active", "cold", "choose")
 _MAX_MIXES = 200_000
 #: Fewer partial mixes than this are quicker to extend than to compare.
 _FEW_MIXES = 100
 
 
-@dataclass(frozen=True)
-class Rules:
-    """How a subsystem's units may be combined."""
-
-    required: int
-    least: int
-    most: int
-    mixing: bool
-    strategy: str
-    switch_reliability: float
-    mission_time: float | None
-
-
 class PartOptions:
-    """``use`` is indexed by type, count and resource, and ``fails`` by type, count and standby."""
+    """``use`` is indexed by type, count and resource, and ``fails`` by type, count and way."""
 
     def __init__(
         self, options: Sequence[Mapping[str, Any]], laws: Mapping[str, Array], rules: Rules
@@ -58,12 +38,15 @@ class PartOptions:
         self.mixes = rules.mixing and len(options) > 1
         if self.mixes and rules.strategy != "active":
             raise InputError("cold standby needs one part type a subsystem; set mixing to false")
+        if self.mixes and rules.common_cause:
+            raise InputError("a common cause needs one part type a subsystem; set mixing to false")
+        rules.check()
         lives, uses = [], []
         for name, option in zip(self.names, options, strict=True):
             with at(f"part {name!r}"):
-                lives.append(self._life(option))
+                lives.append(unit_life(option, rules))
                 uses.append(self._use(option, laws))
-        self.q, self.use = np.array([life[0] for life in lives]), np.array(uses)
+        self.q, self.use = np.array([life.q for life in lives]), np.array(uses)
         units = np.arange(rules.most + 1)
         #: The chance that exactly j units of a type work, for j below the required number.
         self.short = np.stack(
@@ -76,35 +59,17 @@ class PartOptions:
             axis=2,
         )
         active = np.minimum(self.short.sum(axis=2), 1)
-        cold = active if rules.strategy == "active" else [self._cold(*life) for life in lives]
-        self.fails = np.stack([active, cold], axis=2)
-
-    def _life(self, option: Mapping[str, Any]) -> tuple[float, float, int]:
-        """Return the unreliability, the expected shocks in a mission and the shocks to failure."""
-        from scipy.special import gammainc, gammaincinv
-
-        shape = count("shape", option.get("shape", 1), most=1000)
-        lives = [key for key in _LIFE_KEYS if key in option]
-        for key in () if lives else option:
-            if get_close_matches(str(key).lower(), _LIFE_KEYS, n=1):
-                raise InputError(unknown("key", key, _LIFE_KEYS))
-        if len(lives) != 1:
-            raise InputError("give either reliability or failure_rate or unreliability")
-        if lives != ["failure_rate"]:
-            chance = number(lives[0], option[lives[0]], FRACTION)
-            q = complement(chance) if lives == ["reliability"] else chance
-            return q, float(gammaincinv(shape, q)), shape
-        if self.rules.mission_time is None:
-            raise InputError("a failure_rate needs a mission_time")
-        shocks = (
-            number("failure_rate", option["failure_rate"], NON_NEGATIVE) * self.rules.mission_time
-        )
-        return float(gammainc(shape, shocks)), shocks, shape
+        tables = []
+        for name, life, own in zip(self.names, lives, active, strict=True):
+            with at(f"part {name!r}"):
+                tables.append(group_failures(life, own, rules))
+        self.fails = np.array(tables)
 
     def _use(self, option: Mapping[str, Any], laws: Mapping[str, Array]) -> Array:
+        valid = [*laws, *PART_KEYS[self.rules.life]]
         for key in option:
-            if key not in laws and key not in PART_KEYS:
-                raise InputError(unknown("key", key, [*laws, *PART_KEYS]))
+            if key not in valid:
+                raise InputError(unknown("key", key, valid))
         most, use = self.rules.most, np.zeros((self.rules.most + 1, len(laws)))
         for k, (name, law) in enumerate(laws.items()):
             if name not in option:
@@ -119,18 +84,6 @@ class PartOptions:
                     f"which is max_units"
                 )
         return use
-
-    def _cold(self, q: float, shocks: float, shape: int) -> Array:
-        """Coit's (2001) bound: the spares help only if the switch works."""
-        from scipy.special import gammainc
-
-        k, switch = self.rules.required, self.rules.switch_reliability
-        if k > 1 and shape > 1:
-            raise InputError("cold standby with more than one required unit needs a shape of 1")
-        lives = np.arange(self.rules.most + 1) - k + 1
-        alone = gammainc(shape, k * shocks)
-        spared = gammainc(shape * np.maximum(lives, 1), k * shocks)
-        return np.where(lives < 1, 1.0, (1 - switch) * alone + switch * spared)
 
     def mixed_fails(self, counts: Array) -> Array:
         """Return the unreliability of rows of active units, with a count for each type."""
@@ -161,17 +114,20 @@ class PartOptions:
         return np.asarray(by_units[rules.least :].min(axis=0))
 
     def choices(self, room: Array | float = np.inf) -> tuple[Array, Array, bool]:
-        """Return rows of counts and the standby flag, their hazard and use, and if that is all.
+        """Return rows of counts and the way, their hazard and use, and if that is all.
 
         Mixes that need more of a resource than the ``room`` are left out.
         """
         rules, types = self.rules, len(self.names)
         if not self.mixes:
-            flags = {"active": [0], "cold": [1], "choose": [0, 1]}[rules.strategy]
+            ways = {"active": [0], "cold": [1]}.get(rules.strategy, list(range(rules.last_way + 1)))
             grid = np.meshgrid(
-                range(types), range(rules.least, rules.most + 1), flags, indexing="ij"
+                range(types), range(rules.least, rules.most + 1), ways, indexing="ij"
             )
-            kind, units, cold = (axis.ravel() for axis in grid)
+            has_spares = (grid[2] <= np.maximum(grid[1] - rules.required, 0)) | (
+                rules.strategy != "mixed"
+            )
+            kind, units, cold = (axis[has_spares] for axis in grid)
             rows = np.zeros((len(kind), types + 1), dtype=np.int16)
             rows[np.arange(len(kind)), kind], rows[:, -1] = units, cold
             Q = self.fails[kind, units, cold]

@@ -14,8 +14,11 @@ from relmoo.common import (
     Array,
     at,
     choice,
+    column,
     labels,
+    listed,
     number,
+    shown,
     whole_column,
     with_allowance,
 )
@@ -26,7 +29,8 @@ from relmoo.problems._grading import largest_gap
 from relmoo.problems._laws import LawLike, by_count
 from relmoo.problems._layout import Layout
 from relmoo.problems._limited import Goals, LimitedProblem
-from relmoo.problems._part_options import PART_KEYS, STRATEGIES, PartOptions, Rules
+from relmoo.problems._part_options import PartOptions
+from relmoo.problems._unit_lives import PART_KEYS, STRATEGIES, SWITCHES, Rules
 from relmoo.systems import Structure
 from relmoo.systems.internal import checked_structure, circuit_of, optional_target, reliability_of
 
@@ -51,11 +55,23 @@ class RedundancyAllocation(LimitedProblem):
         The most unreliability, in place of ``target``. It keeps its digits however small it is.
     required, min_units, max_units, strategy
         One value, or one a subsystem. It works if ``required`` units do. Spares are ``"active"``,
-        in ``"cold"`` standby behind a switch, or the design may ``"choose"``.
+        in ``"cold"`` standby behind a switch, or the design may ``"choose"``. If ``"mixed"``, it
+        chooses how many are cold, and those start only when too few active units are left.
+    switch_reliability, switch
+        The chance that the switch works: for the whole mission, as in Coit's ``"bound"``, or at
+        each ``"demand"``.
+    common_cause
+        One value, or one a subsystem: the share of each unit's failure rate that fails all its
+        units, where it has spares.
+    life
+        ``"weibull"`` lets a type have a ``weibull_shape`` and a ``weibull_scale``. With
+        ``"repairable"``, each has an ``mttr`` and an ``mtbf`` or ``failure_rate``, and the
+        objective ``"unavailability"`` and the target are those of the steady state. By default,
+        ``"mission"``, these keys are resources like any other.
     mixing
         Whether a subsystem may hold several types. ``X`` then has a count for each type. Otherwise
         each subsystem has its type (from 1, if it has several), its count, and with ``"choose"``
-        1 for cold standby or 0.
+        1 for cold standby or 0, or with ``"mixed"`` its cold units.
     laws, multiplied
         By resource, a ``Law`` or a function of a type's count that multiplies its amount; and the
         resources whose subsystems' amounts are multiplied, not summed.
@@ -89,16 +105,25 @@ class RedundancyAllocation(LimitedProblem):
         multiplied: Iterable[str] = (),
         names: Iterable[str] | None = None,
         time_limit: float = 60.0,
+        life: str = "mission",
+        common_cause: ArrayLike = 0.0,
+        switch: str = "bound",
     ) -> None:
         objectives = [objectives] if isinstance(objectives, str) else list(objectives)
+        measure = (
+            "availability" if choice("life", life, PART_KEYS) == "repairable" else "reliability"
+        )
+        if objectives == ["unreliability"]:
+            objectives = [f"un{measure}"]
         self.names = labels(names, len(options))
         self.structure = checked_structure(structure, len(options))
         self.time_limit = number("time_limit", time_limit, POSITIVE)
         goals = Goals(
-            _resources(options, self.names, [*(limits or ()), *objectives]),
+            _resources(options, self.names, [*(limits or ()), *objectives], PART_KEYS[life]),
             limits,
             objectives,
             optional_target(target, target_unreliability),
+            measure,
         )
         self._set_goals(goals)
         needed = whole_column("required", required, 1, MAX_UNITS, self.names)
@@ -112,7 +137,10 @@ class RedundancyAllocation(LimitedProblem):
         shared = (
             number("switch_reliability", switch_reliability, FRACTION),
             None if mission_time is None else number("mission_time", mission_time, POSITIVE),
+            life,
+            choice("switch", switch, SWITCHES),
         )
+        betas = column("common_cause", common_cause, FRACTION, self.names).tolist()
         tables = self._law_tables(laws or {}, int(most.max()))
         self._part_options = []
         for k, name in enumerate(self.names):
@@ -122,7 +150,9 @@ class RedundancyAllocation(LimitedProblem):
                         raise InputError(f"{key} is {value}, above max_units (n), {most[k]}")
                 fewest = int(least[k] and max(least[k], needed[k]))
                 way = choice("strategy", ways[k], STRATEGIES)
-                rules = Rules(int(needed[k]), fewest, int(most[k]), bool(mixing), way, *shared)
+                rules = Rules(
+                    int(needed[k]), fewest, int(most[k]), bool(mixing), way, *shared, betas[k]
+                )
                 own = {resource: table[k] for resource, table in tables.items()}
                 self._part_options.append(PartOptions(options[k], own, rules))
         products = [choice("resource", name, goals.resources) for name in multiplied]
@@ -223,7 +253,22 @@ class RedundancyAllocation(LimitedProblem):
             raise self._goals.failure(found.proven or other.proven, None)
         if self._feasible(best)[0]:
             return Optimum(best, proven=False, bound=self._in_own_units(found.bound))
-        raise self._goals.failure(other.proven, self._system(*self._layout.decoded(best))[1][0])
+        least = self._system(*self._layout.decoded(best))[1][0]
+        raise self._goals.failure(other.proven, least, self._common_causes())
+
+    def _common_causes(self) -> str:
+        """Name the common causes if they keep even the most units from the target."""
+        options, target = self._part_options, self._goals.target
+        floors = np.array([[parts.fails.min() for parts in options]])
+        least = float(circuit_of(self.structure).run(1 - floors, floors)[1][0])
+        order = np.argsort(-floors[0], kind="stable").tolist()
+        names = [shown(self.names[k]) for k in order if options[k].rules.common_cause]
+        if not names or target is None or least <= target.unreliability:
+            return ""
+        return (
+            f"With the common cause of {listed(names)}, even max_units of the best parts give "
+            f"{target.in_own_terms(least)}. "
+        )
 
     def _in_own_units(self, bound: float | None) -> float | None:
         """The solver bounds the logarithm of a multiplied resource."""
@@ -263,7 +308,12 @@ class RedundancyAllocation(LimitedProblem):
     def _design_columns(self) -> tuple[str, ...]:
         has_types = any(len(parts.names) > 1 for parts in self._part_options)
         chooses = any(parts.rules.strategy == "choose" for parts in self._part_options)
-        return ("parts" if has_types else "units", *(["strategy"] if chooses else []))
+        ways = [*(["strategy"] if chooses else []), *(["cold_units"] if self._mixes_ways else [])]
+        return ("parts" if has_types else "units", *ways)
+
+    @property
+    def _mixes_ways(self) -> bool:
+        return any(parts.rules.strategy == "mixed" for parts in self._part_options)
 
     def _from_columns(self, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
         """A cell of ``parts`` maps the types' names to their counts."""
@@ -280,7 +330,9 @@ class RedundancyAllocation(LimitedProblem):
                     counts[parts.names.index(choice("part", part, parts.names))] += float(units)
                 if not parts.mixes and np.count_nonzero(counts) > 1:
                     raise InputError("it has several types, but the model allows no mixing")
-                if "strategy" in columns:
+                if parts.rules.strategy == "mixed":
+                    counts[-1] = float(columns["cold_units"][k])
+                elif "strategy" in columns:
                     counts[-1] = (
                         choice("strategy", columns["strategy"][k], STRATEGIES[:2]) == "cold"
                     )
@@ -291,7 +343,7 @@ class RedundancyAllocation(LimitedProblem):
         counts, cold = self._layout.decoded(x[None])
         Q, use = self._layout.fails(counts, cold)[0], self._layout.use(counts)[0]
         works, fails, totals = self._system(counts, cold)
-        subsystems = []
+        subsystems, measure = [], self._goals.measure
         for k, (parts, own) in enumerate(
             zip(self._part_options, self._layout.split(counts[0]), strict=True)
         ):
@@ -299,12 +351,19 @@ class RedundancyAllocation(LimitedProblem):
             row["parts"] = {name: n for name, n in zip(parts.names, own.tolist(), strict=True) if n}
             if self._layout.standby:
                 row["strategy"] = "cold" if cold[0, k] else "active"
-            row |= {"units": int(own.sum()), "reliability": 1 - float(Q[k])}
+            row["units"] = units = int(own.sum())
+            if self._mixes_ways:
+                spares = max(units - parts.rules.required, 0)
+                is_mixed = parts.rules.strategy == "mixed"
+                row["cold_units"] = min(int(cold[0, k]) * (1 if is_mixed else spares), spares)
+                if is_mixed and row["cold_units"] < spares:
+                    row["strategy"] = "mixed" if row["cold_units"] else "active"
+            row[measure] = 1 - float(Q[k])
             row |= dict(zip(self._goals.resources, use[k].tolist(), strict=True))
-            subsystems.append(row | {"unreliability": float(Q[k])})
-        system = {"units": int(counts.sum()), "reliability": reliability_of(works, fails).item()}
+            subsystems.append(row | {f"un{measure}": float(Q[k])})
+        system = {"units": int(counts.sum()), measure: reliability_of(works, fails).item()}
         system |= dict(zip(self._goals.resources, totals[0].tolist(), strict=True))
-        return Design(system | {"unreliability": float(fails[0])}, subsystems)
+        return Design(system | {f"un{measure}": float(fails[0])}, subsystems)
 
 
 def _logarithm(amounts: Array) -> Array:
@@ -317,7 +376,10 @@ def _product(amounts: Array) -> Array:
 
 
 def _resources(
-    options: Sequence[Sequence[Mapping[str, Any]]], names: Sequence[str], wanted: Sequence[str]
+    options: Sequence[Sequence[Mapping[str, Any]]],
+    names: Sequence[str],
+    wanted: Sequence[str],
+    of_life: Sequence[str],
 ) -> list[str]:
     """Return the keys that are wanted, or that most part types have; any other is a misspelling."""
     for name, types in zip(names, options, strict=True):
@@ -330,7 +392,7 @@ def _resources(
                 f"subsystem {name!r} needs a list of at least one part type, each a dict"
             )
     parts = [part for types in options for part in types]
-    uses = Counter(key for part in parts for key in part if key not in PART_KEYS)
+    uses = Counter(key for part in parts for key in part if key not in of_life)
     return [
         key
         for key, times in uses.items()

@@ -1,5 +1,6 @@
 """What other packages may use of ``problems``, beside its public names. Not public."""
 
+from relmoo.problems._availability import USUAL_RANGE
 from relmoo.problems._base import (
     Limit,
     Optimum,
@@ -21,18 +22,23 @@ from relmoo.problems._from_systems import (
 )
 from relmoo.problems._fuzzy_fma import crisp_ratings
 from relmoo.problems._limited import LimitedProblem
+from relmoo.problems._system_cost import SystemCost, least_effort_problem, mettas_problem
 
 __all__ = [
+    "USUAL_RANGE",
     "Limit",
     "LimitedProblem",
     "Optimum",
+    "SystemCost",
     "allowed_range",
     "cost_problem",
     "crisp_ratings",
     "design_columns",
     "design_from",
     "effort_problem",
+    "least_effort_problem",
     "limits_of",
+    "mettas_problem",
     "operating_hours",
     "optimum_of",
     "present_reliability",

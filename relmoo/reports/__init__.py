@@ -1,6 +1,7 @@
 """Shows results in the terminal, the browser and spreadsheets, and computes none. Not public."""
 
 from relmoo.reports._allocation import allocation_report
+from relmoo.reports._analysis import analysis_report
 from relmoo.reports._carbon import schemes_chart
 from relmoo.reports._catalogue import catalogue_report
 from relmoo.reports._charts import COLOURS, by_name, label, mark, render
@@ -26,6 +27,7 @@ __all__ = [
     "Section",
     "TextTable",
     "allocation_report",
+    "analysis_report",
     "axis",
     "by_name",
     "catalogue_report",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,17 @@ from relmoo.reports._charts import by_name
 from relmoo.reports._document import MAX_ROWS, Block, Report, Section, TextTable
 from relmoo.reports._sheets import records_file, workbook
 from relmoo.reports._small_probabilities import unreliability_chart
-from relmoo.reports._text import cell, heading, is_near_one, table_of
+from relmoo.reports._text import cell, figure, heading, is_near_one, part_names, table_of
 from relmoo.systems.internal import Target
 
-_AXES = {"failure_rate": "Failures per million hours", "reliability": "Reliability"}
+_AXES = {
+    "failure_rate": "Failures per million hours",
+    "reliability": "Reliability",
+    "mttr": "MTTR (h)",
+}
 _MEASURES = ("failure_rate", "mtbf", "reliability", "unreliability")
+_REPAIR = ("mttr", "availability", "unavailability")
+_WEAR = ("weibull_shape", "weibull_scale", "b10_life")
 
 
 @dataclass(frozen=True)
@@ -43,13 +50,6 @@ class _View:
         return self.probability if None in rates else "failure_rate"
 
 
-def _names(rows: list[dict[str, Any]]) -> list[str]:
-    names = [row["name"] for row in rows]
-    if len(set(names)) == len(names):
-        return names
-    return [f"{row['parent']}: {row['name']}" for row in rows]
-
-
 def _shown(
     rows: list[dict[str, Any]], caption: str, first: str, total: Any, view: _View
 ) -> TextTable:
@@ -59,7 +59,10 @@ def _shown(
         for key in (view.key, "mtbf", view.probability)
         if f"present_{key}" in rows[0]
     ]
-    hidden = {"share", *(f"present_{key}" for key in _MEASURES)} - set(present[:1])
+    hidden = {key for key in rows[0] if key.startswith("present_")} - set(present[:1])
+    hidden |= {"share", "common_cause", "unavailability", *_WEAR}
+    if "availability" in rows[0]:
+        hidden |= {"failure_rate"} - {view.key}
 
     def worded(row: dict[str, Any]) -> dict[str, Any]:
         kept = {key: value for key, value in row.items() if key not in hidden}
@@ -75,8 +78,9 @@ def _shown(
         required=True,
         failure_side=view.failure_side,
     )
-    words = {heading(key): "Required " + heading(f"x_{key}")[2:] for key in _MEASURES}
-    words |= {"Improvement": "Cut in failures", "Quantity": "Qty"}
+    words = {heading(key): "Required " + heading(f"x_{key}")[2:] for key in (*_MEASURES, *_REPAIR)}
+    cut = "downtime" if view.measure in _REPAIR else "failures"
+    words |= {"Improvement": f"Cut in {cut}", "Quantity": "Qty"}
     return replace(table, header=[words.get(name, name) for name in table.header], length=len(rows))
 
 
@@ -88,6 +92,17 @@ def _tables(one: Allocation, view: _View) -> Iterator[TextTable]:
         one.system,
         view,
     )
+    if wearing := [row for row in one.subsystems if row.get("weibull_scale")]:
+        keys = ("weibull_shape", "present_weibull_scale", "weibull_scale", "b10_life")
+        rows = [
+            {"name": name} | {key: row[key] for key in keys}
+            for name, row in zip(part_names(wearing), wearing[:MAX_ROWS], strict=False)
+        ]
+        table = table_of(
+            "Requirement for the parts that wear out", rows, first="Part", required=True
+        )
+        header = [*table.header[:3], *(f"Required {name}" for name in table.header[3:])]
+        yield replace(table, header=header, length=len(wearing))
     if one.assemblies:
         yield _shown(
             one.assemblies,
@@ -105,7 +120,9 @@ def _column(rows: list[dict[str, Any]], key: str) -> Any:
 def _charts(allocations: list[Allocation], view: _View) -> Iterator[Block]:
     first = allocations[0]
     measure = view.key if view.key == "unreliability" else view.common_key(allocations)
-    names, rows = _names(first.subsystems), first.subsystems
+    if view.measure in _REPAIR:
+        measure = "mttr" if view.measure == "mttr" else "unavailability"
+    names, rows = part_names(first.subsystems), first.subsystems
     series = {
         one.method if len(allocations) > 1 else "Required": _column(one.subsystems, measure)
         for one in allocations
@@ -113,8 +130,8 @@ def _charts(allocations: list[Allocation], view: _View) -> Iterator[Block]:
     if f"present_{measure}" in rows[0]:
         series["Present"] = _column(rows, f"present_{measure}")
     caption = "What is required of one unit."
-    if measure == "unreliability":
-        yield unreliability_chart(caption, names, series, "Parts")
+    if measure in ("unreliability", "unavailability"):
+        yield unreliability_chart(caption, names, series, "Parts", heading(measure))
     else:
         dots = measure == "reliability" or len(series) > 3
         yield by_name(caption, names, series, _AXES[measure], dots=dots, noun="Parts")
@@ -141,7 +158,7 @@ def _side_by_side(allocations: list[Allocation], view: _View) -> TextTable:
     rows = [
         [name, *([cell(key, first[k].get(f"present_{key}"))] if present else [])]
         + [cell(key, one.subsystems[k].get(key), True) for one in allocations]
-        for k, name in enumerate(_names(first)[:MAX_ROWS])
+        for k, name in enumerate(part_names(first)[:MAX_ROWS])
     ]
     header = ["Part", *(["Present"] if present else []), *(one.method for one in allocations)]
     return TextTable(
@@ -156,6 +173,9 @@ def _document(one: Allocation) -> dict[str, Any]:
 def _status(one: Allocation) -> Iterator[str]:
     if one.status == "optimal":
         yield "Status: optimal. No allocation that meets the target costs less."
+    elif one.status and one.gap is not None:
+        share = figure(100 * one.gap, 3, ROUND_CEILING)
+        yield f"Status: best-found. It meets the target, at most {share}% above the least cost."
     elif one.status:
         yield (
             "Status: best-found. It meets the target, but nothing proves that its cost is the "

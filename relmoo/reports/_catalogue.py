@@ -9,8 +9,8 @@ from relmoo.reports._text import cell, figure
 def _optimum(entry: dict[str, Any]) -> str:
     if entry["optimum"] is None:
         return f"front of {entry['points']:,}" if entry["points"] else "front"
-    if entry["quantity"] == "reliability":
-        return "R " + cell("reliability", entry["optimum"], decimals=7)
+    if letter := {"reliability": "R", "availability": "A"}.get(entry["quantity"]):
+        return f"{letter} " + cell("reliability", entry["optimum"], decimals=7)
     return f"{entry['quantity']} {figure(entry['optimum'], 7)}"
 
 

@@ -47,7 +47,7 @@ def front_charts(
     units = units or {}
 
     def chart(i: int, j: int) -> Chart:
-        if names[i] == "unreliability":
+        if names[i] in ("unreliability", "unavailability"):
             i, j = j, i
 
         def points(F: Array) -> tuple[Array, Array]:
@@ -66,6 +66,8 @@ def front_charts(
             axes.set(xlabel=titles[0], ylabel=titles[1])
             if names[j] == "unreliability":
                 scale_unreliability(axes, reference[:, j])
+            elif names[j] == "unavailability" and reference[:, j].min() > 0:
+                axes.set_yscale("log")
 
         titles = [axis(names[k], reference[:, k], units.get(names[k], ""))[0] for k in (i, j)]
         words = [heading(names[k]) for k in (j, i)]

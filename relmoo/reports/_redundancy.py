@@ -15,7 +15,6 @@ from relmoo.reports._small_probabilities import unreliability_chart
 from relmoo.reports._text import figure, heading, is_near_one, target_wording
 
 _MAX_RESOURCES = 8
-_NO_RESOURCES = ("units", "reliability", "unreliability")
 
 
 def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
@@ -29,23 +28,35 @@ def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
         yield TextTable(
             "Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows
         )
-    yield f"Unreliability: {figure(system['unreliability'])}."
+    fails = _failure_key(solved)
+    yield f"{heading(fails)}: {figure(system[fails])}."
     if problem.target:
-        yield f"The target is {target_wording(settings_of(problem))}."
+        wording = target_wording(settings_of(problem)).replace("unreliability", fails)
+        yield f"The target is {wording}."
+    if fails == "unavailability":
+        yield (
+            "The figures are those of the steady state, with independent repair of each unit, no "
+            "load sharing and a perfect switch."
+        )
+
+
+def _failure_key(solved: SolvedModel) -> str:
+    return "unreliability" if "unreliability" in solved.design.system else "unavailability"
 
 
 def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
     problem = solved.solution.problem
     rows = solved.design.subsystems
-    fails = {"Unreliability": np.array([row["unreliability"] for row in rows])}
-    caption = "Each subsystem's unreliability."
+    key = _failure_key(solved)
+    fails = {heading(key): np.array([row[key] for row in rows])}
+    caption = f"Each subsystem's {key}."
     blocks: list[Block] = [
-        unreliability_chart(caption, problem.names, fails)
+        unreliability_chart(caption, problem.names, fails, quantity=heading(key))
         if is_near_one(rows)
-        else by_name(caption, problem.names, fails, "Unreliability")
+        else by_name(caption, problem.names, fails, heading(key))
     ]
     shares = {}
-    resources = [key for key in solved.design.system if key not in _NO_RESOURCES]
+    resources = [own for own in solved.design.system if own not in ("units", key, key[2:])]
     for name in resources[:_MAX_RESOURCES]:
         use = np.array([row[name] for row in rows])
         shares[heading(name)] = 100 * use / (use.sum() or 1)
@@ -63,15 +74,17 @@ def _trade_off(solved: SolvedModel) -> Iterator[Section]:
     resource, chosen = solved.sweep.setting, solved.design.system
     if resource not in chosen:
         resource = solved.solution.problem.objective_names[0]
+    key = _failure_key(solved)
     systems = [chosen, *(design.system for design in solved.sweep.feasible.values())]
-    amounts, fails = np.array(sorted((one[resource], one["unreliability"]) for one in systems)).T
-    title, drawn = axis("unreliability", np.r_[fails, chosen["unreliability"]])
+    amounts, fails = np.array(sorted((one[resource], one[key]) for one in systems)).T
+    title, drawn = axis(key, np.r_[fails, chosen[key]])
 
     def draw(axes: Any) -> None:
         axes.plot(amounts, drawn[:-1], "o:", label="Best designs found")
         mark(axes, chosen[resource], drawn[-1], "Recommended")
         axes.set(xlabel=label(heading(resource)), ylabel=title)
-        scale_unreliability(axes, fails)
+        if key == "unreliability":
+            scale_unreliability(axes, fails)
 
     caption = f"What more or less {resource} would give, with the other limits as they are."
     yield Section("The trade-off", [Chart(caption, draw)])

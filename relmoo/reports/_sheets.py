@@ -33,7 +33,9 @@ def records_file(records: Sequence[Mapping[str, Any]]) -> bytes:
     return csv_file(keys, ([record.get(key) for key in keys] for record in records))
 
 
-def workbook(sheets: Mapping[str, Sequence[Mapping[str, Any]]]) -> bytes:
+def workbook(
+    sheets: Mapping[str, Sequence[Mapping[str, Any]]], as_requirements: bool = True
+) -> bytes:
     """Write records as XLSX sheets. Text is never a formula, and requirements round safely."""
     from xlsxwriter import Workbook
 
@@ -53,6 +55,8 @@ def workbook(sheets: Mapping[str, Sequence[Mapping[str, Any]]]) -> bytes:
                         sheet.write_string(row, k, printable(value)[:32_000])
                         widest = max(widest, min(len(value) + 2, 90))
                     elif value is not None:
-                        sheet.write(row, k, safe_side(key, value), style)
+                        sheet.write(
+                            row, k, safe_side(key, value) if as_requirements else value, style
+                        )
                 sheet.set_column(k, k, widest)
     return buffer.getvalue()

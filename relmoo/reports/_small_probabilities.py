@@ -15,12 +15,16 @@ _SPACE = 2.0
 
 
 def unreliability_chart(
-    caption: str, names: Sequence[str], series: Mapping[str, Array], noun: str = "Subsystems"
+    caption: str,
+    names: Sequence[str],
+    series: Mapping[str, Array],
+    noun: str = "Subsystems",
+    quantity: str = "Unreliability",
 ) -> Chart:
     """Compare unreliabilities by name, on a logarithmic axis."""
     values = np.concatenate(list(series.values()))
     positive = values[values > 0]
-    chart = by_name(caption, names, series, "Unreliability", dots=True, noun=noun)
+    chart = by_name(caption, names, series, quantity, dots=True, noun=noun)
     if not len(positive):
         return chart
     axis = "x" if len(names) <= MAX_NAMED else "y"
@@ -32,5 +36,5 @@ def unreliability_chart(
         axes.set(**{f"{axis}scale": "log"})
 
     if (values == 0).any():
-        caption += " An unreliability of 0 has no mark."
+        caption += f" An {quantity.lower()} of 0 has no mark."
     return replace(chart, caption=caption, draw=draw)

@@ -15,7 +15,7 @@ from relmoo.reports._text import cell, figure, heading, table_of
 
 def _own_report(solved: SolvedModel) -> Any:
     """Return the kind's own module, which has ``sections`` and may have ``summary``."""
-    name = solved.model.REPORT
+    name = solved.model.report_name
     return import_module(f"{__package__}._{name}") if name else None
 
 

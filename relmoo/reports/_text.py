@@ -54,11 +54,25 @@ def reliability(value: float | None, rounding: str = ROUND_HALF_EVEN, decimals: 
 # A requirement is rounded to its safe side, so that the displayed ones still meet the target.
 _SAFE_SIDE = {
     "reliability": ROUND_CEILING,
+    "availability": ROUND_CEILING,
     "mtbf": ROUND_CEILING,
+    "weibull_scale": ROUND_CEILING,
+    "b10_life": ROUND_CEILING,
+    "mttr": ROUND_FLOOR,
+    "unavailability": ROUND_FLOOR,
     "failure_rate": ROUND_FLOOR,
     "unreliability": ROUND_FLOOR,
 }
-_HEADINGS = {"mtbf": "MTBF (h)", "failure_rate": "failure rate (1/h)"}
+_HEADINGS = {
+    "mtbf": "MTBF (h)",
+    "mttf": "MTTF (h)",
+    "mttr": "MTTR (h)",
+    "failure_rate": "failure rate (1/h)",
+    "repair_time": "repair time (h)",
+    "weibull_shape": "Weibull shape",
+    "weibull_scale": "Weibull scale (h)",
+    "b10_life": "B10 life (h)",
+}
 
 
 def heading(key: str) -> str:
@@ -71,7 +85,7 @@ def heading(key: str) -> str:
 
 def cell(key: str, value: Any, required: bool = False, decimals: int = 0) -> str:
     rounding = _SAFE_SIDE.get(key, ROUND_HALF_EVEN) if required else ROUND_HALF_EVEN
-    if key.split("_")[-1] == "reliability" and isinstance(value, float):
+    if key.split("_")[-1] in ("reliability", "availability") and isinstance(value, float):
         return reliability(value, rounding, decimals)
     return figure(value, 5, rounding)
 
@@ -79,6 +93,14 @@ def cell(key: str, value: Any, required: bool = False, decimals: int = 0) -> str
 def safe_side(key: str, value: Any) -> Any:
     """Round a requirement as it is displayed, and leave any other value alone."""
     return float(cell(key, value, True).replace(",", "")) if key in _SAFE_SIDE else value
+
+
+def part_names(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return the rows' names, behind their assemblies' if some are the same."""
+    names = [row["name"] for row in rows]
+    if len(set(names)) == len(names):
+        return names
+    return [f"{row['parent']}: {row['name']}" for row in rows]
 
 
 def target_wording(settings: Mapping[str, float]) -> str:

@@ -1,12 +1,18 @@
 """How units fail. Everything else works on hazards, -ln R, and so takes any life."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array, complements
+from relmoo.common import MAGNITUDE, Array, Range, complements
+
+#: Wide enough for any measured life, and narrow enough that its moments stay finite.
+WEIBULL_SHAPE = Range(0.1, 50)
+#: The hazard at which a tenth of the units have failed.
+B10_HAZARD = -math.log(0.9)
 
 
 class Life(ABC):
@@ -24,7 +30,7 @@ class Life(ABC):
         """Return hazards up to a common factor, where that takes no mission time; else NaN."""
         return np.full(len(duty_cycle), np.nan)
 
-    def required(self, hazard: Array, hours: Array) -> dict[str, Array]:
+    def required(self, hazard: Array, hours: Array, in_mission: bool) -> dict[str, Array]:
         """Return the parameters that give such a hazard, beside rates and probabilities."""
         return {}
 
@@ -85,3 +91,43 @@ class MissionReliability(Life):
 
     def relative_hazard(self, duty_cycle: Array) -> Array:
         return hazard(*self._both)
+
+
+def mean_over_scale(shapes: Array) -> Array:
+    """Return a Weibull life's mean over its scale, which is 1 for a constant rate."""
+    distinct, position = np.unique(shapes, return_inverse=True)
+    return np.array([math.gamma(1 + 1 / shape) for shape in distinct.tolist()])[position]
+
+
+@dataclass(frozen=True, eq=False)
+class Weibull(Life):
+    """R = exp(-(t / scale)^shape), in operating hours from new. A repair makes a unit new again.
+
+    Without a mission, its hazard in an hour is that of its mean life.
+    """
+
+    shape: Array
+    scale: Array
+
+    @cached_property
+    def _mean_over_scale(self) -> Array:
+        return mean_over_scale(np.nan_to_num(self.shape, nan=1))
+
+    def hazard(self, hours: Array, in_mission: bool) -> Array:
+        if not in_mission:
+            return np.asarray(hours / (self.scale * self._mean_over_scale))
+        with np.errstate(over="ignore"):
+            hazards = np.minimum((hours / self.scale) ** self.shape, MAGNITUDE.high)
+        return np.where(np.isnan(self.scale), np.nan, hazards)
+
+    def stated(self) -> dict[str, Array]:
+        mean = self.scale * self._mean_over_scale
+        return {"failure_rate": 1 / mean, "mtbf": mean, **self._parameters(self.scale)}
+
+    def required(self, hazard: Array, hours: Array, in_mission: bool) -> dict[str, Array]:
+        relative = hazard ** (1 / self.shape) if in_mission else hazard * self._mean_over_scale
+        return self._parameters(np.where(np.isnan(self.shape), np.nan, hours * mtbf_of(relative)))
+
+    def _parameters(self, scale: Array) -> dict[str, Array]:
+        b10_life = scale * B10_HAZARD ** (1 / self.shape)
+        return {"weibull_shape": self.shape, "weibull_scale": scale, "b10_life": b10_life}

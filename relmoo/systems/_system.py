@@ -9,9 +9,11 @@ import numpy as np
 
 from relmoo.common import QUANTITY, Array, at, first, shown
 from relmoo.errors import InputError
+from relmoo.systems._blocks import Blocks
 from relmoo.systems._lives import Life, hazard
 from relmoo.systems._structure import Structure, checked_structure, circuit_of
 from relmoo.systems._tree import Tree
+from relmoo.systems._voting import Redundancy
 
 #: What the papers' models call a part's present reliability and its ceiling.
 _PAPERS_KEYS = {"reliability": "r_min", "max_reliability": "r_max"}
@@ -82,9 +84,11 @@ class System:
     lives
         A part has the first of these that gives it a hazard.
     structure
-        Over the parts, in the tree's order. Without one, every unit is in series.
+        Over the parts, in the tree's order. Without one, the nodes are in series.
     life_fault
         Why the lives could not be read. It is raised by whatever needs them.
+    redundancy
+        Which nodes have spare units. Without it, all of a node's units are needed.
     """
 
     tree: Tree
@@ -93,13 +97,16 @@ class System:
     lives: tuple[Life, ...] = ()
     structure: Structure | None = None
     life_fault: str | None = None
+    redundancy: Redundancy | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fixed", self.tree.marked_down(self.fixed))
         if self.structure is not None:
-            if (self.tree.quantity != 1).any():
+            is_group = self.tree.is_part & (self.groups.spares > 0)
+            if (node := first((self.tree.quantity != 1) & ~is_group)) is not None:
                 raise InputError(
-                    "with a structure, each unit needs a row of its own, and no quantity"
+                    "with a structure, each unit needs a row of its own, and no quantity, unless "
+                    f"it is a part with a redundancy; {shown(self.tree.names[node])} is none"
                 )
             checked_structure(self.structure, int(self.tree.is_part.sum()))
         if (node := first(self.tree.copies > QUANTITY.high)) is not None:
@@ -112,6 +119,57 @@ class System:
     def free(self) -> Array:
         """The parts that may be asked to change."""
         return np.asarray(self.tree.is_part & ~self.fixed)
+
+    @cached_property
+    def groups(self) -> Redundancy:
+        size = len(self.tree)
+        none = Redundancy(np.zeros(size, dtype=int), np.zeros(size, dtype=bool), np.zeros(size))
+        return self.redundancy or none
+
+    @cached_property
+    def is_redundant(self) -> bool:
+        return bool(self.groups.spares.any())
+
+    @cached_property
+    def shapes(self) -> Array:
+        """Each node's Weibull shape, which is 1 for a constant rate."""
+        shapes = np.nan_to_num(self.stated("weibull_shape"), nan=1)
+        return np.where(self.tree.is_part, shapes, 1)
+
+    @cached_property
+    def has_constant_rate(self) -> bool:
+        """Whether the system's failure rate is the sum of its units', at any time."""
+        is_series = self.structure is None or self.structure.is_series
+        return is_series and not self.is_redundant and bool((self.shapes == 1).all())
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        return Blocks(self.tree, self.groups, self.shapes, self.structure)
+
+    @cached_property
+    def repair_times(self) -> Array:
+        """Each node's MTTR in hours, which it may take from its assembly; NaN if it has none."""
+        hours = self.values("mttr")
+        for nodes in self.tree.levels[1:]:
+            above = hours[self.tree.parent[nodes]]
+            hours[nodes] = np.where(np.isnan(hours[nodes]), above, hours[nodes])
+        return hours
+
+    @cached_property
+    def repair_fault(self) -> str | None:
+        """Why the repair times cannot be used, although some are given."""
+        try:
+            gaps = self.tree.is_part & np.isnan(self.repair_times)
+            if not np.array_equal(gaps, self.tree.is_part):
+                self.refuse_gaps(gaps, "mttr")
+        except InputError as error:
+            return str(error)
+        return None
+
+    @property
+    def is_repaired(self) -> bool:
+        """Whether every part has a repair time."""
+        return not self.repair_fault and not np.isnan(self.repair_times[self.tree.is_part]).any()
 
     @cached_property
     def part_labels(self) -> list[str]:
@@ -144,6 +202,8 @@ class System:
     def hazard(self, hazards: Array) -> float:
         """Return the system's hazard, given that of one unit of each part."""
         own = hazards[self.tree.is_part]
+        if self.is_redundant and not np.isnan(own).any():
+            return float(self.blocks.mission(hazards[None]).total[0])
         if self.structure is None or np.isnan(own).any():
             return float((own * self.tree.copies[self.tree.is_part]).sum())
         works, fails, _ = circuit_of(self.structure).run(np.exp(-own[None]), -np.expm1(-own[None]))

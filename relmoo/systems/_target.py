@@ -24,6 +24,8 @@ _WORDING = {
     "failure_rate": "{} failures an hour",
     "reliability": "a reliability of {}",
     "unreliability": "an unreliability of {}",
+    "availability": "an availability of {}",
+    "mttr": "an MTTR of {} h",
 }
 #: The keywords and model keys that state a target as a probability, with their measures.
 TARGET_KEYS = {"target": "reliability", "target_unreliability": "unreliability"}
@@ -46,7 +48,8 @@ def rate_limit(mtbf: float) -> float:
 
 @dataclass(frozen=True)
 class Target:
-    """An ``mtbf`` in hours, a ``failure_rate`` per hour, a ``reliability`` or an ``unreliability``.
+    """A ``reliability``, ``unreliability`` or ``availability``; an ``mtbf`` or ``mttr`` in hours;
+    or a ``failure_rate`` per hour.
 
     ``time`` is the mission's, in hours. ``margin`` is the share of the allowed failures that is
     held in reserve.
@@ -70,6 +73,11 @@ class Target:
         return self.measure in TARGET_KEYS.values()
 
     @property
+    def counts_repairs(self) -> bool:
+        """Whether it limits downtime, and not failures alone."""
+        return self.measure in ("availability", "mttr")
+
+    @property
     def key(self) -> str:
         """The keyword that states such a target, which also names its constraint."""
         return "target" if self.measure == "reliability" else f"target_{self.measure}"
@@ -87,7 +95,9 @@ class Target:
     @property
     def _hazards(self) -> tuple[float, float]:
         """A reliability next to 1 may mean the decimal that was written, or the float it is."""
-        if self.measure == "reliability":
+        if self.measure == "mttr":
+            return self.value, self.value
+        if self.measure in ("reliability", "availability"):
             as_float = -math.log(self.value)
             if self.value < 0.5:
                 # Parts are held as unreliabilities, which round a tiny reliability more coarsely.
@@ -100,7 +110,7 @@ class Target:
 
     @property
     def hazard(self) -> float:
-        """The most that the system's -ln R may be, after the margin."""
+        """The most that the system's -ln R, its -ln A or its MTTR may be, after the margin."""
         return max(self._hazards) * (1 - self.margin)
 
     @property
@@ -145,10 +155,13 @@ class Target:
         """Word a system's unreliability in the target's measure, with six telling digits."""
         if self.measure == "unreliability":
             return f"{unreliability:.6g}"
-        if 0 < unreliability < _TOO_MANY_NINES:
-            return f"1 - {unreliability:.6g}"
-        nines = int(-math.log10(unreliability or 1))
-        return f"{1 - unreliability:.{6 + nines}g}"
+        return _with_nines(unreliability)
+
+    def worded(self, value: float) -> str:
+        """Word another value of this measure, with six telling digits."""
+        if self.measure in ("reliability", "availability"):
+            return _WORDING[self.measure].format(_with_nines(1 - value))
+        return _WORDING[self.measure].format(f"{value:,.6g}")
 
     @property
     def remedy(self) -> str:
@@ -157,17 +170,27 @@ class Target:
 
     def __str__(self) -> str:
         # Twelve digits would show the highest reliabilities as 1.
-        value = repr(self.value) if self.measure == "reliability" else f"{self.value:,.12g}"
+        is_near_one = self.measure in ("reliability", "availability")
+        value = repr(self.value) if is_near_one else f"{self.value:,.12g}"
         text = _WORDING[self.measure].format(value)
         if self.time:
             text += f", over {self.time:,.12g} h"
         if self.margin:
-            text += f", with {self.margin:.4g} of its failure rate in reserve"
+            spared = "downtime" if self.counts_repairs else "failure rate"
+            text += f", with {self.margin:.4g} of its {spared} in reserve"
         return text
+
+
+def _with_nines(complement: float) -> str:
+    if 0 < complement < _TOO_MANY_NINES:
+        return f"1 - {complement:.6g}"
+    nines = int(-math.log10(complement or 1))
+    return f"{1 - complement:.{6 + nines}g}"
 
 
 def _check_value(name: str, measure: str, value: object) -> float:
     ranges = {"reliability": [OPEN_UNIT], "unreliability": [OPEN_UNIT, _UNRELIABILITY]}
+    ranges["availability"] = [OPEN_UNIT]
     for allowed in ranges.get(measure, [POSITIVE, MAGNITUDE]):
         checked = number(name, value, allowed)
     return checked

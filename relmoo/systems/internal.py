@@ -1,10 +1,33 @@
 """What other packages may use of ``systems``, beside its public names. Not public."""
 
+from relmoo.systems._blocks import Blocks, Carried
 from relmoo.systems._circuit import Circuit
+from relmoo.systems._criteria import (
+    Criterion,
+    FailureFrequency,
+    FirstFailure,
+    MissionHazard,
+    Unavailability,
+    criterion_of,
+)
 from relmoo.systems._diagrams import Level, diagram_levels
 from relmoo.systems._gates import Gate, Groups
-from relmoo.systems._lives import ConstantRate, Life, MissionReliability, hazard, mtbf_of
-from relmoo.systems._mission import PRESENT, Mission, refuse_fixed_excess
+from relmoo.systems._groups import GRID, active_group, standby_failures
+from relmoo.systems._lives import (
+    B10_HAZARD,
+    WEIBULL_SHAPE,
+    ConstantRate,
+    Life,
+    MissionReliability,
+    Weibull,
+    hazard,
+    mean_over_scale,
+    mtbf_of,
+)
+from relmoo.systems._mission import IMPROVEMENTS, PRESENT, Mission, Operation, refuse_fixed_excess
+from relmoo.systems._reach import obstacles, out_of_reach
+from relmoo.systems._repair import repaired_group
+from relmoo.systems._state import State, mean_rate, mean_repair_time, required_state, state_of
 from relmoo.systems._structure import (
     checked_structure,
     circuit_of,
@@ -16,37 +39,68 @@ from relmoo.systems._structure import (
 from relmoo.systems._system import RecordData, System, bought_whole
 from relmoo.systems._target import TARGET_KEYS, Target, optional_target, rate_limit, required_target
 from relmoo.systems._tree import TOP, Tree, link_by_name, stray_parents
+from relmoo.systems._voting import Redundancy, Vote, means_no_redundancy, read_vote, stated_vote
 
 __all__ = [
+    "B10_HAZARD",
+    "GRID",
+    "IMPROVEMENTS",
     "PRESENT",
     "TARGET_KEYS",
     "TOP",
+    "WEIBULL_SHAPE",
+    "Blocks",
+    "Carried",
     "Circuit",
     "ConstantRate",
+    "Criterion",
+    "FailureFrequency",
+    "FirstFailure",
     "Gate",
     "Groups",
     "Level",
     "Life",
     "Mission",
+    "MissionHazard",
     "MissionReliability",
+    "Operation",
     "RecordData",
+    "Redundancy",
+    "State",
     "System",
     "Target",
     "Tree",
+    "Unavailability",
+    "Vote",
+    "Weibull",
+    "active_group",
     "bought_whole",
     "checked_structure",
     "circuit_of",
+    "criterion_of",
     "diagram_levels",
     "hazard",
     "link_by_name",
+    "mean_over_scale",
+    "mean_rate",
+    "mean_repair_time",
+    "means_no_redundancy",
     "modules_of",
     "mtbf_of",
+    "obstacles",
     "optional_target",
+    "out_of_reach",
     "parts_below",
     "rate_limit",
+    "read_vote",
     "refuse_fixed_excess",
     "reliability_of",
+    "repaired_group",
+    "required_state",
     "required_target",
     "series_of",
+    "standby_failures",
+    "state_of",
+    "stated_vote",
     "stray_parents",
 ]

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from relmoo.tables._units import RATE_WORDS, folded, hours_in, per_hour
+from relmoo.tables._units import LESSER_TIMES, RATE_WORDS, folded, hours_in, per_hour
 
 #: Each field's other names, the most telling first.
 SYNONYMS = {
@@ -56,6 +56,22 @@ SYNONYMS = {
         "reference": "reference designator, reference designators, ref des, refdes, designator, "
         "designators, ref designator, circuit reference, tag, tag no, tag number, references, "
         "ref, refs, ref no",
+        "redundancy": "redundancy type, redundancy scheme, redundancy configuration, redundant, "
+        "voting, voting logic, koon, moon, k of n, k out of n, m of n, m out of n, k n, redundanz",
+        "mttr": "mean time to repair, mean time to restore, mean time to restoration, repair time, "
+        "mean repair time, time to repair, mean down time, mean downtime, mdt, mct, mrt, mttres, "
+        "repair hours, time to restore, downtime per failure, reparaturzeit",
+        "max_mtbf": "maximum mtbf",
+        "min_mttr": "minimum mttr",
+        "max_availability": "maximum availability, availability ceiling",
+        "weibull_shape": "weibull beta, weibull β, weibull slope, weibull shape parameter, "
+        "weibull shape β, weibull shape beta, shape parameter, shape β, shape beta, formparameter",
+        "weibull_scale": "weibull eta, weibull η, weibull scale parameter, weibull scale η, "
+        "weibull scale eta, scale parameter, scale η, scale eta, characteristic life, "
+        "characteristic life η, charakteristische lebensdauer",
+        "common_cause": "common cause factor, common cause beta, common cause β, beta factor, "
+        "β factor, common cause failure, common cause fraction, ccf, ccf factor, ccf beta, ccf β, "
+        "ccf beta factor, common cause beta factor",
         "r_min": "rmin, min reliability, minimum reliability",
         "r_max": "rmax, max reliability, maximum reliability, ceiling",
     }.items()
@@ -103,7 +119,13 @@ EXTENDED_QUANTITIES = (
 )
 WEAKER_SYNONYMS["quantity"] += ["stück", "stk", "population", *EXTENDED_QUANTITIES]
 WEAKER_SYNONYMS["level"] = ["type", "item type"]
+#: Names of the Weibull parameters that count only where a table has both.
+WEIBULL_NAMES = {"weibull_shape": ("shape",), "weibull_scale": ("scale", "eta", "η")}
 _KNOWN = {name for own in (SYNONYMS, WEAKER_SYNONYMS) for names in own.values() for name in names}
+#: Fields of a parts list that in a table of part types may be resources.
+_RESOURCE_FIELDS = (*LESSER_TIMES, "weibull_shape", "common_cause", "max_availability")
+#: Names after which a bare percent sign is the unit.
+_PERCENTAGES = {*SYNONYMS["common_cause"], *SYNONYMS["duty_cycle"]}
 PROBABILITIES = ("reliability", "unreliability")
 MEASURES = ("failure_rate", "mtbf", *PROBABILITIES)
 _MEASURE_NAMES = {name for field in MEASURES for name in SYNONYMS[field]}
@@ -176,6 +198,8 @@ def _split(text: str) -> tuple[str, str]:
         name = words(name)
         name = name if name in _KNOWN else _QUALIFIER.sub("", name)
         unit = re.sub("^(in|at|over) ", "", rest).strip()
+        if not rest and text.endswith("%") and name in _PERCENTAGES:
+            unit = "%"
         measured = unit == "%" or hours_in(unit) or per_hour(unit) or unit.startswith(("per ", "/"))
         if name in _KNOWN and (not rest or measured):
             units = [note for note in [unit, *notes] if words(note) not in ("λ", "lambda")]
@@ -200,3 +224,11 @@ def measure_of(header: str) -> str | None:
 def names_of(field: str) -> list[str]:
     """Return the names of a field's column, the most telling first."""
     return SYNONYMS.get(field) or [words(field)]
+
+
+def resource_name(header: str) -> str:
+    """Return a header's words. A resource such as "MTTR h" keeps them all, as it has no unit."""
+    name = split_header(header)[0]
+    if any(name in SYNONYMS[field] for field in _RESOURCE_FIELDS):
+        return words(re.sub(r"[(\[][^)\]]*[)\]]?", " ", _plain(header)))
+    return name

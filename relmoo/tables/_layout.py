@@ -15,8 +15,10 @@ from relmoo.tables._headers import (
     RATED,
     SYNONYMS,
     WEAKER_SYNONYMS,
+    WEIBULL_NAMES,
     is_known,
     names_of,
+    resource_name,
     roles_of,
     split_header,
     words,
@@ -24,12 +26,12 @@ from relmoo.tables._headers import (
 from relmoo.tables._numbers import written
 from relmoo.tables._options import TableOptions
 from relmoo.tables._probabilities import Probabilities, find_probabilities
-from relmoo.tables._units import UNITS
+from relmoo.tables._units import LESSER_TIMES, UNITS
 
-TEXTS = ("name", "parent", "subsystem", "failure_mode", "reference", "level")
+TEXTS = ("name", "parent", "subsystem", "failure_mode", "reference", "level", "redundancy")
 _MASSES = {("weight", unit) for unit in ("kg", "g", "t", "lb", "lbs")}
 #: Kinds of column that only get a warning, which leaving them out silences.
-_NEVER_READ = ("redundancy", "fitted", "life", "factors", "assembly_quantity")
+_NEVER_READ = ("fitted", "life", "beta", "factors", "assembly_quantity")
 _SAMPLE = 50
 #: Of several rates, one with such a role gives way to one without, in this order.
 _LESSER_ROLES = ("base", "mode", "line", "observed")
@@ -115,11 +117,24 @@ class Layout:
                 own = self._best_numbers(field, own)
             if own:
                 found[field] = own
-        return found
+        return found | self._weibull_columns(found)
+
+    def _weibull_columns(self, found: dict[str, list[int]]) -> dict[str, list[int]]:
+        """Take vague headers for the parameters that are missing, if that completes the pair."""
+        vague = {
+            field: [k for k in self.headed(names) if any(map(written, self.sample(k)))][:1]
+            for field, names in WEIBULL_NAMES.items()
+            if field not in found
+        }
+        is_wanted = all(
+            field in self.fields and field not in self.options.columns for field in vague
+        )
+        return vague if is_wanted and all(vague.values()) else {}
 
     def headed(self, names: Collection[str]) -> list[int]:
         """Return the columns whose header has one of the names."""
-        return [k for k, header in enumerate(self.headers) if split_header(header)[0] in names]
+        spellings = ((split_header(own)[0], resource_name(own)) for own in self.headers)
+        return [k for k, (name, whole) in enumerate(spellings) if name in names or whole in names]
 
     def _best_text(self, field: str, columns: list[int]) -> list[int]:
         names = [*names_of(field), *WEAKER_SYNONYMS.get(field, ())]
@@ -169,13 +184,17 @@ class Layout:
     def unit_columns(self) -> dict[str, int]:
         """The columns that give each row's unit, such as "MTBF unit" or just "Unit"."""
         fields = [next((f for f in UNITS if is_known(header, f)), None) for header in self.headers]
-        found = {}
+        main = [field for field in fields if field and field not in LESSER_TIMES]
+        found: dict[str, int] = {}
         for k, header in enumerate(map(words, self.headers)):
             if not (match := re.fullmatch(r"(?:(.*) )?(?:units?|uom)(?: of measure)?", header)):
                 continue
             owners = [f for f in UNITS if is_known(match[1], f)]
             if not match[1]:
-                owners = [own] if k and (own := fields[k - 1]) else [f for f in fields if f][:1]
+                owners = [own] if k and (own := fields[k - 1]) else []
+                # Behind "MTBF" and "MTTR", one column of units serves both.
+                if not owners or (owners[0] in LESSER_TIMES and not found):
+                    owners += main[:1]
             for field in owners:
                 units = (text for text in self.sample(k) if len(text) > 1 or text == "h")
                 if any(map(UNITS[field], units)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from relmoo.common import choice, number, shown
 from relmoo.errors import InputError
 from relmoo.tables._headers import RATED
-from relmoo.tables._probabilities import PERCENT, hours_covered
+from relmoo.tables._probabilities import PERCENT, SMALL_SHARES, hours_covered
 from relmoo.tables._units import UNITS
 
 _CHOICES = {
@@ -43,7 +43,9 @@ class TableOptions:
             if (given := getattr(self, option)) is not None:
                 choice(f"value of {option}", given, valid)
         for name in self.units:
-            choice("field with a unit", name, [*UNITS, "unreliability"])
+            choice("field with a unit", name, [*UNITS, *SMALL_SHARES])
+        if unit := self.units.get("common_cause"):
+            choice("unit of common_cause", unit, ("fraction", *PERCENT))
         if (unit := self.units.get("unreliability")) and not hours_covered(str(unit)):
             choice("unit of unreliability", unit, ("fraction", *PERCENT))
         for name, scale in self.ratings.items():

@@ -16,7 +16,7 @@ from relmoo.tables._headers import MEASURES, RATED, split_header, words
 from relmoo.tables._layout import TEXTS, Layout
 from relmoo.tables._numbers import is_number, written
 from relmoo.tables._options import TableOptions
-from relmoo.tables._probabilities import PERCENT, is_unknown_scale
+from relmoo.tables._probabilities import PERCENT, SMALL_SHARES, is_unknown_scale
 from relmoo.tables._rows import SortedRows
 from relmoo.tables._units import UNITS, units_named
 
@@ -249,27 +249,27 @@ class Table(Layout):
             # In floats, a hundredth of 0.7 is not 0.007.
             return float(Decimal(repr(value)) / 100) if unit in PERCENT and not own else value
 
-        if field == "unreliability":
-            self._check_probability_unit(unit, column)
+        if field in SMALL_SHARES:
+            self._check_probability_unit(field, unit, column)
             return probability
         return measured if field in UNITS else plain
 
-    def _check_probability_unit(self, unit: str, column: int) -> None:
-        """Unreliabilities are small, so their size does not tell percentages from fractions."""
-        if is_unknown_scale(unit):
+    def _check_probability_unit(self, field: str, unit: str, column: int) -> None:
+        """These values are small, so their size does not tell percentages from fractions."""
+        if field == "unreliability" and is_unknown_scale(unit):
             raise InputError(
                 f"unknown unit {shown(unit)}; write fractions or percentages, and say which with "
                 "--unit unreliability=fraction or --unit unreliability=%"
             )
-        if unit not in PERCENT or "unreliability" in self.options.units:
+        if unit not in PERCENT or field in self.options.units:
             return
         cells = (self.cell(row, column) for row in self.rows)
         stored = [cell for cell in cells if isinstance(cell, int | float) and not is_blank(cell)]
         if stored and max(stored) <= 1:
             self.messages.warn(
                 f"The numbers in {self.title(column)} are read as percentages, so 0.5 is 0.5%. "
-                "Confirm that with --unit unreliability=% or, if the cells are formatted as "
-                "percentages, give --unit unreliability=fraction"
+                f"Confirm that with --unit {field}=% or, if the cells are formatted as "
+                f"percentages, give --unit {field}=fraction"
             )
 
     def _unknown_rating(self, field: str, text: str, column: int) -> str:

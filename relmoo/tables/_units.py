@@ -62,6 +62,9 @@ def per_hour(unit: str) -> float | None:
 
 #: The fields that have a unit, each with what turns that into hours or failures an hour.
 UNITS = {"failure_rate": per_hour, "mtbf": hours_in, "operating_time": hours_in}
+#: The times that stand beside a table's main measure.
+LESSER_TIMES = ("mttr", "weibull_scale", "max_mtbf", "min_mttr")
+UNITS |= dict.fromkeys(LESSER_TIMES, hours_in)
 _LONGEST_UNIT = 6
 _SUBJECTS = {
     "failure_rate": re.compile(r"fail|rate|λ|lambda|unit"),
@@ -121,7 +124,7 @@ def with_unit(name: str, given: object) -> object:
         raise InputError(
             f"{name} is {shown(given)}, whose comma could be a decimal mark; leave it out"
         )
-    if name.endswith("reliability"):
+    if name.endswith(("reliability", "availability")):
         size = 1.0 if found.unit in ("", "%") else None
         example = "0.5%" if name.endswith("unreliability") else "99.5%"
     elif name.endswith("failure_rate"):

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from relmoo.tables._grid import letter
-from relmoo.tables._headers import SYNONYMS, split_header
+from relmoo.tables._headers import SYNONYMS, is_known, split_header
 from relmoo.tables._table import Table
 
 _NOTHING = re.compile(
@@ -78,9 +78,17 @@ _KINDS = (
     _Kind("fitted", re.compile(r"fitted|populated?|installed"), _YES, "every row counts"),
     _Kind(
         "life",
-        re.compile(r"(.* )?(weibull|common cause|ccf)( .*)?"),
+        re.compile(r"(.* )?(weibull|common cause|ccf|beta factor|characteristic life)( .*)?"),
         _NOTHING,
-        "rates count as constant, and failures as independent",
+        "it makes no part wear out, and no failures depend on each other",
+    ),
+    _Kind(
+        "beta",
+        re.compile("beta|β"),
+        _NOTHING,
+        "it changes no rate. It could be a Weibull shape, a common cause or the probability of a "
+        "failure's effect; for the first two, give --column weibull_shape=HEADER or --column "
+        "common_cause=HEADER",
     ),
     _Kind(
         "factors",
@@ -111,8 +119,25 @@ def warn_of_unused(
             continue
         if kind.field == "quantity" and has_quantity:
             continue
+        if (
+            kind.field == "redundancy"
+            and "redundancy" in table.used
+            and _is_yes_or_no(table, column)
+        ):
+            continue
+        if any(
+            is_known(header, own)
+            for own, asked in table.options.columns.items()
+            if own in SYNONYMS and not asked
+        ):
+            continue
         if not all(kind.harmless.fullmatch(table.text(row, column).lower()) for row in table.rows):
             table.messages.warn(_warning(table, column, kind))
+
+
+def _is_yes_or_no(table: Table, column: int) -> bool:
+    texts = (table.text(row, column).lower() for row in table.rows)
+    return all(_YES.fullmatch(text) or _NO.fullmatch(text) for text in texts)
 
 
 def _kind_by_values(texts: list[str]) -> _Kind | None:

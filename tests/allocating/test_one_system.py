@@ -180,7 +180,7 @@ class Weibull(Life):
     def stated(self):
         return {"weibull_scale": self.scale}
 
-    def required(self, hazard, hours):
+    def required(self, hazard, hours, in_mission):
         return {"weibull_scale": hours / hazard ** (1 / self.shape)}
 
 

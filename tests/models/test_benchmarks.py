@@ -20,7 +20,7 @@ STORED = [name for name in relmoo.list_problems() if read_model(case_path(name),
 def optimum(name, **overrides):
     problem = relmoo.get_problem(name, **overrides)
     value = relmoo.solve(problem).F[0, 0]
-    return 1 - value if problem.objective_names == ["unreliability"] else value
+    return 1 - value if problem.objective_names[0] in ("unreliability", "unavailability") else value
 
 
 def known_variants(name):

@@ -38,6 +38,8 @@ COMMANDS = {
     "mixed": ("solve", "rrap-series-parallel"),
     "redundancy": ("solve", ROOT / "problems/cooling-plant.toml"),
     "allocation": ("allocate", ROOT / "problems/packaging-line.csv", *ALLOCATE),
+    "analysis": ("analyse", ROOT / "problems/machining-centre.csv", "--time", 720),
+    "availability": ("solve", "availability-press-line"),
     "prediction": ("predict", "fuel-injection-pump"),
     "papers": ("reproduce", "hong2017", "ren2019"),
     "study": ("study", "run", "study.toml", "--jobs", 1),

@@ -42,6 +42,12 @@ def test_clean_files(cli, name, rate):
         assert document["subsystems"][0]["mtbf"] == pytest.approx(160_000 / 3)
 
 
+def test_a_redundancy_is_read_unless_it_is_left_out(cli):
+    command = ("allocate", SHEETS / "redundancy.csv", *ARINC, "--strict")
+    assert cli(*command).json["subsystems"][0]["redundancy"] == "2 of 3"
+    assert fit(cli(*command, "--column", "redundancy=").json) == 160_000
+
+
 @pytest.mark.parametrize(
     ("name", "rate", "words", "settled"),
     [
@@ -60,7 +66,6 @@ def test_clean_files(cli, name, rate):
             r"Hidden.*\(row 3\)",
             {"--hidden-rows skip": 150, "--hidden-rows include": 1050},
         ),
-        ("redundancy.csv", 160_000, "'Redundancy'.*in series", {"--column redundancy=": 160_000}),
         (
             "two-row-header.xlsx",
             15_000,
@@ -242,7 +247,7 @@ DOUBTFUL = {
         4,
     ),
     "unused factors": ("Part,FIT,pi_Q / A,2,3 / B,1,2", 3, {"columns": {"factors": ""}}, 3),
-    "voting": ("Part,Architecture,FIT / A,2oo3,2", 2, {"columns": {"redundancy": ""}}, 2),
+    "voting": ("Part,Voting,FIT / A,majority,2", 2, {"columns": {"redundancy": ""}}, 2),
     "counted designators": ('Ref,Part,FIT / "C1,C2",Cap,2', 4, {"columns": {"reference": ""}}, 2),
     "text below": ("Part,FIT / A,5 /  / Confidential,", 5, {"last_row": 2}, 5),
     "header against columns": (

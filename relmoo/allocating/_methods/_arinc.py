@@ -6,8 +6,7 @@ from relmoo.systems.internal import PRESENT
 
 
 def _allocate(inputs: AllocationInputs) -> Shares:
-    present = inputs.mission.present_of(inputs.free, relative=True)
-    return Shares(in_proportion(inputs, present[inputs.free]))
+    return Shares(in_proportion(inputs, inputs.present_shares(relative=True)))
 
 
 ARINC = Method(

@@ -1,16 +1,20 @@
-"""The least weighted effort (Wang et al. 2013), solved as a ``MinimumEffort`` problem."""
+"""The least weighted effort (Wang et al. 2013), which in series is a ``MinimumEffort`` problem."""
 
 import numpy as np
 
 from relmoo.allocating._method import AllocationInputs, Method, Shares
-from relmoo.problems.internal import effort_problem, operating_hours
+from relmoo.problems.internal import effort_problem, least_effort_problem, operating_hours
 from relmoo.solving import solve
 from relmoo.systems.internal import PRESENT
 
 
 def _allocate(inputs: AllocationInputs) -> Shares:
     mission, parts = inputs.mission, inputs.system.tree.is_part
-    solution = solve(effort_problem(mission, inputs.system.needed("cost_weight", inputs.free)))
+    weights = inputs.system.needed("cost_weight", inputs.free)
+    if not inputs.adds_up:
+        solution = solve(least_effort_problem(inputs.criterion, weights))
+        return Shares((solution.recommended * mission.present[parts])[inputs.free[parts]], solution)
+    solution = solve(effort_problem(mission, weights))
     rates = solution.recommended
     unchanged = rates == solution.problem.failure_rate
     hazards = np.where(unchanged, mission.present[parts], rates * operating_hours(mission))

@@ -18,6 +18,7 @@ from relmoo.common import (
     first,
 )
 from relmoo.errors import InputError
+from relmoo.systems.internal import WEIBULL_SHAPE
 from relmoo.tables import MEASURES, NO_VALUE, Table
 
 _AMOUNT = Range(0, MAGNITUDE.high, open_low=True)
@@ -29,6 +30,11 @@ RANGES = {
     "reliability": RELIABILITY,
     "unreliability": Range(0, 1, open_high=True),
     "max_reliability": RELIABILITY,
+    "max_availability": RELIABILITY,
+    "mttr": Range(0, MAGNITUDE.high),
+    "weibull_shape": WEIBULL_SHAPE,
+    "weibull_scale": MAGNITUDE,
+    "common_cause": FRACTION,
     "importance": RELIABILITY,
     "duty_cycle": DUTY_CYCLE,
     "feasibility": FRACTION,
@@ -39,7 +45,7 @@ RANGES = {
 }
 #: The fields that say what the parts are, whatever is then done with them.
 STRUCTURE_FIELDS = ("name", "parent", "level", "reference", "failure_mode", "quantity", "fixed")
-SHEET_FIELDS = tuple(dict.fromkeys((*STRUCTURE_FIELDS, *RANGES, "mode_share")))
+SHEET_FIELDS = tuple(dict.fromkeys((*STRUCTURE_FIELDS, *RANGES, "mode_share", "redundancy")))
 _SKIP_ADVICE = "; to leave out the parts that have no rate, give --skip-unrated"
 
 
@@ -97,7 +103,9 @@ class SheetData:
 
     def values(self, field: str) -> Array:
         if field not in self._values:
-            self._values[field] = self.one_each(field, self.by_row(field))
+            # A repair time that is still open is a gap, as most results can do without.
+            may_lack = np.ones(len(self.rows), dtype=bool) if field == "mttr" else None
+            self._values[field] = self.one_each(field, self.by_row(field, may_lack))
         return self._values[field].copy()
 
     def by_mode(self, field: str, nodes: Array, check: Callable[[float], None]) -> list[Array]:

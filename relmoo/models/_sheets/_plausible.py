@@ -25,6 +25,8 @@ def far_from_target(table: Table, system: System, target: Target) -> list[str]:
     field = rate_field(table)
     if field not in table.without_unit or not system.lives or system.structure is not None:
         return []
+    if target.counts_repairs:
+        return []
     with contextlib.suppress(InputError):
         factor = system.hazard(Mission(system, target).present) / target.hazard
         if factor > _PLAUSIBLE_SHORTFALL and not any(

@@ -12,10 +12,20 @@ from relmoo.models._sheets._levels import parents_by_levels
 from relmoo.models._sheets._parent_column import parents_by_name
 from relmoo.models._sheets._plausible import far_from_target
 from relmoo.models._sheets._present import PresentState
-from relmoo.systems.internal import TOP, System, Target, Tree, bought_whole, link_by_name
+from relmoo.models._sheets._redundancy import SheetVotes, holds_numbers
+from relmoo.models._sheets._wear_out import with_wear_out
+from relmoo.systems.internal import (
+    PRESENT,
+    TOP,
+    Redundancy,
+    System,
+    Target,
+    Tree,
+    bought_whole,
+    link_by_name,
+)
 from relmoo.tables import (
     EXTENDED_QUANTITIES,
-    MEASURES,
     NO_VALUE,
     Table,
     letter,
@@ -29,18 +39,19 @@ class SheetSystem:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        tree, self.rows, fixed = _fitted(table, _entries(table))
+        tree, self.rows, fixed, groups = _fitted(table, _entries(table))
         data = SheetData(table, self.rows)
         self._explained: set[int] = set()
         try:
             present = PresentState(tree, data)
+            lives = with_wear_out(tree, data, present.lives)
         except InputError as error:
-            self.system = System(tree, data, fixed, life_fault=str(error))
+            self.system = System(tree, data, fixed, life_fault=str(error), redundancy=groups)
+            if "weibull_shape" in table and holds_numbers(table, "weibull_shape"):
+                table.messages.warn(f"No part counts as wearing out, because of {error}")
         else:
-            self.system, self._explained = (
-                System(tree, data, fixed, present.lives),
-                present.explained,
-            )
+            self.system = System(tree, data, fixed, lives, redundancy=groups)
+            self._explained = present.explained
 
     def messages(self, target: Target | None = None) -> Messages:
         """Say how the table was read, and warn of what was guessed or left out."""
@@ -69,8 +80,8 @@ def _entries(table: Table) -> list[Entry]:
     return merged_entries(table, entries)
 
 
-def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], Array]:
-    """Return the tree without what does not count, each node's rows, and which nodes are fixed."""
+def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], Array, Redundancy]:
+    """Return the tree of what counts, each node's rows, the fixed nodes and the spares."""
 
     def place(node: int) -> str:
         row = entries[node].rows[0] if node < len(entries) and entries[node].rows else table.top
@@ -83,12 +94,16 @@ def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], 
             parents[node] = entry.parent
     rows = [entry.rows for entry in entries] + [[] for _ in names[len(entries) :]]
     data = SheetData(table, rows)
-    tree = Tree(names, parents, _quantities(data, entries), place)
+    quantities = _quantities(data, entries)
+    tree = Tree(names, parents, np.nan_to_num(quantities, nan=1), place)
     if (
         "quantity" in table
         and split_header(table.headers[table.column("quantity")])[0] in EXTENDED_QUANTITIES
     ):
         tree = _per_parent(tree, data)
+    votes = SheetVotes(data)
+    tree = votes.with_quantities(tree, is_blank=np.isnan(quantities))
+    groups = votes.redundancy()
     fixed = np.zeros(len(tree), dtype=bool)
     if "fixed" in table:
         fixed[data.owner[np.array(table.flags("fixed"))]] = True
@@ -108,6 +123,7 @@ def _fitted(table: Table, entries: list[Entry]) -> tuple[Tree, list[list[int]], 
         tree.keeping(kept),
         [own for own, keep in zip(rows, kept, strict=True) if keep],
         fixed[kept],
+        groups.keeping(kept),
     )
 
 
@@ -126,7 +142,7 @@ def _per_parent(tree: Tree, data: SheetData) -> Tree:
 def _counted(tree: Tree, data: SheetData, fixed: Array, headings: Array, fitted: Array) -> Array:
     """Leave out what a bought assembly holds, bare headings, and on request parts with no rate."""
     table, has_life, fails = data.table, *np.zeros((2, len(tree)), dtype=bool)
-    for column in (column for field in MEASURES for column in table.candidates.get(field, ())):
+    for column in (column for field in PRESENT for column in table.candidates.get(field, ())):
         texts = [table.text(row, column) for row in table.rows]
         is_given = np.array([bool(text) and not NO_VALUE.fullmatch(text) for text in texts])
         has_life[data.owner[is_given]] = True
@@ -142,7 +158,7 @@ def _counted(tree: Tree, data: SheetData, fixed: Array, headings: Array, fitted:
     counted = ~tree.inside(bought | rated_whole)
     for node in np.flatnonzero(headings).tolist():
         counted[node] &= sum(map(bool, table.sheet.texts(data.rows[node][0]))) > 1
-    if table.options.skip_unrated and rate_field(table):
+    if table.options.skip_unrated and any(field in table for field in PRESENT):
         lives = np.where(has_life | tree.is_part, 1.0 * (has_life & fitted), np.nan)
         unrated = counted & fitted & (tree.sum_up(lives, counted=False) == 0)
         if (unrated & tree.is_part).any():
@@ -153,7 +169,7 @@ def _counted(tree: Tree, data: SheetData, fixed: Array, headings: Array, fitted:
 
 
 def _quantities(data: SheetData, entries: list[Entry]) -> Array:
-    """A blank quantity is 1, or the number of the row's reference designators."""
+    """A blank quantity is the number of the row's reference designators, or else NaN."""
     table, stated = data.table, np.full(len(data.rows), np.nan)
     if "quantity" in table:
         stated = data.values("quantity")
@@ -177,4 +193,4 @@ def _quantities(data: SheetData, entries: list[Entry]) -> Array:
             for node in odd
         )
         table.messages.warn(f"The quantities are used as stated, but {listed(cases, '; ')}.")
-    return np.where(np.isnan(stated), counted, stated)
+    return np.where(np.isnan(stated) & (counted > 1), counted, stated)

@@ -1,0 +1,109 @@
+"""The one call behind `relmoo analyse`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from relmoo.allocating import Analysis
+from relmoo.allocating.internal import analyse_system, reliability_curve
+from relmoo.api._reading import StructureLike, naming, read_source
+from relmoo.common import MAGNITUDE, Array, issue_warnings, keywords, number, refuse_warnings, shown
+from relmoo.errors import InputError
+from relmoo.models.internal import SHEET_FIELDS
+from relmoo.systems.internal import PRESENT
+from relmoo.tables import Sheet, Table, TableOptions, find_table, with_unit
+
+
+def analyse(
+    table_or_path: Any,
+    time: float | str | None = None,
+    *,
+    structure: StructureLike = None,
+    strict: bool = False,
+    **reading: Any,
+) -> Analysis:
+    """Give a system's present reliability, MTBF and availability, and rank its parts.
+
+    Parameters
+    ----------
+    table_or_path : pandas.DataFrame, str or path
+        A data frame, a CSV, TSV, XLSX or ODS file, or a model file, as for ``allocate``.
+    time : float or str, optional
+        The mission time, in hours or with a unit, such as ``"1 year"``. Failure rates need it to
+        give a reliability.
+    structure : Structure, mapping or path, optional
+        How the parts combine, as for ``allocate``; by default in series.
+    strict : bool, default False
+        Raise ``InputError`` in place of any warning.
+    **reading
+        The keywords of ``allocate`` that settle an ambiguous table, such as ``sheet`` and
+        ``columns``.
+
+    Returns
+    -------
+    Analysis
+        Its ``warnings`` are also issued as ``RelmooWarning``.
+
+    Raises
+    ------
+    InputError
+        If the table or an argument is wrong. The message names the place and the cause.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> plant = pd.DataFrame(
+    ...     {"Item": ["Pump", "Controller"], "Redundancy": ["2 of 3", ""], "MTBF": [2e4, 1e5]}
+    ... )
+    >>> round(analyse(plant, time=1000).system["reliability"], 6)
+    0.983215
+    """
+    keywords(reading, [own.name for own in fields(TableOptions)])
+    options = TableOptions(**{key: value for key, value in reading.items() if value is not None})
+    result = analyse_source(table_or_path, time, structure, options).result
+    if strict:
+        with naming(table_or_path):
+            refuse_warnings(result.warnings)
+    issue_warnings(result.warnings)
+    return result
+
+
+@dataclass(frozen=True)
+class AnalysedSource:
+    """A result, the files that led to it, and what computes its reliability over time."""
+
+    result: Analysis
+    inputs: list[Path]
+    curve: Callable[[], tuple[Array, Array, bool]]
+
+
+def analyse_source(
+    table: Any, time: float | str | None, structure: StructureLike, reading: TableOptions
+) -> AnalysedSource:
+    hours = None if time is None else number("time", with_unit("time", time), MAGNITUDE)
+    with naming(table):
+        source = read_source(table, structure, reading, partial(_table, reading=reading))
+        result = analyse_system(source.system, hours)
+    told = source.messages(None)
+    result = replace(
+        result, notes=result.notes + told.notes, warnings=told.warnings + result.warnings
+    )
+    return AnalysedSource(result, source.inputs, partial(reliability_curve, source.system, hours))
+
+
+def _table(sheets: list[Sheet], reading: TableOptions) -> Table:
+    def is_usable(table: Table) -> bool:
+        return "name" in table and any(field in table for field in PRESENT)
+
+    table = find_table(sheets, SHEET_FIELDS, reading, is_usable)
+    if not is_usable(table):
+        lacking = " or ".join(PRESENT) if "name" in table else "name"
+        headers = ", ".join(shown(header) for header in table.headers[:20] if header)
+        raise InputError(
+            f"{table.place(table.top)}: an analysis needs a column for {lacking}. The headers are "
+            f"{headers}. If one of them holds it, say so, as in --column "
+            f"{lacking.split()[0]}=HEADER"
+        )
+    return table

@@ -1,0 +1,71 @@
+"""relmoo analyse"""
+
+from relmoo.cli._output import Json, Out, Strict, deliver
+from relmoo.cli._tables import (
+    Columns,
+    DecimalMark,
+    Encoding,
+    HeaderRow,
+    HiddenRows,
+    LastRow,
+    Levels,
+    MergedRates,
+    RateOf,
+    RatePer,
+    SheetName,
+    SkipUnrated,
+    StructureFile,
+    TableFile,
+    Time,
+    Units,
+    table_options,
+)
+
+
+def analyse(
+    table: TableFile,
+    time: Time = None,
+    structure: StructureFile = None,
+    sheet: SheetName = None,
+    header_row: HeaderRow = None,
+    columns: Columns = None,
+    units: Units = None,
+    decimal: DecimalMark = None,
+    encoding: Encoding = None,
+    last_row: LastRow = None,
+    levels: Levels = None,
+    rate_per: RatePer = None,
+    rate_of: RateOf = None,
+    merged_rates: MergedRates = None,
+    hidden_rows: HiddenRows = None,
+    skip_unrated: SkipUnrated = False,
+    strict: Strict = False,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Give a system's present reliability, MTBF and availability, and rank its parts."""
+    from relmoo.api import analyse_source
+    from relmoo.common import at, refuse_warnings
+    from relmoo.reports import analysis_report
+
+    reading = table_options(
+        columns,
+        units,
+        sheet=sheet,
+        header_row=header_row,
+        last_row=last_row,
+        decimal=decimal,
+        encoding=encoding,
+        hidden_rows=hidden_rows,
+        levels=levels,
+        rate_per=rate_per,
+        rate_of=rate_of,
+        merged_rates=merged_rates,
+        skip_unrated=skip_unrated,
+    )
+    done = analyse_source(table, time, structure, reading)
+    if strict:
+        with at(table):
+            refuse_warnings(done.result.warnings)
+    report = analysis_report(done.result, f"Analysis of {table.name}", done.curve)
+    deliver(report, out, as_json, done.inputs)

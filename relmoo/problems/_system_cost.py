@@ -1,0 +1,200 @@
+"""The least cost for any target of a system with redundancy, repair or wear-out."""
+
+import contextlib
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from relmoo.common import Array, relative_excess, whole_numbers, with_allowance
+from relmoo.errors import InfeasibleError
+from relmoo.exact.internal import (
+    EffortCosts,
+    MettasCosts,
+    cost_bounds,
+    least_cost,
+    least_cost_on_structure,
+)
+from relmoo.problems._base import Design, Limit, Optimum, ReliabilityProblem, records
+from relmoo.problems._grading import graded, largest_gap
+from relmoo.systems.internal import (
+    Criterion,
+    MissionHazard,
+    Operation,
+    Unavailability,
+    criterion_of,
+    out_of_reach,
+    required_state,
+)
+
+#: A search's box reaches this many times below the deepest cut of the optimum, and of none.
+_BOX_DEPTH = 100
+#: A bound's search replaces the first design only if it is cheaper by more than this share.
+_CHEAPER = 1e-9
+
+
+class SystemCost(ReliabilityProblem):
+    """``X`` holds the share of its present hazard that each part keeps.
+
+    The hazard is -ln of the part's reliability or, if the target counts repairs, its availability.
+    ``costs`` are those of the ``movable`` parts. Each other part keeps its share of ``settled``
+    and costs ``flat_cost``. All three arrays have an entry for each part.
+    """
+
+    def __init__(
+        self,
+        criterion: Criterion,
+        costs: EffortCosts | MettasCosts,
+        movable: Array,
+        settled: Array,
+        flat_cost: Array,
+    ) -> None:
+        self._criterion, self._costs, self._movable = criterion, costs, movable
+        self._settled, self._flat_cost = settled, flat_cost
+        self._system = system = criterion.mission.system
+        self._parts = np.flatnonzero(system.tree.is_part)
+        self._present = criterion.mission.present_of(system.tree.is_part)[self._parts]
+        lower = settled.copy()
+        lower[movable] = costs.lowest / costs.highest
+        super().__init__(
+            objective_names=["effort" if isinstance(costs, EffortCosts) else "cost"],
+            variable_names=system.part_labels,
+            constraint_names=[criterion.mission.target.key],
+            lower=lower,
+            upper=np.ones(len(lower)),
+        )
+        if isinstance(costs, EffortCosts):
+            deepest = 1.0
+            with contextlib.suppress(InfeasibleError):
+                deepest = float(self._found[0].min())
+            self.xl[movable] = deepest / _BOX_DEPTH
+
+    def hazards(self, X: Array) -> Array:
+        """Return each node's hazard, for rows of designs."""
+        hazards = np.zeros((len(X), len(self._system.tree)))
+        hazards[:, self._parts] = X * self._present
+        return hazards
+
+    def part_costs(self, X: Array) -> Array:
+        """Return the cost of all of each part's units, for rows of designs."""
+        costs = np.tile(self._flat_cost, (len(X), 1))
+        least = self._costs.lowest
+        costs[:, self._movable] = self._costs((X * self._present)[:, self._movable].clip(least))
+        return costs
+
+    def _values(self, X: Array) -> tuple[Array, Array]:
+        figures = self._criterion.figures(self.hazards(X.clip(0)))[0]
+        excess = relative_excess(figures[:, None], self._criterion.allowed)
+        return self.part_costs(X).sum(axis=1, keepdims=True), excess
+
+    def _design(self, hazards: Array) -> Array:
+        X = np.tile(self._settled, (len(hazards), 1))
+        X[:, self._movable] = hazards / self._costs.highest
+        return X
+
+    def _figure(self, hazards: Array, slopes: bool) -> tuple[Array, Array]:
+        values, found = self._criterion.figures(self.hazards(self._design(hazards)), slopes)
+        return values, found[:, self._parts[self._movable]] if slopes else found
+
+    @cached_property
+    def _found(self) -> tuple[Array, float]:
+        """The best design, and its gap."""
+        criterion, costs = self._criterion, self._costs
+        most = with_allowance(criterion.allowed)
+        for X in (np.ones((1, len(self._parts))), self._design(costs.highest[None])):
+            if criterion.of(self.hazards(X)[0]) <= most:
+                return X, 0.0
+        limits = np.array([criterion.allowed * (1 - criterion.SAFETY)])
+        if self._figure(costs.lowest[None], False)[0][0] > limits[0]:
+            raise out_of_reach(criterion, self.hazards(self._design(costs.pole[None]))[0])
+        found, bound = least_cost(costs, self._figure, limits), 0.0
+        if criterion.is_convex:
+            bound = cost_bounds(costs, self._figure, found, np.array([most]))[0]
+        elif self._has_structure_alone:
+            every = self.hazards(self._design(found.x))[0, self._parts]
+            assert self._system.structure is not None
+            other, bound = least_cost_on_structure(
+                self._system.structure, costs, self._movable, every, most
+            )
+            if costs(other).sum() < costs(found.x).sum() * (1 - _CHEAPER):
+                found = least_cost(costs, self._figure, limits, other)
+        X = self._design(found.x)
+        floor = bound + self._flat_cost[~self._movable].sum() if bound > 0 else 0.0
+        return X, largest_gap(self.part_costs(X).sum(axis=1), np.array([floor]))
+
+    @property
+    def _has_structure_alone(self) -> bool:
+        is_probability = isinstance(self._criterion, MissionHazard | Unavailability)
+        system = self._system
+        return is_probability and system.structure is not None and not system.is_redundant
+
+    def _solve(self, n_points: int) -> Optimum:
+        X, gap = self._found
+        return graded(X.copy(), self._values(X)[0], gap)
+
+    def _allowed_range(self) -> tuple[Array, Array]:
+        return self._design(self._costs.lowest[None])[0], self.xu
+
+    def _design_columns(self) -> tuple[str, ...]:
+        return ("share_kept",)
+
+    def _settings(self) -> dict[str, float]:
+        target = self._criterion.mission.target
+        return {target.key: target.value}
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        mission = self._criterion.mission
+        improve = mission.improve if isinstance(mission, Operation) else "mtbf"
+        running = mission.running if isinstance(mission, Operation) else mission
+        measure = name.removeprefix("target_") if name != "target" else "reliability"
+        target = replace(running.target, measure=measure, value=value)
+        criterion = criterion_of(replace(running, target=target), improve)
+        return SystemCost(criterion, self._costs, self._movable, self._settled, self._flat_cost)
+
+    def _limits(self, x: Array) -> list[Limit]:
+        criterion = self._criterion
+        limit = criterion.in_own_terms(criterion.allowed)
+        value = criterion.in_own_terms(criterion.of(self.hazards(x[None])[0]))
+        slack = abs(value - limit) * (1 if self._feasible(x[None])[0] else -1)
+        return [Limit(self.constraint_names[0], value, limit, slack)]
+
+    def _describe(self, x: Array) -> Design:
+        state = required_state(self._criterion, self.hazards(x[None])[0])
+        name, costs = self.objective_names[0], self.part_costs(x[None])[0]
+        known = {key: own[self._parts] for key, own in state.nodes.items()}
+        columns: Mapping[str, Array] = {
+            key: np.array([None if math.isnan(value) else value for value in own.tolist()])
+            for key, own in known.items()
+            if not np.isnan(own).all()
+        }
+        quantity = whole_numbers(self._system.tree.copies[self._parts])
+        subsystems = records(
+            self.variable_names, quantity=quantity, **columns, share_kept=x, **{name: costs}
+        )
+        system = {key: value for key, value in state.system.items() if not np.isnan(value)}
+        return Design(system | {name: float(costs.sum())}, subsystems)
+
+
+def least_effort_problem(criterion: Criterion, cost_weight: Array) -> SystemCost:
+    """Return the least weighted sum of ln(present / new). The weights are those of the nodes."""
+    mission, system = criterion.mission, criterion.mission.system
+    present, parts = mission.present_of(system.tree.is_part), system.tree.is_part
+    movable = system.free & (present > 0)
+    of_downtime = np.full(movable.sum(), isinstance(mission, Operation))
+    costs = EffortCosts(present[movable], (cost_weight * system.tree.copies)[movable], of_downtime)
+    return SystemCost(criterion, costs, movable[parts], np.ones(parts.sum()), np.zeros(parts.sum()))
+
+
+def mettas_problem(criterion: Criterion, feasibility: Array, ceilings: Array) -> SystemCost:
+    """Return Mettas's least cost. The feasibilities and the ceilings' hazards are the nodes'."""
+    system = criterion.mission.system
+    parts, copies = system.tree.is_part, system.tree.copies
+    present = criterion.mission.present_of(parts)
+    has_room = system.free & (with_allowance(ceilings) < present)
+    movable = has_room & (feasibility < 1)
+    costs = MettasCosts(present, copies, ceilings, 1 - feasibility).subset(movable)
+    # A part that is free to improve belongs at its ceiling.
+    settled = np.where(has_room & ~movable, ceilings / np.where(has_room, present, 1), 1)
+    return SystemCost(criterion, costs, movable[parts], settled[parts], copies[parts])

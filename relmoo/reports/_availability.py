@@ -1,0 +1,34 @@
+"""Report sections for models of the kind "availability"."""
+
+from collections.abc import Iterator
+
+from relmoo.allocating.internal import state_assumptions
+from relmoo.common import Messages
+from relmoo.models.internal import AvailabilityModel, SolvedModel
+from relmoo.reports._charts import by_name
+from relmoo.reports._common import front_section
+from relmoo.reports._document import Block, Section, TextTable
+
+
+def summary(model: AvailabilityModel, solved: SolvedModel) -> Iterator[str | TextTable]:
+    if model.system_target:
+        yield f"The target is {model.system_target}."
+    messages = Messages()
+    state_assumptions(model.system, with_repair=True, messages=messages)
+    yield from messages.notes
+
+
+def sections(model: AvailabilityModel, solved: SolvedModel) -> Iterator[Section]:
+    problem, design = solved.solution.problem, solved.solution.recommended
+    size = len(problem.names)
+    factors = {
+        "MTBF rises": design[:size] / problem.xl[:size],
+        "MTTR falls": problem.xu[size:] / design[size:],
+    }
+    costs = {"Cost": [row["cost"] for row in solved.design.subsystems]}
+    blocks: list[Block] = [
+        by_name("How much each part must improve.", problem.names, factors, "Factor", noun="Parts"),
+        by_name("Where the cost goes.", problem.names, costs, "Cost", noun="Parts"),
+    ]
+    yield Section("The design", blocks)
+    yield from front_section(solved)
