@@ -87,19 +87,48 @@ def _mettas(size: int) -> tuple[Any, Any]:
     return lambda: relmoo.allocate(table, "mettas", reliability=0.9).system["cost"], theirs
 
 
+def _availability(size: int) -> tuple[Any, Any]:
+    from repyability import RepairableRBD
+    from surpyval import Exponential
+
+    random = np.random.default_rng(0)
+    mttr, feasibility = random.uniform(2, 24, size), random.uniform(0.1, 0.9, size)
+    mtbf = mttr * size / random.uniform(0.02, 0.08, size)
+    table = pd.DataFrame(
+        {"name": range(size), "mtbf": mtbf, "mttr": mttr, "feasibility": feasibility}
+    )
+    present = mtbf / (mtbf + mttr)
+
+    def theirs() -> float:
+        units = {
+            k: {
+                "reliability": Exponential.from_params([1 / mtbf[k]]),
+                "repairability": Exponential.from_params([1 / mttr[k]]),
+            }
+            for k in range(size)
+        }
+        diagram = RepairableRBD(_chain(size), units)
+        found = diagram.availability_allocation(0.98, feasibility=dict(enumerate(feasibility)))
+        A = np.array([found.availability[k] for k in range(size)])
+        return np.exp((1 - feasibility) * (A - present) / (1 - A)).sum()
+
+    return lambda: relmoo.allocate(table, "mettas", availability=0.98).system["cost"], theirs
+
+
 def tables(quick: bool, folder: Path) -> Iterator[Table]:
     if not find_spec("repyability"):
         yield "Beside RePyability", ["Not run"], [["install the bench extra"]]
         return
-    size = 20 if quick else 1000
+    size, repaired = (20, 5) if quick else (1000, 200)
     cases = {
         f"mettas, {size:,} parts": _mettas(size),
+        f"availability, {repaired} parts": _availability(repaired),
         "rap-fyffe-33-mixing": (lambda: _ours("rap-fyffe-33-mixing"), _fyffe),
         "rrap-series": (lambda: _ours("rrap-series"), lambda: _mixed("rrap-series")),
         "rrap-bridge": (lambda: _ours("rrap-bridge"), lambda: _mixed("rrap-bridge")),
     }
     rows = []
-    for name, (ours, theirs) in list(cases.items())[: 1 if quick else None]:
+    for name, (ours, theirs) in list(cases.items())[: 2 if quick else None]:
         answer = ours()
         runs = [(timed(ours), timed(theirs)) for _ in range(1 if quick else 3)]
         own, other = np.median([[run[0] for run in pair] for pair in runs], axis=0)

@@ -36,6 +36,33 @@ def _table(size: int, folder: Path) -> str:
     return f"{len(relmoo.allocate(folder / 't.csv', 'arinc', mtbf=5000).subsystems):,} rates"
 
 
+def _plant(size: int, folder: Path) -> Path:
+    """Write a parts list in which every third part has a spare, and every fifth wears out."""
+    random, number = np.random.default_rng(0), np.arange(size)
+    has_spare, wears = number % 3 == 2, number % 5 == 4
+    hours = (size * random.uniform(200, 2000, size)).round()
+    columns = {
+        "Item": [f"P{k}" for k in number],
+        "Redundancy": np.where(has_spare, "2 of 3", ""),
+        "Common cause": np.where(has_spare, 0.05, np.nan),
+        "MTBF (h)": np.where(wears, np.nan, hours),
+        "Weibull shape": np.where(wears, 1.5, np.nan),
+        "Weibull scale (h)": np.where(wears, hours, np.nan),
+        "MTTR (h)": random.integers(2, 48, size),
+    }
+    pd.DataFrame(columns).to_csv(folder / "plant.csv", index=False)
+    return folder / "plant.csv"
+
+
+def _analysed(size: int, folder: Path) -> str:
+    return f"{len(relmoo.analyse(_plant(size, folder), time=100).subsystems):,} parts ranked"
+
+
+def _available(size: int, folder: Path) -> str:
+    found = relmoo.allocate(_plant(size, folder), "arinc", availability=0.99)
+    return f"{len(found.subsystems):,} MTBFs"
+
+
 def tables(quick: bool, folder: Path) -> Iterator[Table]:
     folder.mkdir(parents=True, exist_ok=True)
     cases = [
@@ -46,6 +73,10 @@ def tables(quick: bool, folder: Path) -> Iterator[Table]:
         ("Redundancy in {} chained bridges", _bridges, 10),
         ("ARINC from a CSV file of {:,} rows", _table, 10_000, folder),
         ("ARINC from a CSV file of {:,} rows", _table, 100_000, folder),
+        ("Analysis of a plant of {:,} rows", _analysed, 10_000, folder),
+        ("Analysis of a plant of {:,} rows", _analysed, 100_000, folder),
+        ("ARINC for its availability, {:,} rows", _available, 10_000, folder),
+        ("ARINC for its availability, {:,} rows", _available, 100_000, folder),
     ]
     rows = []
     for name, call, size, *more in cases:

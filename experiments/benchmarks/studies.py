@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks import Table
 from relmoo.experiments import Study, StudyResult, run_study
 
-NAMES = ("papers", "three-objectives", "rotated", "plain")
+NAMES = ("papers", "three-objectives", "rotated", "plain", "repair-and-wear")
 
 
 def loaded(name: str, quick: bool) -> Study:
