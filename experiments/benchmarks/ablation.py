@@ -34,7 +34,7 @@ def _is_real(problem: Any) -> bool:
 
 
 _SWARM = ("descend", "borrow", "shift", "slide", "imitate", "jump", "ends")
-_STEPS = {"part": _always, "jump": _always, "sample": _is_real, "borrow": _is_real}
+_STEPS = {"part": _always, "jump": _always, "sample": _is_real}
 _STEPS |= {"subsystem": _is_whole, "memory": _is_whole, "diagonal": _is_large}
 #: An algorithm, its study, and each move with the problems on which it is made.
 PLANS: list[tuple[Any, str, dict[str, Callable[[Any], bool]]]] = [
@@ -44,7 +44,7 @@ PLANS: list[tuple[Any, str, dict[str, Callable[[Any], bool]]]] = [
         dict.fromkeys(_SWARM, _always) | {"subsystem": _is_whole, "diagonal": _is_large},
     ),
     (PenaltySA, "tuning-single", {"whole": _always} | _STEPS),
-    (BAVP, "tuning-single", _STEPS | {"variable population": _always}),
+    (BAVP, "tuning-single", _STEPS | {"borrow": _is_real, "variable population": _always}),
     (BAVP, "tuning-fronts", {"ends": _always}),
     (SubsystemSearch, "tuning-single", {"combine": _is_whole}),
 ]

@@ -122,7 +122,8 @@ class Chains(PlainChains):
     def __init__(self, size: int, box: Box, schedule: Schedule, without: frozenset[str]) -> None:
         super().__init__(size, box, schedule)
         self._without = without
-        self._steps = Steps(box, 1, without)
+        # On the tuning set, chains that borrow subsystems end worse.
+        self._steps = Steps(box, 1, without | {"borrow"})
         self._from_leader = _FROM_LEADER_IN_WHOLE_NUMBERS if box.is_discrete else _FROM_LEADER
 
     def _first(self) -> Array:
