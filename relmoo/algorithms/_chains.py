@@ -129,6 +129,12 @@ class Chains(PlainChains):
     def _first(self) -> Array:
         return super()._first() if "diagonal" in self._without else self.box.varied(self.size)
 
+    def _begin(self, points: Points) -> None:
+        if points.H.shape[1] and not self.box.is_discrete:
+            # Without borrowing, the chains mostly stall along the thin band of an equality.
+            self._steps = Steps(self.box, 1, self._without)
+        super()._begin(points)
+
     def _start(self, points: Points) -> None:
         super()._start(points)
         self._order, self._idle = self._energy.argsort(kind="stable"), 0
