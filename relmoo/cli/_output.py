@@ -41,6 +41,10 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
 
 
+def _warn(text: str) -> None:
+    tell(f"Warning: {text}")
+
+
 def guarded(command: Callable[P, None]) -> Callable[P, None]:
     """Turn relmoo's errors into one line and an exit status."""
 
@@ -109,16 +113,16 @@ def deliver(report: "Report", out: Path | None, as_json: bool, inputs: Iterable[
 
         with collected_warnings(), progress_bar("Writing the report"):
             written = write_report(report, out, inputs)
-    for warning in report.warnings:
-        tell(f"Warning: {warning}")
     if as_json:
+        for warning in report.warnings:
+            _warn(warning)
         print(json.dumps(report.json | {"warnings": report.warnings}, allow_nan=False))
     else:
         from rich.console import Console
 
         from relmoo.reports import print_report
 
-        print_report(report, Console(highlight=False))
+        print_report(report, Console(highlight=False), _warn)
     if written:
         more = ", ..." if len(written) > 6 else ""
         tell(f"Wrote {', '.join(written[:6])}{more} to {out}")
@@ -139,5 +143,5 @@ def deliver_model(
     if strict:
         with at(model.inputs[0]):
             refuse_warnings(report.warnings)
-    report.summary += model.notes
+    report.notes += model.notes
     deliver(report, out, as_json, model.inputs)

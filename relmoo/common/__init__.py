@@ -51,6 +51,7 @@ from relmoo.common._rounding import (
     with_allowance,
 )
 from relmoo.common._seeding import own_random_state
+from relmoo.common._showing import reports_package
 from relmoo.common._text import decoded, printable
 
 __all__ = [
@@ -98,6 +99,7 @@ __all__ = [
     "refuse_warnings",
     "relative_excess",
     "remove_drafts",
+    "reports_package",
     "shown",
     "unique",
     "unknown",

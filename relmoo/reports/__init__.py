@@ -4,7 +4,7 @@ from relmoo.reports._allocation import allocation_report
 from relmoo.reports._analysis import analysis_report
 from relmoo.reports._carbon import schemes_chart
 from relmoo.reports._catalogue import catalogue_report
-from relmoo.reports._charts import COLOURS, by_name, label, mark, render
+from relmoo.reports._charts import COLOURS, by_name, label, mark, plot_chart, render
 from relmoo.reports._check import check_report
 from relmoo.reports._cost import sweep_section
 from relmoo.reports._document import Block, Chart, Report, Section, TextTable
@@ -12,7 +12,7 @@ from relmoo.reports._effort import comparison_charts
 from relmoo.reports._fma import comparison_chart, sweep_chart
 from relmoo.reports._front import axis
 from relmoo.reports._latex import latex_document
-from relmoo.reports._page import write_report
+from relmoo.reports._page import notebook_html, write_report
 from relmoo.reports._prediction import membership_chart, prediction_report
 from relmoo.reports._sheets import csv_file, records_file, workbook
 from relmoo.reports._solution import solution_report
@@ -40,6 +40,8 @@ __all__ = [
     "latex_document",
     "mark",
     "membership_chart",
+    "notebook_html",
+    "plot_chart",
     "prediction_report",
     "print_report",
     "records_file",

@@ -65,6 +65,18 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
     return buffer.getvalue()
 
 
+def plot_chart(chart: Chart, axes: Any = None) -> Any:
+    """Draw a chart on the given axes, or on those of a new pyplot figure, and return them."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(figsize=(_WIDTH, chart.height), layout="constrained").add_subplot()
+    chart.draw(axes)
+    if len(axes.get_legend_handles_labels()[1]) > 1:
+        axes.legend()
+    return axes
+
+
 def _uncrowd(figure: Any, axes: Any) -> None:
     """Use fewer ticks where their labels are long, as those of high reliabilities are."""
     from matplotlib.ticker import AutoLocator, LogLocator, MaxNLocator, NullFormatter

@@ -42,6 +42,8 @@ Block: TypeAlias = str | TextTable | Chart
 class Section:
     heading: str
     blocks: Sequence[Block]
+    #: A folded section is closed until the reader opens it, and open in print.
+    folded: bool = False
 
 
 @dataclass
@@ -57,3 +59,7 @@ class Report:
     files: Callable[[], dict[str, str | bytes]] = dict
     #: Patterns of files that an earlier report may have left, and that must not mix with these.
     replaces: Sequence[str] = ()
+    #: The answer in plain sentences. They head the page and the terminal, before the warnings.
+    verdict: list[str] = field(default_factory=list)
+    #: What is assumed and how the file was read, which is shown at the end.
+    notes: list[str] = field(default_factory=list)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from relmoo.common import printable, write_folder
 from relmoo.reports._charts import render
@@ -17,7 +18,7 @@ def _inline_svg(chart: Chart) -> str:
     return re.sub(r' xmlns(:\w+)?="[^"]*"', "", start) + ">" + rest
 
 
-def html_page(report: Report) -> str:
+def _filled(template: str, **values: Any) -> str:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
@@ -29,9 +30,18 @@ def html_page(report: Report) -> str:
     )
     environment.filters.update(svg=_inline_svg, printable=printable)
     environment.tests.update(table=lambda block: isinstance(block, TextTable))
-    return environment.get_template("page.html").render(
-        report=report, sections=list(report.details()), max_rows=MAX_ROWS, version=__version__
+    return environment.get_template(template).render(
+        max_rows=MAX_ROWS, version=__version__, **values
     )
+
+
+def html_page(report: Report) -> str:
+    return _filled("page.html", report=report, sections=list(report.details()))
+
+
+def notebook_html(report: Report) -> str:
+    """Return the verdict, warnings, summary and notes, for a result's ``_repr_html_``."""
+    return _filled("notebook.html", report=report)
 
 
 def write_report(report: Report, folder: Path, inputs: Iterable[Path] = ()) -> list[str]:

@@ -1,5 +1,7 @@
 """A report's summary in the terminal."""
 
+from collections.abc import Callable, Iterable
+
 from rich import box
 from rich.console import Console
 from rich.measure import Measurement
@@ -12,9 +14,17 @@ from relmoo.reports._document import Report, TextTable
 _MAX_ROWS = 60
 
 
-def print_report(report: Report, console: Console) -> None:
+def print_report(report: Report, console: Console, warn: Callable[[str], None]) -> None:
+    """Print the verdict, pass each warning to ``warn``, and go on with the summary and notes."""
     console.print(Text(printable(report.title), style="bold"))
-    for block in report.summary:
+    _print_blocks(report.verdict, console)
+    for warning in report.warnings:
+        warn(warning)
+    _print_blocks([*report.summary, *report.notes], console)
+
+
+def _print_blocks(blocks: Iterable[str | TextTable], console: Console) -> None:
+    for block in blocks:
         if isinstance(block, TextTable):
             print_table(block, console)
         else:
