@@ -9,7 +9,13 @@ from relmoo.version import __version__ as __version__
 if TYPE_CHECKING:
     from relmoo.allocating import Allocation, Analysis, Comparison
     from relmoo.api import allocate, analyse
-    from relmoo.models import get_problem, list_problems, load_problem
+    from relmoo.models import (
+        UncertaintyAnalysis,
+        get_problem,
+        list_problems,
+        load_problem,
+        uncertainty_analysis,
+    )
     from relmoo.solving import Check, Solution, caution_sweep, check, sensitivity, solve
 
 __all__ = [
@@ -22,6 +28,7 @@ __all__ = [
     "RelmooError",
     "RelmooWarning",
     "Solution",
+    "UncertaintyAnalysis",
     "allocate",
     "analyse",
     "caution_sweep",
@@ -31,6 +38,7 @@ __all__ = [
     "load_problem",
     "sensitivity",
     "solve",
+    "uncertainty_analysis",
 ]
 
 # Loaded on first use, so that `relmoo --help` imports no numerical library.
@@ -49,6 +57,8 @@ _HOMES = {
     "load_problem": "models",
     "sensitivity": "solving",
     "solve": "solving",
+    "UncertaintyAnalysis": "models",
+    "uncertainty_analysis": "models",
 }
 _PACKAGES = (
     "algorithms",

@@ -27,7 +27,12 @@ def aggregate_ratings(
     if not shares.any():
         raise InputError("the attributes' weights are all 0")
     ends = np.array([[rating.ends for rating in row] for row in ratings]).clip(0, 1)
-    power = (shares / shares.sum())[:, None]
+    return aggregate_ends(ends, shares, operator)
+
+
+def aggregate_ends(ends: Array, weights: Array, operator: str) -> Array:
+    """Merge ratings that are given as (schemes, attributes, four ends)."""
+    power = (weights / weights.sum())[:, None]
     product, dual = (ends**power).prod(axis=1), 1 - ((1 - ends) ** power).prod(axis=1)
     yes = product if operator == "geometric" else dual
     no = product if operator == "arithmetic" else dual

@@ -141,6 +141,9 @@ class CostModel:
             self._development_with(room) + self._maintenance_at(self._range.best + room)
         )
 
+    def _cost_with(self, room: Array) -> Array:
+        return np.asarray(self._each_with(room).sum(axis=-1))
+
     def _hazard_with(self, room: Array) -> Array:
         """Return the hazard of the subsystems in series: (..., subsystems) to (...)."""
         R = np.maximum(self.r_max - room, self.r_min)
@@ -199,10 +202,13 @@ def model_arguments(model: CostModel) -> dict[str, Any]:
     return {key: getattr(model, key) for key in inspect.signature(CostModel).parameters}
 
 
-def upper_bounds(model: CostModel, budget: float) -> Array:
-    """Return the most that each subsystem can have while all others are at their cheapest."""
+def upper_bounds(model: CostModel, budget: float, least: Array | None = None) -> Array:
+    """Return the most that each subsystem can have while all others are at their cheapest.
+
+    ``least`` gives what the others then cost, if that is less than in the model.
+    """
     cheapest = model._reliabilities(model._priced(np.zeros(1))[0])
-    least = model._each(cheapest)
+    least = model._each(cheapest) if least is None else least
     allowance = least + max(with_allowance(budget) - least.sum(), 0)
     low, high = cheapest, model._ceiling
     for _ in range(60):

@@ -43,19 +43,29 @@ class SeriesPath:
         return np.asarray(self._unit * np.expm1(positions))
 
     def _rooms(self, positions: Array) -> Array:
-        rows, prices = max(1, _BLOCK // len(self._model.names)), self._prices(positions)
-        blocks = [self._model._priced(prices[k : k + rows]) for k in range(0, len(prices), rows)]
-        return np.concatenate(blocks)
+        rows = max(1, _BLOCK // len(self._model.names))
+        starts = range(0, len(positions), rows)
+        return np.concatenate([self._solve_block(positions[k : k + rows]) for k in starts])
+
+    def _solve_block(self, positions: Array) -> Array:
+        return self._model._priced(self._prices(positions))
+
+    def _least_costs(self, positions: Array, rooms: Array) -> Array:
+        """Return a cost that no design as reliable as each of these can be below."""
+        return self._model._cost_with(rooms)
+
+    def _on_grid(self, rising: Callable[[Array, Array], Array], grid: Array) -> Array:
+        return rising(*self._figures(self._rooms(grid)))
 
     def _figures(self, rooms: Array) -> tuple[Array, Array]:
-        return self._model._each_with(rooms).sum(axis=1), self._model._hazard_with(rooms)
+        return self._model._cost_with(rooms), self._model._hazard_with(rooms)
 
     def _crossing(self, rising: Callable[[Array, Array], Array]) -> float:
         """Find where a function of the cost and the hazard passes through 0."""
         from scipy.optimize import brentq
 
         grid = np.r_[0, np.geomspace(1, self._end, 12)]
-        values = rising(*self._figures(self._rooms(grid)))
+        values = self._on_grid(rising, grid)
         if values[0] >= 0 or values[-1] <= 0:
             return 0.0 if values[0] >= 0 else self._end
         k = int(np.argmax(values > 0))
@@ -82,7 +92,7 @@ class SeriesPath:
         R, is_feasible = self._designs.settled(self._model._reliabilities(rooms), target, np.inf)
         if not is_feasible[0]:
             raise self._designs.out_of_reach(target)
-        costs, hazards = self._figures(rooms)
+        costs, hazards = self._least_costs(at, rooms), self._model._hazard_with(rooms)
         bound = costs + self._prices(at) * np.minimum(hazards - target.hazard, 0)
         return Rounded(R, _gap(self._model.cost(R), bound))
 
@@ -95,7 +105,7 @@ class SeriesPath:
         """
         model, rooms = self._model, self._rooms(positions)
         R, is_feasible = self._designs.settled(model._reliabilities(rooms), target, budget)
-        costs, hazards = self._figures(rooms)
+        costs, hazards = self._least_costs(positions, rooms), model._hazard_with(rooms)
         unspent = np.maximum((budget if is_last else model.cost(R)) * (1 - ROUNDING) - costs, 0)
         gain = unspent / np.maximum(self._prices(positions), _TINY * np.maximum(unspent, 1))
         bounds = np.maximum(hazards - gain, model._hazard_with(model._least_room))

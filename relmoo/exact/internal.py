@@ -15,6 +15,8 @@ from relmoo.exact._priced import Priced, cost_bounds, least_cost
 from relmoo.exact._priced_structure import least_cost_on_structure
 from relmoo.exact._reliability_range import Constraint, ReliabilityRange
 from relmoo.exact._series_cost import MAX_POINTS, Rounded, SeriesPath
+from relmoo.exact._worst_cost import WorstCostModel, WorstPath, reweighted
+from relmoo.exact._worst_structure import Point, WorstOnStructure
 
 __all__ = [
     "COST",
@@ -31,11 +33,15 @@ __all__ = [
     "Designs",
     "EffortCosts",
     "MettasCosts",
+    "Point",
     "PowerCosts",
     "Priced",
     "ReliabilityRange",
     "Rounded",
     "SeriesPath",
+    "WorstCostModel",
+    "WorstOnStructure",
+    "WorstPath",
     "best_options",
     "carbon_front",
     "cost_bounds",
@@ -45,6 +51,7 @@ __all__ = [
     "least_effort_within",
     "model_arguments",
     "nudge",
+    "reweighted",
     "share_with_caps",
     "upper_bounds",
     "within",

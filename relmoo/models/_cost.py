@@ -21,7 +21,7 @@ from relmoo.formats import Name, Names, Rows, Schema, read_structure
 from relmoo.models._fields import Score, gathered
 from relmoo.models._model import Sweep
 from relmoo.models._system_model import Member, SystemModel
-from relmoo.problems import CostReliability
+from relmoo.problems import CostReliability, RobustCostReliability
 from relmoo.problems.internal import cost_problem
 from relmoo.solving import Solution, caution_sweep
 from relmoo.solving.internal import CAUTIONS
@@ -119,6 +119,7 @@ class CostReliabilityModel(SystemModel):
     time_limit: float = 60.0
     budget: float | None = None
     caution: float = 0.5
+    robust: bool = False
     cost_unit: str = ""
     objectives: Names = Field(default_factory=lambda: ["cost", "unreliability"])
     subsystems: Rows[_Subsystem]
@@ -180,7 +181,7 @@ class CostReliabilityModel(SystemModel):
         return [six_factor_score(scores) for scores in self.scores or ()]
 
     def sweep(self, solution: Solution) -> Sweep | None:
-        if self.scores is None:
+        if self.scores is None or self.robust:
             return None
         cautions = sorted({*CAUTIONS, self.caution})
         if not any(score.low for score in self.combined_scores):
@@ -201,22 +202,34 @@ class CostReliabilityModel(SystemModel):
     def problem(self) -> CostReliability:
         return self.problem_at(self.caution)
 
-    def problem_at(self, caution: float) -> CostReliability:
+    def development_weights(self, caution: float) -> Array:
         number("caution", caution, FRACTION)
-        self._refuse_redundancy()
         if self.scores is None:
-            development = self._column("development_weight")
-        else:
-            development = six_factor_weights(self.scores, caution=caution, names=self.names)
+            return self._column("development_weight")
+        return six_factor_weights(self.scores, caution=caution, names=self.names)
+
+    def _robust_arguments(self) -> dict[str, Any]:
+        if self.scores is None:
+            raise InputError(
+                "robust = true takes the worst cost over the experts' intervals, but this model "
+                "gives each development_weight as one number. Give the six scores instead, as "
+                "[low, high] where they are vague"
+            )
+        return {"kind": RobustCostReliability, "scores": self.combined_scores}
+
+    def problem_at(self, caution: float) -> CostReliability:
+        self._refuse_redundancy()
+        weights = self.development_weights(caution)
         return cost_problem(
             Mission(self.system, self.system_target),
             r_max=self._column("r_max"),
             feasibility=self._column("feasibility"),
             purchase_cost=self._column("purchase_cost"),
             maintenance_difficulty=self._column("maintenance_difficulty"),
-            development_weight=development,
+            development_weight=weights,
             failure_weight=self._failure_weights(),
             budget=self.budget,
             objectives=self.objectives,
             time_limit=self.time_limit,
+            **(self._robust_arguments() if self.robust else {}),
         )

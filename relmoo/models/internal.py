@@ -9,6 +9,7 @@ from relmoo.models._cost import CostReliabilityModel
 from relmoo.models._designs import DesignTable
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fields import Judgements
+from relmoo.models._firmness import analyse_uncertainty, evidence_of
 from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel, effort_sweep, rates_at
 from relmoo.models._model import Model, Sweep
 from relmoo.models._sheets._data import SHEET_FIELDS
@@ -34,9 +35,11 @@ __all__ = [
     "Source",
     "Sweep",
     "all_cases",
+    "analyse_uncertainty",
     "assess",
     "catalogue_entry",
     "effort_sweep",
+    "evidence_of",
     "locate",
     "rates_at",
     "read_case",

@@ -16,6 +16,7 @@ from relmoo.problems._low_carbon import LowCarbon
 from relmoo.problems._minimum_effort import MinimumEffort
 from relmoo.problems._redundancy import RedundancyAllocation
 from relmoo.problems._reliability_redundancy import ContinuousAllocation, ReliabilityRedundancy
+from relmoo.problems._robust_cost import RobustCostReliability
 
 __all__ = [
     "AvailabilityAllocation",
@@ -31,6 +32,7 @@ __all__ = [
     "RedundancyAllocation",
     "ReliabilityProblem",
     "ReliabilityRedundancy",
+    "RobustCostReliability",
     "random_availability",
     "random_cost",
     "random_effort",

@@ -88,7 +88,7 @@ class CostReliability(ReliabilityProblem):
         present_unreliability: ArrayLike | None = None,
         time_limit: float = 60.0,
     ) -> None:
-        self.cost_model = model = CostModel(
+        stated = CostModel(
             r_min=r_min,
             r_max=r_max,
             feasibility=feasibility,
@@ -100,6 +100,7 @@ class CostReliability(ReliabilityProblem):
             quantity=quantity,
             present_unreliability=present_unreliability,
         )
+        self.cost_model = model = self._costs(stated)
         self._target = required_target(target, target_unreliability)
         self.target, self.target_unreliability = (
             self._target.reliability,
@@ -123,16 +124,28 @@ class CostReliability(ReliabilityProblem):
             variable_names=model.names,
             constraint_names=(self._target.key, "budget"),
             lower=model.r_min,
-            upper=upper_bounds(model, self.budget),
+            upper=self._upper_bounds(),
             notes=notes,
         )
+
+    def _costs(self, stated: CostModel) -> CostModel:
+        return stated
+
+    def _upper_bounds(self) -> Array:
+        return upper_bounds(self.cost_model, self.budget)
+
+    def _path(self) -> SeriesPath:
+        return SeriesPath(self.cost_model)
+
+    def _least_cost_off_series(self) -> float:
+        hazard, cost = self._continuous.figures(self._first_design)[0]
+        is_met = hazard <= with_allowance(self._target.hazard)
+        return float(cost if is_met else self.cost_model.cost(self.cost_model.r_min))
 
     def _least_feasible_cost(self) -> float:
         model = self.cost_model
         if not self.structure.is_series:
-            hazard, cost = self._continuous.figures(self._first_design)[0]
-            is_met = hazard <= with_allowance(self._target.hazard)
-            return float(cost if is_met else model.cost(model.r_min))
+            return self._least_cost_off_series()
         cheapest = self._cheapest_in_series
         return float(model.cost(model.r_min if cheapest is None else cheapest.R[0]))
 
@@ -140,7 +153,7 @@ class CostReliability(ReliabilityProblem):
     def _cheapest_in_series(self) -> Rounded | None:
         """The cheapest design that meets the target, whatever the budget; None if none does."""
         try:
-            return SeriesPath(self.cost_model).least_cost(self._target)
+            return self._path().least_cost(self._target)
         except InfeasibleError:
             return None
 
@@ -198,7 +211,7 @@ class CostReliability(ReliabilityProblem):
                 return cheapest
         elif self.n_obj == 1:
             n_points = 2
-        pieces = SeriesPath(self.cost_model).front(self._target, self.budget, n_points)
+        pieces = self._path().front(self._target, self.budget, n_points)
         if self.n_obj == 1:
             return pieces[-1]
         return np.vstack([piece.R for piece in pieces]), max(piece.gap for piece in pieces)
@@ -225,10 +238,10 @@ class CostReliability(ReliabilityProblem):
         target, found = self._target, self._solver(np.inf).best(COST, self._first_design)
         if not len(found.designs.q):
             return self._designs.out_of_reach(target)
-        least, proven = (
-            self._continuous.costs(found.designs)[0],
-            bool(found.bounds[0] > self.budget),
-        )
+        return self._too_dear(self._continuous.costs(found.designs)[0], found.bounds[0])
+
+    def _too_dear(self, least: float, bound: float) -> InfeasibleError:
+        target, proven = self._target, bool(bound > self.budget)
         return InfeasibleError(
             f"{target.unreached(proven)} with the budget {self.budget:.12g}: the cheapest design "
             f"{'' if proven else 'found '}for it costs {least:.9g}. {target.remedy}, or raise the "

@@ -48,7 +48,9 @@ def present_reliability(mission: Mission) -> Array:
     return np.where(np.isclose(stated, computed, rtol=1e-14, atol=0), stated, computed)
 
 
-def cost_problem(mission: Mission, r_max: Array, **arguments: Any) -> CostReliability:
+def cost_problem(
+    mission: Mission, r_max: Array, kind: type[CostReliability] = CostReliability, **arguments: Any
+) -> CostReliability:
     """Return the cost model of a system. ``r_max`` and ``arguments`` are those of its parts."""
     system, target, parts = mission.system, mission.target, mission.system.tree.is_part
     r_min = present_reliability(mission)[parts]
@@ -59,7 +61,7 @@ def cost_problem(mission: Mission, r_max: Array, **arguments: Any) -> CostReliab
         arguments["target_unreliability"] = target.unreliability
     else:
         arguments["target"] = target.reliability
-    return CostReliability(
+    return kind(
         r_min=r_min,
         r_max=np.where(system.fixed[parts], r_min, r_max),
         present_unreliability=present,

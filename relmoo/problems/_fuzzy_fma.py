@@ -181,6 +181,19 @@ class FuzzyFMA(ReliabilityProblem):
         )
 
 
+def risks_and_costs(problem: FuzzyFMA, ratings: Array) -> tuple[Array, Array, Array]:
+    """Return the potential risks and the cost ratings for rows of all the ratings.
+
+    The last result tells where a cost score had to be held below the ceiling.
+    """
+    X = np.hstack([np.tile(problem.stated[:3], (len(ratings), 1)), ratings])
+    score, severity, occurrence = problem._split(X)
+    most = _NEAR_CEILING * problem.cost_ceiling
+    cost = cost_rating(np.minimum(score, most).ravel(), problem.stated[2], problem.cost_ceiling)
+    risk = problem._modes.total(occurrence * problem.stated[1] ** severity)
+    return risk, cost.reshape(score.shape), score > most
+
+
 def crisp_ratings(problem: FuzzyFMA, x: Array) -> tuple[Array, list[Array], list[Array]]:
     """Return a design's cost scores, and each unit's severities and occurrences."""
     return problem._crisp(x)

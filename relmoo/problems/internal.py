@@ -20,7 +20,7 @@ from relmoo.problems._from_systems import (
     operating_hours,
     present_reliability,
 )
-from relmoo.problems._fuzzy_fma import crisp_ratings
+from relmoo.problems._fuzzy_fma import crisp_ratings, risks_and_costs
 from relmoo.problems._limited import LimitedProblem
 from relmoo.problems._system_cost import SystemCost, least_effort_problem, mettas_problem
 
@@ -44,6 +44,7 @@ __all__ = [
     "present_reliability",
     "recommended_design",
     "records",
+    "risks_and_costs",
     "settings_of",
     "with_setting",
 ]

@@ -11,6 +11,10 @@ from relmoo.common import POSITIVE, Array, at, is_blank, labels, number, shown
 from relmoo.errors import InputError, RelmooWarning
 
 MAX_ITEMS = 1000
+#: Steps from 1 to either end of the scale.
+_LAST_STEP = 8
+#: Each power shrinks the error to 80/82 of itself at worst, for judgements within 1/9 to 9.
+_MOST_POWERS = 1500
 _RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49)
 
 
@@ -74,6 +78,32 @@ def ahp(
             raise InputError(f"{text}. Revise it, or set accept_inconsistent = true")
         warnings.warn(text, RelmooWarning, stacklevel=2)
     return Priorities(items, weights, eigenvalue, ratio)
+
+
+def judgement_steps(rows: list[list[Any]], names: Sequence[str]) -> Array:
+    """Return each judgement above the diagonal, between those a step lower and a step higher.
+
+    The scale runs 1/9, ..., 1/2, 1, 2, ..., 9, and no step leaves it.
+    """
+    stated = _reciprocal(_square(rows, len(names)), names)[np.triu_indices(len(names), 1)]
+    places = np.where(stated >= 1, stated - 1, 1 - 1 / stated)
+    places = np.clip(places[:, None] + [-1, 1], -_LAST_STEP, _LAST_STEP)
+    low, high = np.where(places >= 0, 1 + places, 1 / (1 + np.abs(places))).T
+    steps = np.column_stack([np.minimum(low, stated), stated, np.maximum(high, stated)])
+    return np.where(np.isclose(steps, stated[:, None]), stated[:, None], steps)
+
+
+def priorities_of(judgements: Array, size: int) -> Array:
+    """Return the principal eigenvector for each row of judgements above the diagonal."""
+    matrices, (i, j) = np.ones((len(judgements), size, size)), np.triu_indices(size, 1)
+    matrices[:, i, j], matrices[:, j, i] = judgements, 1 / judgements
+    weights = np.full((len(judgements), size, 1), 1 / size)
+    for _ in range(_MOST_POWERS):
+        before, weights = weights, matrices @ weights
+        weights /= weights.sum(axis=1, keepdims=True)
+        if np.abs(weights - before).max() < 1e-14:
+            break
+    return weights[:, :, 0]
 
 
 def _fraction(value: float) -> str:

@@ -82,13 +82,21 @@ def grey_correlation(
             values[expert, k] = interval.value(caution)
         if np.isnan(values[:, k]).all():
             raise InputError(f"subsystem {name!r}, correlation: no expert gave a score")
-    residuals = np.fmax.reduce(values, axis=1, keepdims=True) - values
+    residuals, coefficients, degrees = grey_steps(
+        values, number("resolution", resolution, RELIABILITY)
+    )
+    return GreyCorrelation(values, residuals, coefficients, degrees, shares_of(degrees))
+
+
+def grey_steps(values: Array, resolution: float) -> tuple[Array, Array, Array]:
+    """Return the residuals, coefficients and degrees of tables of (..., experts, subsystems)."""
+    residuals = np.fmax.reduce(values, axis=-1, keepdims=True) - values
     # Rounding must not pass for a difference when the experts see none.
     residuals[residuals < 1e-12] = 0
-    offset = number("resolution", resolution, RELIABILITY) * np.nanmax(residuals) or 1
+    offset = resolution * np.nanmax(residuals, axis=(-2, -1), keepdims=True)
+    offset[offset == 0] = 1
     coefficients = offset / (residuals + offset)
-    degrees = np.nanmean(coefficients, axis=0)
-    return GreyCorrelation(values, residuals, coefficients, degrees, shares_of(degrees))
+    return residuals, coefficients, np.nanmean(coefficients, axis=-2)
 
 
 def low_carbon_weights(

@@ -49,6 +49,12 @@ def six_factor_score(scores: Scores) -> Interval:
     return total
 
 
+def combined(scores: Array) -> Array:
+    """Return Z for crisp scores, which run along the last axis in the order of ``SIX_FACTORS``."""
+    divides = np.isin(SIX_FACTORS, _DIVISORS)
+    return np.asarray(scores[..., ~divides].prod(axis=-1) / scores[..., divides].prod(axis=-1))
+
+
 def six_factor_weights(
     scores: Iterable[Scores], *, caution: float = 0.5, names: Iterable[str] | None = None
 ) -> Array:

@@ -1,0 +1,199 @@
+"""The least and the most of ``sum(quantity exp(effort w))`` over the weights that intervals allow.
+
+The weights are the shares ``w = z / sum(z)`` of scores that each lie in an interval. Taking shares
+maps segments to segments, so the weights form a polytope whose vertices come from corners of the
+scores' box. The sum is convex in w, and so its most is at a corner. Few corners are all tried.
+
+For many, fix the scale ``t = 1 / sum(z)``. Letting one score lie partly at each end makes the best
+corner a fractional knapsack, whose value h(t) and marginal slope s(t) come from one sort. A
+corner's sum is convex in t, so between two scales it is at most the chord of h plus a parabola of
+height ``(s2 - s1) (t2 - t1) / (4 t1)``. Halving the slice with the highest bound tightens that.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from relmoo.common import ROUNDING, Array
+from relmoo.exact._cost_model import MAX_EXPONENT
+
+#: Every corner is tried while the corners times the subsystems stay within this.
+_MOST_TERMS = 2**18
+#: Terms that are computed at once, which keeps them in the processor's cache.
+_BLOCK = 2**16
+#: With so many scales, the slices add far less to the bound than the one split score does.
+_SCALES = 20
+
+
+class Worst(NamedTuple):
+    """For each row a sum that no weights exceed, and the weights of the worst corner found."""
+
+    bound: Array
+    weights: Array
+
+
+def terms(efforts: Array, weights: Array) -> Array:
+    """Return exp(effort × weight), capped as a cost model caps it."""
+    return np.asarray(np.exp(np.minimum(efforts * weights, MAX_EXPONENT)))
+
+
+def sums_of_others(values: Array) -> Array:
+    """Return the sum of all the other entries of each row, with no cancellation."""
+    before, after = np.zeros_like(values), np.zeros_like(values)
+    before[..., 1:] = values[..., :-1].cumsum(axis=-1)
+    after[..., :-1] = values[..., :0:-1].cumsum(axis=-1)[..., ::-1]
+    return np.asarray(before + after)
+
+
+def share(own: Array, others: Array) -> Array:
+    """Return own / (own + others), which is 0 for a score of 0."""
+    return np.asarray(own / np.where(own > 0, own + others, 1))
+
+
+class ScoreBox:
+    """Scores from ``low`` to ``high``, some of them above 0.
+
+    A subsystem that is not ``live`` never has any effort. It only takes weight from the others,
+    so the worst case has it at its lower end, and ``top`` is ``high`` with that change.
+    """
+
+    def __init__(self, low: Array, high: Array, quantity: Array, live: Array) -> None:
+        self.low, self.high, self.quantity = low, high, quantity
+        self.top = np.where(live, high, low) if high[live].any() else high
+        self.vague = np.flatnonzero((self.top > low) & live)
+        self.is_exact = 2 ** len(self.vague) * len(low) <= _MOST_TERMS or not len(self.vague)
+        self.most_weights = share(high, sums_of_others(low))
+        self.least_weights = share(low, sums_of_others(high))
+
+    @cached_property
+    def corners(self) -> Array:
+        """The weights at each corner that can be the worst, one a row."""
+        size = len(self.vague)
+        is_low = (np.arange(2**size)[:, None] >> np.arange(size)) & 1 > 0
+        scores = np.tile(self.top, (2**size, 1))
+        scores[:, self.vague] = np.where(is_low, self.low[self.vague], self.top[self.vague])
+        scores = scores[scores.any(axis=1)]
+        return np.asfortranarray(scores / scores.sum(axis=1, keepdims=True))
+
+    def at_corners(self, efforts: Array) -> Array:
+        """Return the sum at each of ``corners``, for rows of efforts."""
+        sums = np.zeros((len(efforts), len(self.corners)))
+        for effort, weights, units in zip(efforts.T, self.corners.T, self.quantity, strict=True):
+            sums += units * terms(effort[:, None], weights)
+        return sums
+
+    def blocks(self, efforts: Array) -> list[Array]:
+        """Split rows of efforts into as many as are worth computing at once."""
+        rows = max(1, _BLOCK // (len(self.corners) if self.is_exact else len(self.low)))
+        return [efforts[k : k + rows] for k in range(0, max(len(efforts), 1), rows)]
+
+    def worst(self, efforts: Array) -> Worst:
+        """Return the most, or if not ``is_exact`` a bound on it, for rows of efforts."""
+        way = self._by_corners if self.is_exact else self._by_scales
+        return Worst(*map(np.concatenate, zip(*map(way, self.blocks(efforts)), strict=True)))
+
+    def _by_corners(self, efforts: Array) -> Worst:
+        sums = self.at_corners(efforts)
+        return Worst(sums.max(axis=1), self.corners[sums.argmax(axis=1)])
+
+    def _extended(self, efforts: Array, weights: Array) -> Array:
+        """Past the most that a weight can be, the tangent is as convex and far lower."""
+        within = np.minimum(weights, self.most_weights)
+        return np.asarray(
+            self.quantity * terms(efforts, within) * (1 + efforts * (weights - within))
+        )
+
+    def _knapsack(self, efforts: Array, scale: Array) -> tuple[Array, Array, Array]:
+        """Return the value and the marginal slope, and the scores with the split one rounded."""
+        vague, rows = self.vague, np.arange(len(efforts))
+        width = (self.top - self.low)[vague]
+        base = self._extended(efforts, self.low * scale[:, None])
+        gain = (self._extended(efforts, self.top * scale[:, None]) - base)[:, vague]
+        slopes, room = gain / width, 1 / scale - self.low.sum()
+        order = (-slopes).argsort(axis=1)
+        used = width[order].cumsum(axis=1)
+        place = np.minimum((used < room[:, None]).sum(axis=1), len(vague) - 1)
+        split = order[rows, place]
+        slope = slopes[rows, split]
+        # The dual form bounds the knapsack at any slope, whatever rounding did to the order.
+        value = base.sum(axis=1) + slope * room
+        value += np.maximum(gain - slope[:, None] * width, 0).sum(axis=1)
+        is_taken = (used[rows, place] - room < width[split] / 2) | (not self.low.any())
+        is_high = np.zeros(order.shape, dtype=bool)
+        is_high[rows[:, None], order] = np.arange(len(vague)) < (place + is_taken)[:, None]
+        scores = np.tile(self.low, (len(rows), 1))
+        scores[:, vague] = np.where(is_high, self.top[vague], self.low[vague])
+        return value, slope / scale, scores
+
+    def _by_scales(self, efforts: Array) -> Worst:
+        rows = np.arange(len(efforts))
+        ends = 1 / self.top.sum(), 1 / (self.low.sum() or self.top[self.vague].min())
+        known = np.empty((3, len(rows), 0))
+        highest, scores = np.full(len(rows), -np.inf), np.tile(self.top, (len(rows), 1))
+        with np.errstate(over="ignore", invalid="ignore"):
+            for step in range(_SCALES):
+                if step < len(ends):
+                    scale = np.full(len(rows), ends[step])
+                else:
+                    k = _slice_bounds(*known).argmax(axis=1)
+                    scale = np.sqrt(known[0, rows, k] * known[0, rows, k + 1])
+                value, slope, corner = self._knapsack(efforts, scale)
+                is_higher = value > highest
+                highest[is_higher], scores[is_higher] = value[is_higher], corner[is_higher]
+                known = np.dstack([known, np.stack([scale, value, slope])])
+                known = np.take_along_axis(known, known[0].argsort(axis=1)[None], axis=2)
+            bound = _slice_bounds(*known).max(axis=1)
+        plain = (self.quantity * terms(efforts, self.most_weights)).sum(axis=1)
+        # The cap on the exponent ends convexity, which the plain bound does not need.
+        is_capped = (efforts * self.most_weights).max(axis=1) > MAX_EXPONENT
+        bound = np.where(is_capped, plain, np.fmin(bound * (1 + ROUNDING), plain))
+        return Worst(bound, scores / scores.sum(axis=1, keepdims=True))
+
+    def least(self, efforts: Array) -> float:
+        """Return the least sum for one design. It is often inside the box, and not at a corner.
+
+        At each scale the weights between their limits have one slope in common. The sum that this
+        gives is convex in the scale, so a search along it finds the least.
+        """
+        from scipy.optimize import brentq, minimize_scalar
+
+        has_effort = efforts > 0
+        low, high = np.where(has_effort, self.low, self.high), self.high
+        divisor = np.where(has_effort, efforts, 1)
+        first_slopes = np.log(self.quantity * divisor)
+        slopes = first_slopes.min() - 1, (first_slopes + divisor).max() + 1
+
+        def total(log_scale: float) -> float:
+            scale = np.exp(log_scale)
+
+            def weights(slope: float) -> Array:
+                return np.asarray(
+                    np.clip((slope - first_slopes) / divisor, low * scale, high * scale)
+                )
+
+            slope = slopes[0] if weights(slopes[0]).sum() >= 1 else slopes[1]
+            if weights(slopes[0]).sum() < 1 < weights(slopes[1]).sum():
+                slope = brentq(lambda s: weights(s).sum() - 1, *slopes, xtol=1e-15, disp=False)
+            found = weights(slope)
+            return float((self.quantity * terms(efforts, found / found.sum())).sum())
+
+        start, end = -np.log([high.sum(), low.sum() or high[high > 0].min()])
+        if end <= start:
+            return total(start)
+        found = minimize_scalar(total, bounds=(start, end), options={"xatol": 1e-12})
+        # The search is precise relative to its argument, so a second one starts from 0.
+        near = max(start - found.x, -1e-5), min(end - found.x, 1e-5)
+        closer = minimize_scalar(
+            lambda step: total(found.x + step), bounds=near, options={"xatol": 1e-15}
+        )
+        return float(min(found.fun, closer.fun, total(start), total(end)))
+
+
+def _slice_bounds(scales: Array, values: Array, slopes: Array) -> Array:
+    """Return the highest point of the chord plus the parabola, between each two scales."""
+    rise = np.diff(values, axis=1)
+    bulge = np.maximum(np.diff(slopes, axis=1), 0) * np.diff(scales, axis=1) / scales[:, :-1]
+    is_inside = bulge > np.abs(rise)
+    peak = np.where(is_inside, (1 + rise / np.where(is_inside, bulge, 1)) / 2, rise > 0)
+    return np.asarray(values[:, :-1] + peak * rise + peak * (1 - peak) * bulge)

@@ -1,0 +1,198 @@
+"""The series design whose worst cost plus priced hazard is least, with a bound.
+
+A mixture of corners costs no more than the worst corner, so the optimum under any mixture is a
+lower bound. Everything is convex, so under the dearest mixture that optimum is the robust design
+and the bound is met. Where all corners can be tried, Newton's method finds that mixture among a few
+of them, and the corners that are worse at its design then join those. Otherwise each score gets its
+own chance of being high, which leaves a small gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relmoo.common import ROUNDING, Array
+from relmoo.exact._mixed_costs import Depths, Response
+from relmoo.exact._score_box import ScoreBox, share, sums_of_others, terms
+
+_TINY = 1e-300
+#: A gap within this share of the cost is the float error of its sum.
+_CLOSED = ROUNDING / 4
+_MOST_ROUNDS = 20
+_NEWTON_STEPS = 80
+#: Each Newton step aims at this share of the gap, and goes at most so far toward a chance of 0.
+_CENTRING, _TO_BOUNDARY = 0.05, 0.995
+#: A row whose steps had to be cut to this share has stalled.
+_LEAST_PACE = 1e-6
+_ASCENT_STEPS = 60
+#: The chances of single scores are settled once they can gain no more than this share of the cost.
+_SETTLED = 1e-9
+
+
+class Saddle(NamedTuple):
+    """Rows of depths. No design's worst cost plus priced hazard is below its row's ``floors``."""
+
+    depths: Array
+    floors: Array
+
+
+def saddle(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
+    """Return the robust design at each price."""
+    return (_by_corners if box.is_exact else _by_chances)(space, box, prices)
+
+
+def _by_corners(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
+    # A dearest mixture needs one corner more than there are scores; the rest are candidates.
+    needed = len(box.vague) + 1
+    size = min(2 * needed + 2, len(box.corners))
+    middle = box.corners.mean(axis=0)[None, None]
+    depths = space.respond(middle, np.ones((1, 1, 1)), prices).depths
+    members, chances = np.zeros((len(prices), size), dtype=int), np.zeros((len(prices), size))
+    floors, rows = np.full(len(prices), -np.inf), np.arange(len(prices))
+    reached = np.zeros(len(prices))
+    for turn in range(_MOST_ROUNDS):
+        blocks = box.blocks(space.efforts(depths[rows]))
+        sums = np.concatenate([box.at_corners(block) for block in blocks])
+        is_open = sums.max(axis=1) > reached[rows] * (1 + _CLOSED)
+        rows, sums = rows[is_open], sums[is_open]
+        if not len(rows):
+            break
+        if turn:
+            kept = (-chances[rows]).argsort(axis=1)[:, :needed]
+            np.put_along_axis(sums, np.take_along_axis(members[rows], kept, axis=1), np.inf, axis=1)
+        members[rows] = np.argpartition(-sums, size - 1, axis=1)[:, :size]
+        found = _dearest_mixture(space, box.corners[members[rows]], prices[rows], depths[rows])
+        chances[rows], depths[rows], reached[rows] = found.chances, found.depths, found.costs.max(1)
+        has_risen = found.values > floors[rows]
+        floors[rows] = np.maximum(floors[rows], found.values)
+        rows = rows[has_risen]
+    return Saddle(depths, floors)
+
+
+class _Mixture(NamedTuple):
+    """The optimum under rows of chances: each corner's cost there, and the dual's derivatives."""
+
+    chances: Array
+    depths: Array
+    costs: Array
+    values: Array
+    curvature: Array
+
+
+def _mixture(
+    space: Depths, corners: Array, chances: Array, prices: Array, start: Array
+) -> _Mixture:
+    depths, give, _ = space.respond(corners, chances[:, :, None], prices, start)
+    each = space.model.quantity * terms(space.efforts(depths)[:, None], corners)
+    costs, slopes = each.sum(axis=2), each * corners * space.effort_slopes(depths)[:, None]
+    mean_slopes = np.maximum((chances[:, :, None] * slopes).sum(axis=1), _TINY)
+    slopes *= np.sqrt(give / mean_slopes)[:, None] / np.sqrt(costs.max(axis=1))[:, None, None]
+    values = (chances * costs).sum(axis=1) + space.rest(depths, prices)
+    return _Mixture(chances, depths, costs, values, slopes @ slopes.transpose(0, 2, 1))
+
+
+def _dearest_mixture(space: Depths, corners: Array, prices: Array, start: Array) -> _Mixture:
+    """Maximise the dual over the chances, with a logarithmic barrier that fades with the gap."""
+    size = corners.shape[1]
+    state = _mixture(space, corners, np.full(corners.shape[:2], 1 / size), prices, start)
+    barrier, pace = np.full(len(prices), np.inf), np.ones(len(prices))
+    for _ in range(_NEWTON_STEPS):
+        top = state.costs.max(axis=1, keepdims=True)
+        shortfalls = (top - state.costs) / top
+        gaps = (state.chances * shortfalls).sum(axis=1)
+        rows = np.flatnonzero((gaps > _CLOSED) & (pace > _LEAST_PACE))
+        if not len(rows):
+            break
+        barrier[rows] = np.minimum(barrier[rows], _CENTRING * (gaps * top[:, 0])[rows] / size)
+        chances, weight = state.chances[rows], (barrier / top[:, 0])[rows, None]
+        step = _newton_step(
+            chances, gaps[rows, None] - shortfalls[rows], state.curvature[rows], weight
+        )
+        longest = _TO_BOUNDARY / np.maximum((-step / chances).max(axis=1), _TO_BOUNDARY)
+        moved = chances + (pace[rows] * longest)[:, None] * step
+        moved /= moved.sum(axis=1, keepdims=True)
+        trial = _mixture(space, corners[rows], moved, prices[rows], state.depths[rows])
+        gain = trial.values - state.values[rows] + barrier[rows] * np.log(moved / chances).sum(1)
+        is_taken = gain >= -_CLOSED * state.values[rows]
+        for old, new in zip(state, trial, strict=True):
+            old[rows[is_taken]] = new[is_taken]
+        pace[rows] = np.where(is_taken, np.minimum(4 * pace[rows], 1), pace[rows] / 4)
+    return state
+
+
+def _newton_step(chances: Array, excess: Array, curvature: Array, barrier: Array) -> Array:
+    """Return a change of the chances that sums to 0. ``excess`` is each cost above their mean."""
+    diagonal = np.arange(chances.shape[1])
+    # A cheap corner's shortfall estimates its multiplier, which lets it drop out in one step.
+    damping = np.maximum(-excess, barrier / chances) / chances
+    matrix = curvature.copy()
+    matrix[:, diagonal, diagonal] = (1 + ROUNDING) * curvature[:, diagonal, diagonal] + damping
+    sides = np.dstack([excess + barrier / chances, np.ones(chances.shape)])
+    free, level = np.linalg.solve(matrix, sides).transpose(2, 0, 1)
+    return np.asarray(free - level * (free.sum(axis=1) / level.sum(axis=1))[:, None])
+
+
+class _Chances(NamedTuple):
+    """The optimum when each score is high by its own chance, and the weights have one scale."""
+
+    chances: Array
+    depths: Array
+    values: Array
+    slopes: Array
+    curvatures: Array
+
+
+def _two_ends(
+    space: Depths, weights: Array, chances: Array, prices: Array, start: Array | None
+) -> tuple[Response, Array, Array]:
+    """Return the optimum, each subsystem's cost at its low and its high weight, and the value."""
+    both = np.stack([1 - chances, chances], axis=1)
+    found = space.respond(weights, both, prices, start)
+    each = space.model.quantity * terms(space.efforts(found.depths)[:, None], weights)
+    return found, each, (both * each).sum(axis=(1, 2)) + space.rest(found.depths, prices)
+
+
+def _chances(
+    space: Depths, box: ScoreBox, chances: Array, prices: Array, start: Array | None
+) -> _Chances:
+    width = box.top - box.low
+    scale = 1 / np.maximum((box.low + chances * width).sum(axis=1, keepdims=True), _TINY)
+    weights = np.minimum(np.stack([box.low, box.top]) * scale[:, None], box.most_weights)
+    found, each, values = _two_ends(space, weights, chances, prices, start)
+    low, high = (each * weights).transpose(1, 0, 2)
+    mean = np.maximum(low + chances * (high - low), _TINY)
+    # A higher score takes weight from all, which costs this much for each unit of weight.
+    dilution = (mean * space.efforts(found.depths)).sum(axis=1, keepdims=True)
+    slopes = each[:, 1] - each[:, 0] - dilution * width * scale
+    own = (high - low) / mean * (high - low) * space.effort_slopes(found.depths) * found.give
+    shared = dilution * (width * scale) ** 2
+    return _Chances(chances, found.depths, values, slopes, own + shared + _TINY * (1 + dilution))
+
+
+def _by_chances(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
+    even = np.tile(np.where(box.top > box.low, 0.5, 0), (len(prices), 1))
+    state, pace = _chances(space, box, even, prices, None), np.ones(len(prices))
+    for _ in range(_ASCENT_STEPS):
+        gains = (np.maximum(state.slopes, 0) - state.chances * state.slopes).sum(axis=1)
+        rows = np.flatnonzero((gains > _SETTLED * state.values) & (pace > _LEAST_PACE))
+        if not len(rows):
+            break
+        limit = state.curvatures[rows] / pace[rows, None]
+        moved = (state.chances[rows] + state.slopes[rows].clip(-limit, limit) / limit).clip(0, 1)
+        trial = _chances(space, box, moved, prices[rows], state.depths[rows])
+        is_taken = trial.values > state.values[rows]
+        for old, new in zip(state, trial, strict=True):
+            old[rows[is_taken]] = new[is_taken]
+        pace[rows] = np.where(is_taken, np.minimum(1.5 * pace[rows], 1), pace[rows] / 3)
+    weights = weights_by_chances(box, state.chances)
+    return Saddle(state.depths, _two_ends(space, weights, state.chances, prices, state.depths)[2])
+
+
+def weights_by_chances(box: ScoreBox, chances: Array) -> Array:
+    """Return each subsystem's low and high weight, with the other scores at their means.
+
+    A subsystem's cost is convex in the sum of the others' scores. So by Jensen's inequality these
+    weights cost no more than the corners do on average, if each score is drawn by its own chance.
+    """
+    others = sums_of_others(box.low + chances * (box.top - box.low))
+    return np.stack([share(box.low, others), share(box.top, others)], axis=1)

@@ -1,0 +1,122 @@
+"""What each kind of model tells the analysis of its uncertainty."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from relmoo.common import Array
+from relmoo.problems.internal import records, settings_of
+from relmoo.solving import Solution
+from relmoo.uncertainty import Interval
+from relmoo.uncertainty.internal import Evidence, Propagated
+
+RECOMMENDED = "recommended"
+#: Below this, an unreliability cannot be read from its reliability.
+_NEAR_ONE = 1e-6
+
+
+class Allocator:
+    """A solved model, which allocates again for other judgements.
+
+    ``respond`` gives the groups ``requirements`` and ``cost``, and may give ``scheme``. In it a
+    requirement is on the failure side, so that the lowest is the strictest.
+    """
+
+    #: The groups whose ranges are not known exactly, and so are searched.
+    SEARCHED: ClassVar[tuple[str, ...]] = ("requirements", "cost")
+    #: Said of a model of this kind that has no vague evidence.
+    ADVICE: ClassVar[str]
+
+    def __init__(self, model: Any, solution: Solution) -> None:
+        self.model, self.problem, self.x = model, solution.problem, solution.recommended
+        self.design = self.problem.describe(self.x)
+        self.names: list[str] = [row["name"] for row in self.design.subsystems]
+        #: The subsystems whose requirement is open, and which are therefore ranked.
+        self.is_open = np.ones(len(self.names), dtype=bool)
+
+    @staticmethod
+    def evidence(model: Any) -> Evidence:
+        raise NotImplementedError
+
+    @property
+    def failure_key(self) -> str:
+        """The key of a described subsystem that ``respond`` gives."""
+        raise NotImplementedError
+
+    @property
+    def affordable(self) -> int:
+        """How many rows take a few seconds."""
+        raise NotImplementedError
+
+    def respond(self, judgements: Array) -> Mapping[str, Array]:
+        raise NotImplementedError
+
+    def costs(self, found: Propagated) -> list[dict[str, Any]]:
+        raise NotImplementedError
+
+    def notes(self) -> list[str]:
+        raise NotImplementedError
+
+    def schemes(self, found: Propagated) -> list[dict[str, Any]]:
+        return []
+
+    def column(self, key: str) -> Array:
+        return np.array([row[key] for row in self.design.subsystems], dtype=float)
+
+    @property
+    def requirement(self) -> str:
+        """An unreliability is told as a reliability, if the user does so and it can be read."""
+        if self.failure_key != "unreliability" or "target_unreliability" in settings_of(
+            self.problem
+        ):
+            return self.failure_key
+        fails = self.column("unreliability")
+        return "unreliability" if ((fails > 0) & (fails < _NEAR_ONE)).any() else "reliability"
+
+    def requirements(self, found: Propagated) -> list[dict[str, Any]]:
+        low, high = found.least["requirements"], found.most["requirements"]
+        if self.requirement == "reliability":
+            low, high = 1 - high, 1 - low
+        stated = self.column(self.requirement)
+        low, high = np.where(self.is_open, low, stated), np.where(self.is_open, high, stated)
+        return self.ranges(low, high, np.where(self.is_open, basis_of(found), "exact"))
+
+    def ranges(
+        self, low: Array, high: Array, basis: Array | str, level: float | None = None
+    ) -> list[dict[str, Any]]:
+        size = len(self.names)
+        return records(
+            self.names,
+            level=[level] * size,
+            recommended=self.column(self.requirement),
+            low=low,
+            high=high,
+            basis=np.broadcast_to(basis, size),
+        )
+
+
+def basis_of(found: Propagated) -> str:
+    return "exact" if found.is_complete else "sampled"
+
+
+def cost_range(
+    quantity: str,
+    figures: Iterable[Any],
+    basis: str,
+    level: float | None = None,
+    design: str = RECOMMENDED,
+) -> dict[str, Any]:
+    """Return a row of ``costs``, given the stated, the best and the worst figure."""
+    stated, best, worst = map(float, figures)
+    row = {"design": design, "quantity": quantity, "level": level, "stated": stated, "best": best}
+    return row | {"worst": worst if np.isfinite(worst) else None, "basis": basis}
+
+
+def intervals(named: Sequence[tuple[str, Interval]]) -> Evidence:
+    ends = [(own.low, own.value(), own.high) for _, own in named]
+    return Evidence([name for name, _ in named], np.array(ends).reshape(-1, 3), "interval")
+
+
+def words(key: str) -> str:
+    return key.replace("_", " ")

@@ -1,0 +1,209 @@
+"""Runs the analysis of a model's uncertainty, whatever its kind."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from relmoo.common import Array, at, count, shown
+from relmoo.errors import InputError
+from relmoo.models._carbon import LowCarbonModel
+from relmoo.models._catalogue import locate, read_model
+from relmoo.models._cost import CostReliabilityModel
+from relmoo.models._effort import MinimumEffortModel
+from relmoo.models._firmness._allocator import Allocator, basis_of
+from relmoo.models._firmness._carbon import CarbonAllocator
+from relmoo.models._firmness._cost import CostAllocator
+from relmoo.models._firmness._effort import EffortAllocator
+from relmoo.models._firmness._fma import FMAAllocator
+from relmoo.models._firmness._result import UncertaintyAnalysis
+from relmoo.models._fma import FuzzyFMAModel
+from relmoo.models._model import Model
+from relmoo.solving import Solution, solve
+from relmoo.uncertainty.internal import (
+    MAX_JUDGEMENTS,
+    MAX_SAMPLES,
+    Evidence,
+    Propagated,
+    Propagation,
+)
+
+_ALLOCATORS: dict[str, type[Allocator]] = {
+    CostReliabilityModel.KIND: CostAllocator,
+    MinimumEffortModel.KIND: EffortAllocator,
+    FuzzyFMAModel.KIND: FMAAllocator,
+    LowCarbonModel.KIND: CarbonAllocator,
+}
+_FEWEST_SAMPLES = 16
+#: The draws of all judgements together, which are held in memory.
+_MOST_DRAWN = 2**26
+_RANKINGS = 5
+#: Requirements that agree to so many decimals of their logarithm are tied.
+_TIE_DECIMALS = 8
+
+
+def uncertainty_analysis(
+    case: str | os.PathLike[str],
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    progress: Callable[[float], None] | None = None,
+    **overrides: Any,
+) -> UncertaintyAnalysis:
+    """Solve a model, and find how far the answer can move within the experts' evidence.
+
+    The evidence is the interval scores of a ``cost-reliability`` or ``low-carbon`` model, the fuzzy
+    ratings of a ``fuzzy-fma`` model, or the pairwise judgements of a ``minimum-effort`` model, each
+    of which may be off by one step.
+
+    Parameters
+    ----------
+    case : str or path
+        A name in the catalogue, or a model file.
+    samples : int, optional
+        The number of draws, from 16 to 65,536, which is rounded up to a power of 2. By default it
+        is 4,096, and fewer where each draw is slow to solve.
+    seed : int, default 0
+        The same seed gives the same result.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+    **overrides
+        Replace the model's top-level keys.
+
+    Returns
+    -------
+    UncertaintyAnalysis
+
+    Raises
+    ------
+    InputError
+        If the model is wrong, has no vague evidence, or has over 10,000 vague judgements.
+    InfeasibleError
+        If the model has no feasible design.
+
+    Examples
+    --------
+    >>> found = uncertainty_analysis("cnc-machine-tool", target=0.93, objectives="cost", samples=64)
+    >>> [(row["design"], round(row["worst"], 2)) for row in found.costs]
+    [('recommended', 19.91), ('robust', 18.28)]
+    """
+    if not isinstance(case, str | os.PathLike):
+        raise InputError(
+            f"uncertainty_analysis() needs a name in the catalogue or a model file, not "
+            f"{shown(case)}; a problem keeps the weights, but not the evidence behind them"
+        )
+    seed = count("seed", seed, least=0)
+    if samples is not None:
+        samples = count("samples", samples, least=_FEWEST_SAMPLES, most=MAX_SAMPLES)
+    with at(os.fspath(case)):
+        model = read_model(locate(case) if isinstance(case, str) else Path(case), overrides)
+        evidence_of(model)
+        return analyse_uncertainty(model, solve(model.problem()), samples, seed, progress)
+
+
+def evidence_of(model: Model) -> Evidence:
+    """Return a model's judgements, or say why its uncertainty cannot be analysed."""
+    if model.KIND not in _ALLOCATORS:
+        raise InputError(
+            f"a model of the kind {model.KIND} has no vague evidence, so there is no uncertainty "
+            f"to analyse. The kinds that can have some are {', '.join(_ALLOCATORS)}"
+        )
+    kind = _ALLOCATORS[model.KIND]
+    evidence = kind.evidence(model)
+    if not len(evidence.vague):
+        raise InputError(
+            "this model has no vague evidence, so there is no uncertainty to analyse: every "
+            f"weight or score is one number. {kind.ADVICE}"
+        )
+    if len(evidence.vague) > MAX_JUDGEMENTS:
+        raise InputError(
+            f"this model has {len(evidence.vague):,} vague judgements, but the analysis of "
+            f"uncertainty takes at most {MAX_JUDGEMENTS:,}"
+        )
+    return evidence
+
+
+def analyse_uncertainty(
+    model: Model,
+    solution: Solution,
+    samples: int | None,
+    seed: int,
+    progress: Callable[[float], None] | None,
+) -> UncertaintyAnalysis:
+    """Analyse the recommended design of a model that is solved."""
+    evidence, allocator = evidence_of(model), _ALLOCATORS[model.KIND](model, solution)
+    most = _MOST_DRAWN // len(evidence.vague)
+    if samples is not None and samples > most:
+        raise InputError(
+            f"with {len(evidence.vague):,} vague judgements, samples may be at most {most:,}"
+        )
+    propagation = Propagation(evidence, allocator.respond, allocator.affordable, samples, progress)
+    found = propagation.run(seed, allocator.SEARCHED)
+    names = np.array(allocator.names, dtype=object)[allocator.is_open]
+    drawn = _levels(found.drawn["requirements"][:, allocator.is_open])
+    stated = _levels(allocator.column(allocator.failure_key)[allocator.is_open])
+    notes = allocator.notes()
+    if len(found.ranked) < len(evidence.vague):
+        notes.append(
+            f"Of the {len(evidence.vague):,} vague judgements, the {len(found.ranked)} with the "
+            "largest effect by themselves were given a Sobol index."
+        )
+    return UncertaintyAnalysis(
+        requirement=allocator.requirement,
+        requirements=allocator.requirements(found),
+        costs=allocator.costs(found),
+        rankings=_rankings(names, drawn, stated) if len(names) > 1 else [],
+        strictest=_strictest(names, drawn) if len(names) > 1 else [],
+        schemes=allocator.schemes(found),
+        judgements=_judgements(evidence, found),
+        share_basis=basis_of(found),
+        samples=len(drawn),
+        seed=seed,
+        notes=notes,
+    )
+
+
+def _levels(requirements: Array) -> Array:
+    return np.asarray(np.log(np.maximum(requirements, 1e-300)).round(_TIE_DECIMALS))
+
+
+def _rankings(names: Array, drawn: Array, stated: Array) -> list[dict[str, Any]]:
+    """Tied subsystems keep the model's order."""
+    own = stated.argsort(kind="stable")
+    orders = np.vstack([own, drawn.argsort(axis=1, kind="stable")])
+    orders, counts = np.unique(orders, axis=0, return_counts=True)
+    is_own = (orders == own).all(axis=1)
+    counts = counts - is_own
+    by_count = (-counts).argsort(kind="stable")
+    # A ranking that was drawn only once is no more frequent than countless others.
+    is_shown = ((np.arange(len(counts)) < _RANKINGS) & (counts[by_count] > 1)) | is_own[by_count]
+    return [
+        {
+            "order": names[orders[k]].tolist(),
+            "share": float(counts[k] / len(drawn)),
+            "is_recommended": bool(is_own[k]),
+        }
+        for k in by_count[is_shown].tolist()
+    ]
+
+
+def _strictest(names: Array, drawn: Array) -> list[dict[str, Any]]:
+    is_first = drawn == drawn.min(axis=1, keepdims=True)
+    shares = (is_first / is_first.sum(axis=1, keepdims=True)).mean(axis=0).tolist()
+    return [{"name": name, "share": share} for name, share in zip(names, shares, strict=True)]
+
+
+def _judgements(evidence: Evidence, found: Propagated) -> list[dict[str, Any]]:
+    rows = []
+    for k, place in enumerate(found.ranked.tolist()):
+        low, _, high = evidence.ends[place].tolist()
+        row = {"name": evidence.names[place], "low": low, "high": high}
+        for group in ("requirements", "cost", "scheme"):
+            row[group] = float(found.indices[group][k]) if group in found.indices else None
+        rows.append(row)
+    strength = np.max([np.zeros(len(rows)), *found.indices.values()], axis=0)
+    if "requirements" in found.indices:
+        return [rows[k] for k in np.lexsort((-strength, -found.indices["requirements"])).tolist()]
+    return [rows[k] for k in (-strength).argsort(kind="stable").tolist()]

@@ -1,0 +1,166 @@
+"""The worst cost over the experts' intervals: this project's extension of Hong et al. 2017."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relmoo.common import Array, Range, at, number, with_allowance
+from relmoo.errors import InputError
+from relmoo.exact import CostModel
+from relmoo.exact.internal import (
+    COST,
+    HAZARD,
+    Point,
+    SeriesPath,
+    WorstCostModel,
+    WorstOnStructure,
+    WorstPath,
+    model_arguments,
+)
+from relmoo.problems._base import Design, ReliabilityProblem, changed_settings
+from relmoo.problems._cost_reliability import CostReliability
+from relmoo.problems._grading import largest_gap
+from relmoo.uncertainty import Interval
+from relmoo.uncertainty.internal import IntervalLike
+
+_SCORE = Range(0, 1e30)
+#: The shares of the time limit that the proof of each end of a front may take.
+_END_SHARE = 0.2
+
+
+class RobustCostReliability(CostReliability):
+    """``CostReliability`` whose cost is the worst over vague development weights.
+
+    The weights are the shares of ``scores``, each of which may lie anywhere in its interval. The
+    objective and the budget are both for the worst case. With up to 14 vague scores, that is exact,
+    from every corner of the scores' box. With more, the cost is a bound that no scores exceed, and
+    a solution's gap covers its slack.
+
+    Parameters
+    ----------
+    scores : sequence of float or (low, high)
+        One for each subsystem, such as the result of ``relmoo.weighting.six_factor_score``.
+    **arguments
+        The keywords of ``CostReliability``. ``development_weight`` may be left out: it only gives
+        the ``stated_cost`` that ``describe`` reports, and is by default the midpoints' shares.
+
+    Examples
+    --------
+    >>> problem = RobustCostReliability(
+    ...     scores=[(1, 3), (2, 4)], r_min=0.9, r_max=0.99, feasibility=0.5, purchase_cost=0,
+    ...     maintenance_difficulty=0, failure_weight=0, target=0.93, objectives="cost",
+    ... )
+    >>> problem.pareto_front().round(3).tolist()
+    [[3.851]]
+    """
+
+    cost_model: WorstCostModel
+
+    def __init__(self, *, scores: Iterable[IntervalLike], **arguments: Any) -> None:
+        self.scores = _checked_scores(scores)
+        middles = self.scores.sum(axis=1)
+        super().__init__(**{"development_weight": middles / middles.sum()} | arguments)
+        self.notes = (self._meaning(), *self.notes)
+
+    def _meaning(self) -> str:
+        box = self.cost_model.box
+        if (box.low == box.high).all():
+            return "No score is an interval, so the worst cost is the plain cost."
+        start = "The cost is the worst over the experts' intervals"
+        if box.is_exact:
+            return f"{start}. It is exact, as every corner of the scores' box is tried."
+        return (
+            f"{start}. With {len(box.vague):,} vague subsystems it is a proven bound, which no "
+            "scores exceed. The subsystems' costs are those at the worst corner found."
+        )
+
+    def _costs(self, stated: CostModel) -> CostModel:
+        if len(self.scores) != len(stated.names):
+            raise InputError(
+                f"scores must have one entry for each of {len(stated.names)} subsystems, "
+                f"not {len(self.scores)}"
+            )
+        return WorstCostModel(stated, *self.scores.T.copy())
+
+    def _upper_bounds(self) -> Array:
+        return self.cost_model.upper_bounds(self.budget)
+
+    def _path(self) -> SeriesPath:
+        return WorstPath(self.cost_model)
+
+    def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
+        return RobustCostReliability(
+            scores=self.scores,
+            **model_arguments(self.cost_model),
+            **changed_settings(self._settings(), name, value),
+            structure=self.structure,
+            objectives=self.objective_names,
+            time_limit=self.time_limit,
+        )
+
+    @cached_property
+    def _cheapest_off_series(self) -> Point | None:
+        """The cheapest design for the target that a local search finds, in any time."""
+        search = WorstOnStructure(self.cost_model, self.structure, np.inf)
+        found = search.local(COST, self._target.hazard)
+        return found if found.figures[HAZARD] <= with_allowance(self._target.hazard) else None
+
+    def _least_cost_off_series(self) -> float:
+        found, model = self._cheapest_off_series, self.cost_model
+        return float(model.cost(model.r_min) if found is None else found.figures[COST])
+
+    def _off_series(self, n_points: int) -> tuple[Array, float]:
+        search = WorstOnStructure(self.cost_model, self.structure, self.time_limit)
+        points = self._points(search, n_points)
+        R, kept = self._designs.settled(search.reliabilities(points), self._target, self.budget)
+        if not kept.any():
+            raise self._too_dear(points[0].figures[COST], 0.0)
+        goals, bounds = np.array([(point.goal, point.bound) for point in points])[kept].T
+        R, is_cost = R[kept], goals == COST
+        values = np.where(is_cost, self.cost_model.cost(R), -np.expm1(-self._designs.hazards(R)))
+        return R, largest_gap(values, np.where(is_cost, bounds, -np.expm1(-bounds)))
+
+    def _points(self, search: WorstOnStructure, n_points: int) -> list[Point]:
+        first = self._cheapest_off_series
+        if first is None:
+            raise self._designs.out_of_reach(self._target)
+        only_cost = self.objective_names == ["cost"] or (self.n_obj > 1 and n_points == 1)
+        if "cost" in self.objective_names or first.figures[COST] > self.budget:
+            first = search.proven(first, self._target.hazard, 1 if only_cost else _END_SHARE)
+        if first.figures[COST] > with_allowance(self.budget):
+            raise self._too_dear(first.figures[COST], first.bound)
+        if only_cost:
+            return [first]
+        last = search.most_reliable(first, self.budget)
+        last = search.proven(last, self.budget, 1 if self.n_obj == 1 else _END_SHARE)
+        if self.n_obj == 1:
+            return [last]
+        if (
+            last.figures[COST] <= first.figures[COST]
+            or last.figures[HAZARD] >= first.figures[HAZARD]
+        ):
+            return [first]
+        return [first, *(search.front(first, last, n_points) if n_points > 2 else ()), last]
+
+    def _describe(self, x: Array) -> Design:
+        design, model = super()._describe(x), self.cost_model
+        weights = model.worst_weights(x)
+        for row, weight in zip(design.subsystems, weights.tolist(), strict=True):
+            row["worst_case_weight"] = weight
+        if not model.box.is_exact:
+            design.system["worst_cost_found"] = float(model.costs_at(x, weights))
+        design.system["stated_cost"] = float(model.stated.cost(x))
+        return design
+
+
+def _checked_scores(scores: Iterable[IntervalLike]) -> Array:
+    ends = []
+    for position, score in enumerate(scores if isinstance(scores, Iterable) else [scores], 1):
+        with at(f"scores, subsystem {position}"):
+            interval = Interval.of(score)
+            ends.append([number("the score", end, _SCORE) for end in (interval.low, interval.high)])
+    if not np.any(ends):
+        raise InputError("scores needs an entry for each subsystem, and one of them above 0")
+    return np.array(ends)
