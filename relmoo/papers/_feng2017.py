@@ -8,6 +8,7 @@ from relmoo.common import Array
 from relmoo.decision import aggregate_ratings
 from relmoo.decision.internal import accuracy
 from relmoo.models.internal import LowCarbonModel, read_case
+from relmoo.papers._conclusions import same_order
 from relmoo.papers._ledger import Ledger
 from relmoo.reports import by_name, schemes_chart
 from relmoo.weighting import low_carbon_weights
@@ -18,6 +19,39 @@ _BEFORE = "the printed step before"
 
 def _shares(values: Array) -> Array:
     return np.asarray(values / values.sum(axis=-1, keepdims=True))
+
+
+def _conclude(ledger: Ledger, model: LowCarbonModel) -> None:
+    (names,) = ledger.labels("geometric_scores")
+    best = {operator: names[np.argmax(scores)] for operator, scores in model.scores.items()}
+    chosen = names[int(ledger["choice"]) - 1]
+    ledger.conclude(
+        "choice",
+        [best[operator] == chosen for operator in ("arithmetic-printed", "geometric")],
+        f"With equal attribute weights, the geometric average picks {best['geometric']}, and the "
+        f"arithmetic one as printed {best['arithmetic-printed']}. The usual arithmetic operator "
+        f"picks {best['arithmetic']}.",
+    )
+    ledger.conclude(
+        "order", *same_order(names, ledger["geometric_scores"], model.scores["geometric"])
+    )
+    problem = model.schemes[model.choice[0]]
+    carbon, grey = problem.carbon_weight, problem.grey_weight
+    before = model.target ** low_carbon_weights(carbon, grey)
+    doubled = 1 + np.eye(len(carbon))
+    # A higher carbon score means less carbon.
+    for key, change, pairs in (
+        ("carbon", "Halving a carbon score", [(carbon / own, grey) for own in doubled]),
+        ("correlation", "Doubling a grey weight", [(carbon, grey * own) for own in doubled]),
+    ):
+        after = np.diag([model.target ** low_carbon_weights(*pair) for pair in pairs])
+        ledger.conclude(
+            key,
+            list(after > before),
+            f"{change} in the chosen scheme raises that subsystem's reliability for "
+            f"{(after > before).sum()} of the {len(before)}, and lowers it for "
+            f"{(after < before).sum()}.",
+        )
 
 
 def recompute(ledger: Ledger, seed: int) -> None:
@@ -63,6 +97,7 @@ def recompute(ledger: Ledger, seed: int) -> None:
     ledger.derive("schemes", _BEFORE, schemes, "carbon_weights", "grey_weights")
     for operator in ("arithmetic", "geometric"):
         ledger.derive(f"{operator}_scores", _BEFORE, accuracy, operator)
+    _conclude(ledger, model)
     paper = {f"Caution {c:g}": row for c, row in zip(cautions, ledger["schemes"], strict=True)}
     ledger.charts += [
         schemes_chart(model),

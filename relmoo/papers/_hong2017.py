@@ -11,12 +11,22 @@ from relmoo.algorithms import CulturalDMOPSO
 from relmoo.common import Array
 from relmoo.models import get_problem
 from relmoo.models.internal import CostReliabilityModel, read_case
+from relmoo.papers._conclusions import same_order
 from relmoo.papers._ledger import RAW, Ledger
 from relmoo.papers._searches import compared
 from relmoo.reports import Chart, mark, sweep_section
 from relmoo.solving import solve
 
 _PRINTED = "printed weights"
+_SWARM, _PLAIN = f"{_PRINTED}, by the swarm", f"{_PRINTED}, by the plain swarm"
+#: Costs within this share count as about the same. The paper says so of two that are 0.4% apart.
+_ABOUT_THE_SAME = 0.01
+#: A figure that changes by more than this share moves clearly.
+_CLEAR = 0.05
+#: A cost that rises this many times as steeply rises sharply.
+_SHARP = 10
+#: Half a unit of the last digit of a printed reliability.
+_HALF_DIGIT = 5e-5
 
 
 class _CostAlone(Problem):  # type: ignore[misc]
@@ -58,6 +68,80 @@ def _record(add: Callable[..., None], key: str, basis: str, problem: Any, x: Arr
     add(basis, **values, **{f"{key}_design": x})
 
 
+def _least_cost(reliability: float, budget: float) -> float:
+    problem = get_problem("cnc-machine-tool-printed", target=float(reliability), budget=budget)
+    return float(1000 * problem.pareto_front(2)[0, 0])
+
+
+def _conclude_on_designs(ledger: Ledger, printed: Any, plain: _Runs) -> None:
+    """All costs here are by the formula, with the printed weights."""
+
+    def dollars(design: Array) -> float:
+        return float(1000 * printed.cost_model.cost(design))
+
+    cheapest, budget = ledger["cheapest_design"], float(ledger["top_costs"][1])
+    doubt = sum(
+        abs(dollars(cheapest + step) - dollars(cheapest))
+        for step in _HALF_DIGIT * np.eye(len(cheapest))
+    )
+    ledger.set_against("cheapest_cost", [_PRINTED, _SWARM, _PLAIN], dollars(cheapest), doubt)
+
+    ends = [float(ledger[key].flat[0]) for key in ("front_start", "reasonable", "top_reliability")]
+    costs = [_least_cost(reliability, budget) for reliability in ends]
+    before, beyond = np.diff(costs) / np.diff(ends)
+    steps = (f"{cost:,.0f} at {end:g}" for cost, end in zip(costs, ends, strict=True))
+    ledger.conclude(
+        "knee", [beyond > _SHARP * before], f"The least cost in dollars is {', '.join(steps)}."
+    )
+    chosen = ledger["compromise_design"]
+    excess = dollars(chosen) / _least_cost(chosen.prod(), budget) - 1
+    ledger.conclude(
+        "on_front",
+        [excess <= _ABOUT_THE_SAME],
+        f"It costs {excess:.1%} more than the least for its reliability. By the cost formula that "
+        f"is {dollars(chosen):,.0f} dollars; the paper prints {ledger['compromise_cost']:,.0f}.",
+    )
+    ours = printed.describe(solve(printed).recommended).system
+    ledger.conclude(
+        "compromise",
+        [],
+        "That depends on where the front ends, which the paper does not state. With an end at a "
+        f"cost of {printed.budget:g} thousand dollars, it has a reliability of "
+        f"{ours['reliability']:.3f}.",
+    )
+    alone, on_front = dollars(plain.cheapest), 1000 * plain.whole.F[0, 0]
+    ledger.conclude(
+        "alone",
+        [abs(on_front / alone - 1) <= _ABOUT_THE_SAME],
+        f"The plain swarm finds {alone:,.0f} and {on_front:,.0f} dollars, and the proven least "
+        f"is {costs[0]:,.0f}.",
+    )
+
+
+def _conclude_on_weights(ledger: Ledger, raw: Any, cautions: Any) -> None:
+    (names,) = ledger.labels("failure_weights")
+    for kind in ("failure", "development"):
+        ours = getattr(raw.cost_model, f"{kind}_weight")
+        ledger.conclude(f"{kind}_order", *same_order(names, ledger[f"{kind}_weights"], ours))
+    designs = np.array([found.recommended for found in cautions.solutions.values()])
+    costs = [design.system["cost"] for design in cautions.feasible.values()]
+    level = float(ledger["compromise_reliability"])
+    fronts = [
+        get_problem("cnc-machine-tool", caution=caution, target=level).pareto_front(2)[0, 0]
+        for caution in cautions.feasible
+    ]
+    front_moves, cost_moves = (max(own) / min(own) - 1 for own in (fronts, costs))
+    design_moves = ((1 - designs).max(axis=0) / (1 - designs).min(axis=0)).max() - 1
+    ledger.conclude(
+        "caution",
+        [front_moves <= _CLEAR, max(cost_moves, design_moves) > _CLEAR],
+        f"From caution {min(cautions.feasible):g} to {max(cautions.feasible):g}, the front's cost "
+        f"at {level:g} moves by {front_moves:.1%}. The compromise's cost moves by "
+        f"{cost_moves:.1%}, and its subsystems' unreliabilities by up to {design_moves:.0%}. A "
+        f"move of more than {_CLEAR:.0%} counts as clear.",
+    )
+
+
 def recompute(ledger: Ledger, seed: int) -> None:
     raw, printed = get_problem("cnc-machine-tool"), get_problem("cnc-machine-tool-printed")
     ledger.add(
@@ -89,8 +173,8 @@ def recompute(ledger: Ledger, seed: int) -> None:
         ledger.add(
             basis, front_cost=exact.F[0, 0], front_start=1 - exact.F[0, 1], top_reliability=most
         )
-    runs["Swarm"].record(ledger.add, f"{_PRINTED}, by the swarm", top)
-    runs["Plain swarm"].record(ledger.add_beside, f"{_PRINTED}, by the plain swarm", top)
+    runs["Swarm"].record(ledger.add, _SWARM, top)
+    runs["Plain swarm"].record(ledger.add_beside, _PLAIN, top)
 
     def fronts(is_whole: bool) -> Any:
         def draw(axes: Any) -> None:
@@ -117,7 +201,10 @@ def recompute(ledger: Ledger, seed: int) -> None:
         axes.set(xlabel="Generation", ylabel="Least cost (thousand dollars)")
 
     model = read_case("cnc-machine-tool", CostReliabilityModel)
-    sweep = sweep_section(model, model.sweep(solve(model.problem())))
+    cautions = model.sweep(solve(model.problem()))
+    sweep = sweep_section(model, cautions)
+    _conclude_on_designs(ledger, printed, runs["Plain swarm"])
+    _conclude_on_weights(ledger, raw, cautions)
     ledger.charts += [
         Chart("After Figure 7: the whole front, with the printed weights.", fronts(True)),
         Chart("After Figure 8: the front up to a cost of 35.", fronts(False)),

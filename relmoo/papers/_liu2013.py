@@ -17,20 +17,59 @@ _REPEATS = 10
 _SIZES = range(5, 21)
 
 
-def _record_trainings(ledger: Ledger, fits: list[FuzzyAssessmentRegressor], new: Array) -> float:
+def _record_trainings(
+    ledger: Ledger, fits: list[FuzzyAssessmentRegressor], new: Array
+) -> tuple[Array, Array]:
     """Record the mean error, as the paper does, and the spread over the trainings' seeds."""
     # With so few products, each fit already leaves every one of them out.
-    errors = [fit.search_errors_[fit.hidden_units_] for fit in fits]
-    predictions = [fit.predict(new)[0] for fit in fits]
-    ledger.add(_PAPER, cv_error=np.mean(errors))
+    errors = np.array([fit.search_errors_[fit.hidden_units_] for fit in fits])
+    predictions = np.array([fit.predict(new)[0] for fit in fits])
+    ledger.add(_PAPER, cv_error=errors.mean())
     for word, end in (("lowest", min), ("highest", max)):
         ledger.add_beside(
             f"the same, {word} of {len(fits)} seeds",
-            can_improve=False,
             cv_error=end(errors),
             reliability=end(predictions),
         )
-    return float(np.mean(errors))
+    return errors, predictions
+
+
+def _conclude(
+    ledger: Ledger,
+    trained: Array,
+    predictions: Array,
+    baselines: dict[str, float],
+    search: FuzzyAssessmentRegressor,
+) -> None:
+    """``trained`` and ``predictions`` have the error and the result of each training."""
+    product, grid = baselines["product"], search.evaluation_set_
+    for key, outputs in (("cv_error", 1), ("node_error", len(grid))):
+        mean, best = trained.mean() / outputs, trained.min() / outputs
+        ledger.set_against(key, [_OURS], mean, mean - best)
+    ledger.conclude(
+        "lead",
+        list(trained < product),
+        f"Its error is {trained.min():.2f} to {trained.max():.2f} over {len(trained)} trainings, "
+        f"against {product:.2f}. That is a factor of {product / trained.mean():.1f}, where the "
+        f"paper has {ledger['product_error'] / ledger['cv_error']:.1f}. Ridge regression has an "
+        f"error of {baselines['ridge']:.2f}.",
+    )
+    half_step = np.abs(np.diff(grid)).min() / 2
+    is_near = np.abs(predictions - ledger["reliability"]) <= half_step
+    ledger.conclude(
+        "prediction",
+        list(is_near),
+        f"The trainings give {predictions.min():.3f} to {predictions.max():.3f}. {is_near.sum()} "
+        f"of {len(is_near)} are within {half_step:.2g} of it, half a step of the evaluation set.",
+    )
+    errors, printed = search.search_errors_, int(ledger["hidden_units"])
+    ledger.conclude(
+        "units",
+        [errors[printed] - min(errors.values()) <= np.ptp(trained)],
+        f"Our search picks {search.hidden_units_}, with an error of {min(errors.values()):.2f} "
+        f"against {errors[printed]:.2f}. A lead counts if it is more than the "
+        f"{np.ptp(trained):.2f} by which the starting weights move the error.",
+    )
 
 
 def recompute(ledger: Ledger, seed: int) -> None:
@@ -48,7 +87,8 @@ def recompute(ledger: Ledger, seed: int) -> None:
         ledger.add(basis, memberships=own, reliability=fitted.predict(new))
         if architecture == "published":
             fits = [model.estimator(seed + k).fit(X, y) for k in range(_REPEATS)]
-            error = _record_trainings(ledger, fits, new)
+            trained, predictions = _record_trainings(ledger, fits, new)
+            error = trained.mean()
         else:
             errors = leave_one_out(fitted, X, y).errors
             error = errors["network"]
@@ -68,6 +108,7 @@ def recompute(ledger: Ledger, seed: int) -> None:
     ledger.derive(
         "reliability", "printed memberships", lambda d: crisp(d[None], grid), "memberships"
     )
+    _conclude(ledger, trained, predictions, errors, search)
 
     def levels(axes: Any) -> None:
         for name, ends in model.factors[0].levels.items():

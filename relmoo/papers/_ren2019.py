@@ -1,6 +1,6 @@
 """Ren and Chen 2019."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from relmoo.algorithms import BAVP
 from relmoo.common import Array
 from relmoo.models.internal import FuzzyFMAModel, effort_sweep, rates_at, read_case
-from relmoo.papers._ledger import RAW, Ledger
+from relmoo.papers._ledger import RAW, Ledger, verdict
 from relmoo.papers._searches import compared
 from relmoo.problems.internal import crisp_ratings
 from relmoo.reports import Chart, comparison_chart, sweep_chart
@@ -17,6 +17,8 @@ from relmoo.weighting import cost_rating, effort_range, rpn_shares, traditional_
 from relmoo.weighting.internal import Modes
 
 _TABLE_4, _TABLE_5 = "printed Table 4", "printed Table 5"
+#: A unit of the last digit of the printed sum of the rates.
+_TOTAL_DIGIT = 1e-5
 
 
 def _record(add: Callable[..., None], basis: str, problem: Any, x: Array) -> None:
@@ -46,6 +48,39 @@ def _record(add: Callable[..., None], basis: str, problem: Any, x: Array) -> Non
     )
 
 
+def _conclude(ledger: Ledger, problem: Any, others: Mapping[str, Any], sweep: Array) -> None:
+    (names,) = ledger.labels("rates")
+    rates = [row["failure_rate"] for row in problem.describe(problem.stated).subsystems]
+    for key, end, ours, printed in (
+        ("highest", np.argmax, rates, "rates"),
+        ("lowest", np.argmin, rates, "rates"),
+        ("rpn_highest", np.argmax, others["rpn"], "rpn"),
+    ):
+        basis = "With our coefficients" if printed == "rates" else "From the raw tables"
+        ledger.conclude(
+            key,
+            [[names[end(ours)]] == ledger.named_in(key)],
+            f"{basis} it is “{names[end(ours)]}”, and in the paper's own Table 5 "
+            f"“{names[end(ledger[printed])]}”.",
+        )
+    for key, start, pair in (
+        ("rivals", "From the raw tables", [others["traditional"], others["rpn"]]),
+        ("effort", "With our other coefficients", sweep[[0, -1]]),
+    ):
+        lowest = [names[np.argmin(own)] for own in pair]
+        ledger.conclude(
+            key,
+            [ours == said for ours, said in zip(lowest, ledger.named_in(key), strict=True)],
+            f"{start} the two are “{lowest[0]}” and “{lowest[1]}”.",
+        )
+    total, target = ledger["rates"].sum(), problem.target_failure_rate
+    ledger.conclude(
+        "meets",
+        [verdict(target, total, _TOTAL_DIGIT, 0, None) == "agrees"],
+        f"The printed rates add up to {total:.6f}, a difference of {total / target - 1:+.1%}.",
+    )
+
+
 def recompute(ledger: Ledger, seed: int) -> None:
     model = read_case("spindle-system", FuzzyFMAModel)
     problem = model.problem()
@@ -61,6 +96,8 @@ def recompute(ledger: Ledger, seed: int) -> None:
     )
     sweep = [rates_at(problem, float(b)) for b in ledger.labels("sweep")[0]]
     ledger.add(sweep=sweep, sweep_totals=np.sum(sweep, axis=1))
+
+    _conclude(ledger, problem, others, np.array(sweep))
 
     modes = Modes(*crisp_ratings(problem, problem.stated)[1:])
     weight, a, b = problem.stated[:3]
