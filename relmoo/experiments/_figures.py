@@ -8,11 +8,13 @@ import numpy as np
 from relmoo.common import Array
 from relmoo.experiments._analysis import ProblemRuns
 from relmoo.experiments._indicators import TITLES
-from relmoo.experiments._runtimes import TARGETS, runtime_distribution
+from relmoo.experiments._runtimes import TARGETS, comparable_groups, runtime_distribution
 from relmoo.experiments._statistics import quartiles
 from relmoo.reports import COLOURS, Chart, axis, label
 
 _FLOOR = 1e-9
+#: More problems than this do not fit side by side in one figure.
+_MOST_ROWS = 24
 
 
 class Figures:
@@ -42,6 +44,41 @@ class Figures:
         if len(problem.objectives) == 2:
             caption = "The median attainment surface: what half of an algorithm's runs reach."
             yield "attainment", Chart(caption, lambda axes: self._attainment(axes, problem))
+
+    def overview(self, problems: Sequence[ProblemRuns]) -> Chart:
+        """Return the one figure that tells most of a study."""
+        run = [problem for problem in problems if problem.scores]
+        if len(run) == 1:
+            caption = f"{TITLES[run[0].indicator]} over the run: the median, within the quartiles."
+            return Chart(caption, lambda axes: self._convergence(axes, run[0]), 3.2)
+        if len(run) > _MOST_ROWS:
+            return self.runtimes(max(comparable_groups(run), key=len))
+        caption = (
+            f"The final score's median and quartiles; further left is better. Values below "
+            f"{_FLOOR:g} are drawn at it. An algorithm has no point where half of its runs found "
+            "nothing feasible."
+        )
+        height = 1.2 + len(run) * min(0.2 + 0.07 * len(self._styles), 0.7)
+        return Chart(caption, lambda axes: self._medians(axes, run), height)
+
+    def _medians(self, axes: Any, problems: Sequence[ProblemRuns]) -> None:
+        rows, step = np.arange(len(problems)), 0.7 / max(len(self._styles), 1)
+        has_points = False
+        for k, (name, style) in enumerate(self._styles.items()):
+            bands = np.array([quartiles(own.scores.get(name, [np.inf])) for own in problems])
+            low, middle, high = np.where(bands < np.inf, bands.clip(_FLOOR, 1e100), np.nan).T
+            places, marker = rows - 0.35 + (k + 0.5) * step, "osD^v<>"[k % 7]
+            axes.plot(middle, places, marker, ms=5, color=style["color"], label=style["label"])
+            axes.hlines(places, low, high, color=style["color"], lw=1.2)
+            has_points = has_points or not np.isnan(middle).all()
+        for row in rows[1::2].tolist():
+            axes.axhspan(row - 0.5, row + 0.5, color="#f2f5f7", zorder=0)
+        axes.set_yticks(rows, [label(problem.label) for problem in problems])
+        measures = " or ".join(dict.fromkeys(TITLES[problem.indicator] for problem in problems))
+        axes.set(xlabel=measures, ylim=(max(len(problems), 1) - 0.5, -0.5))
+        axes.grid(False, axis="y")
+        if has_points:
+            axes.set_xscale("log")
 
     def runtimes(self, group: Sequence[ProblemRuns]) -> Chart:
         indicator, (evaluations, shares) = group[0].indicator, runtime_distribution(group)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import asdict
 from functools import cache
 from typing import Any
 
@@ -11,12 +12,13 @@ import numpy as np
 from relmoo.common import choice, listed
 from relmoo.experiments._analysis import Analysis
 from relmoo.experiments._figures import Figures, critical_difference
+from relmoo.experiments._frames import StudyFrames, versions_in_words
 from relmoo.experiments._indicators import EXACT_HYPERVOLUME_OBJECTIVES, HYPERVOLUME_SAMPLES, TITLES
 from relmoo.experiments._iohprofiler import OWN_FILES, ioh_files
 from relmoo.experiments._paper_table import paper_tables
-from relmoo.experiments._result import StudyResult, versions_in_words
 from relmoo.experiments._runtimes import comparable_groups
 from relmoo.experiments._statistics import LEVEL
+from relmoo.experiments._winners import FEW_PROBLEMS, standings, standings_table, verdict
 from relmoo.reports import (
     Block,
     Chart,
@@ -40,7 +42,8 @@ _FRAMES = (
     "expected_running_times",
     "runtime_distributions",
 )
-_FEW_PROBLEMS = 6
+#: With more problems, the figures of each are folded.
+_MOST_OPEN = 3
 _METHOD = (
     "The gap is relative to the optimum. IGD+, hypervolume and epsilon use objectives scaled to "
     "the reference front. A run that failed or found nothing feasible scores infinity, and so "
@@ -109,14 +112,14 @@ def _tests(rows: list[dict[str, Any]]) -> TextTable:
     )
 
 
-def _ranking(result: StudyResult) -> list[Block]:
+def _ranking(result: StudyFrames) -> list[Block]:
     blocks: list[Block] = []
     for _, group in result.ranks.groupby("group"):
         ranks, first = dict(zip(group["algorithm"], group["mean_rank"], strict=True)), group.iloc[0]
         text = f"Friedman's test on the medians gives p = {first['friedman_p']:.2g}."
         if first["friedman_p"] >= LEVEL:
             text += " That shows no difference."
-        if first["problems"] < _FEW_PROBLEMS:
+        if first["problems"] < FEW_PROBLEMS:
             text += " With so few problems it is only a rough guide."
         cells = [[name, f"{rank:.2f}"] for name, rank in ranks.items()]
         table = TextTable(
@@ -126,7 +129,7 @@ def _ranking(result: StudyResult) -> list[Block]:
     return blocks or ["Ranks need two or more problems on which the same algorithms ran."]
 
 
-def _running_times(result: StudyResult) -> Iterator[TextTable]:
+def _running_times(result: StudyFrames) -> Iterator[TextTable]:
     for indicator, frame in result.expected_running_times.groupby("indicator", sort=False):
         targets = sorted(set(frame["target"]), reverse=True)
         rows = [
@@ -185,7 +188,7 @@ def _conditions(analysis: Analysis) -> Iterator[str]:
         yield f"On {listed(labels)}, {algorithm} uses {words}."
 
 
-def _summary(result: StudyResult, overview: TextTable) -> list[str | TextTable]:
+def _summary(result: StudyFrames, overview: TextTable) -> list[str | TextTable]:
     analysis = result._analysis
     plan, budget = analysis.plan, max(problem.budget for problem in analysis.problems)
     summary: list[str | TextTable] = [
@@ -197,42 +200,49 @@ def _summary(result: StudyResult, overview: TextTable) -> list[str | TextTable]:
         summary.append(
             "* No exact optimum is known, so the runs are pooled with the best known designs."
         )
-    summary += _conditions(analysis)
-    for (algorithm, reason), pairs in result.skipped.groupby(["algorithm", "reason"], sort=False):
-        summary.append(f"Skipped {algorithm} on {', '.join(pairs['problem'])}: {reason}.")
     return summary
 
 
+def _notes(result: StudyFrames) -> Iterator[str]:
+    yield from _conditions(result._analysis)
+    for (algorithm, reason), pairs in result.skipped.groupby(["algorithm", "reason"], sort=False):
+        yield f"Skipped {algorithm} on {', '.join(pairs['problem'])}: {reason}."
+
+
 def _content(
-    result: StudyResult, compared: list[TextTable]
+    result: StudyFrames, compared: list[TextTable]
 ) -> tuple[list[Section], dict[str, Chart]]:
     """Return the sections, and each chart by the name of its file."""
     analysis = result._analysis
     figures = Figures(list(dict.fromkeys(result.summary["algorithm"])))
     ranking, tests = _ranking(result), _records(result.comparisons)
     runtimes = [figures.runtimes(group) for group in comparable_groups(analysis.problems)]
+    overview = (
+        {"overview": figures.overview(analysis.problems)} if len(analysis.problems) > 1 else {}
+    )
     sections = [
-        Section("Problems by algorithms", compared),
+        Section("Problems by algorithms", [*overview.values(), *compared]),
         Section("Ranks over the problems", ranking),
-        Section("Running times", [_RUNNING_TIMES, *runtimes, *_running_times(result)]),
-        Section("Values", [_METHOD, _values(_records(result.summary))]),
-        *([Section("Tests", [_TESTS, _tests(tests)])] if tests else []),
+        Section("Running times", [_RUNNING_TIMES, *runtimes, *_running_times(result)], folded=True),
+        Section("Values", [_METHOD, _values(_records(result.summary))], folded=True),
+        *([Section("Tests", [_TESTS, _tests(tests)], folded=True)] if tests else []),
     ]
     ranks = [block for block in ranking if isinstance(block, Chart)]
-    charts = {f"ranks-{k}": chart for k, chart in enumerate(ranks, 1)}
+    charts = overview | {f"ranks-{k}": chart for k, chart in enumerate(ranks, 1)}
     charts |= {f"runtimes-{k}": chart for k, chart in enumerate(runtimes, 1)}
     for k, problem in enumerate(analysis.problems, 1):
         own = dict(figures.of(problem, analysis.plan["success_" + problem.indicator]))
         stem = f"{k}-" + re.sub(r"[^a-z0-9]+", "-", problem.label.lower())[:40].strip("-")
         charts |= {f"{stem}-{kind}": chart for kind, chart in own.items()}
-        sections.append(Section(problem.label, list(own.values()) or ["No run was feasible."]))
+        blocks: list[Block] = [*own.values()] or ["No run was feasible."]
+        sections.append(Section(problem.label, blocks, folded=len(analysis.problems) > _MOST_OPEN))
     versions = [
         f"{runs:,} runs: {versions_in_words(text)}." for text, runs in analysis.versions.items()
     ]
-    return [*sections, Section("Versions of the code", versions)], charts
+    return [*sections, Section("Versions of the code", versions, folded=True)], charts
 
 
-def _frames(result: StudyResult) -> dict[str, Any]:
+def _frames(result: StudyFrames) -> dict[str, Any]:
     frames = {name: getattr(result, name) for name in _FRAMES}
     for indicator in ("hypervolume", "epsilon"):
         if len(frame := result.compare(indicator)):
@@ -240,7 +250,7 @@ def _frames(result: StudyResult) -> dict[str, Any]:
     return frames
 
 
-def study_report(result: StudyResult, baseline: str | None = None) -> Report:
+def study_report(result: StudyFrames, baseline: str | None = None) -> Report:
     """``baseline`` replaces the study's own."""
     analysis, rows = result._analysis, _records(result.summary)
     if baseline is not None:
@@ -268,17 +278,23 @@ def study_report(result: StudyResult, baseline: str | None = None) -> Report:
 
     finite = [{k: None if v == np.inf else v for k, v in row.items()} for row in rows]
     document = {"runs": len(result.runs), "failed": int((result.runs["status"] == "failed").sum())}
+    winners = standings(analysis.problems)
+    sentences = verdict(winners, _records(result.ranks))
     return Report(
         analysis.plan["title"] or "Study",
-        _summary(result, overview),
+        [*standings_table(winners), *_summary(result, overview)],
         document
         | {
             "summary": finite,
             "skipped": _records(result.skipped),
             "notes": list(_conditions(analysis)),
+            "verdict": sentences,
+            "winners": list(map(asdict, winners)),
         },
         warnings=result.warnings,
         details=lambda: content()[0],
         files=files,
         replaces=OWN_FILES,
+        verdict=sentences,
+        notes=list(_notes(result)),
     )

@@ -1,46 +1,21 @@
 """What a study returns."""
 
-import json
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from relmoo.common import Array, choice, listed, whole_numbers
 from relmoo.experiments._analysis import Analysis
-from relmoo.experiments._indicators import TITLES
-from relmoo.experiments._runtimes import (
-    comparable_groups,
-    expected_running_times,
-    runtime_distribution,
-)
-from relmoo.experiments._store import opened, planned_run
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_COLUMNS = {
-    "runs": "problem algorithm seed status evaluations feasible objective gap igd_plus hypervolume "
-    "epsilon success evaluations_to_success seconds error",
-    "summary": "problem algorithm indicator reference runs failed infeasible success_rate median "
-    "q1 q3 quantity best mean worst deviation seconds",
-    "comparisons": "problem first second a12 p p_holm verdict",
-    "ranks": "group problems algorithm mean_rank friedman_p critical_difference",
-    "skipped": "problem algorithm reason",
-}
-
-
-def _frame(rows: Iterable[Any], columns: str) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(list(rows), columns=columns.split())
+from relmoo.experiments._figures import Figures
+from relmoo.experiments._frames import COLUMNS, StudyFrames, frame_of
+from relmoo.experiments._report import study_report
+from relmoo.experiments._store import opened
+from relmoo.reports import notebook_html, plot_chart, write_report
 
 
 @dataclass(frozen=True, eq=False)
-class StudyResult:
-    """A study's results as data frames.
+class StudyResult(StudyFrames):
+    """A study's results as data frames. In a notebook it shows who won where.
 
     Attributes
     ----------
@@ -62,118 +37,61 @@ class StudyResult:
     ['problem', 'algorithm', 'seed', 'evaluations', 'value']
     """
 
-    runs: "pd.DataFrame"
-    summary: "pd.DataFrame"
-    comparisons: "pd.DataFrame"
-    ranks: "pd.DataFrame"
-    skipped: "pd.DataFrame"
-    _analysis: Analysis = field(repr=False)
-    _folder: Path = field(repr=False)
+    def plot(self, ax: Any = None) -> Any:
+        """Draw each algorithm's final score on each problem, as the report's first figure does.
 
-    @cached_property
-    def traces(self) -> "pd.DataFrame":
-        """Each run's ``value``, the gap or IGD+, after so many ``evaluations``.
-
-        With one objective there is a row for each improvement, and otherwise about 25 a run.
-        """
-        rows = (
-            (problem.label, algorithm, trace.seed, int(time), score)
-            for problem in self._analysis.problems
-            for algorithm, traces in problem.traces.items()
-            for trace in traces
-            for time, score in zip(trace.times.tolist(), trace.scores.tolist(), strict=True)
-        )
-        return _frame(rows, "problem algorithm seed evaluations value")
-
-    @cached_property
-    def expected_running_times(self) -> "pd.DataFrame":
-        """For each pair and ``target``, the ``ert``: the runs' evaluations per success."""
-        rows = expected_running_times(self._analysis.problems)
-        return _frame(rows, "problem algorithm indicator target runs successes ert")
-
-    @cached_property
-    def runtime_distributions(self) -> "pd.DataFrame":
-        """The ``share`` of all targets, runs and problems that is met after so many evaluations.
-
-        A ``group`` is the problems that have the same indicator and the same algorithms.
-        """
-        rows = []
-        for number, group in enumerate(comparable_groups(self._analysis.problems), 1):
-            evaluations, shares = runtime_distribution(group)
-            for algorithm, own in shares.items():
-                start = number, len(group), group[0].indicator, algorithm
-                rows += [
-                    (*start, *point)
-                    for point in zip(whole_numbers(evaluations), own.tolist(), strict=True)
-                ]
-        return _frame(rows, "group problems indicator algorithm evaluations share")
-
-    @property
-    def warnings(self) -> list[str]:
-        """What a reader must know before trusting the results, the gravest first."""
-        return list(_warnings(self))
-
-    def compare(self, indicator: str) -> "pd.DataFrame":
-        """Test each pair of algorithms on each problem, by any indicator.
+        A study of one problem is drawn as its convergence, and one of more than 24 as the runtime
+        distribution of its largest set of comparable problems.
 
         Parameters
         ----------
-        indicator
-            ``"gap"``, ``"igd_plus"``, ``"hypervolume"`` or ``"epsilon"``.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default on a new figure.
 
         Returns
         -------
-        pandas.DataFrame
-            The columns of ``comparisons``, for the problems that have the indicator.
+        matplotlib.axes.Axes
 
         Examples
         --------
+        >>> from matplotlib.figure import Figure
         >>> from relmoo.experiments import Study, run_study
-        >>> study = Study(["zdt1"], ["cultural-dmopso", "random-search"], 5, 2000)
-        >>> run_study(study, jobs=1).compare("hypervolume")["verdict"].tolist()
-        ['first is better']
+        >>> result = run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1)
+        >>> result.plot(Figure().add_subplot()).get_xlabel()
+        'Evaluations'
         """
-        choice("indicator", indicator, TITLES)
-        rows = (
-            row for problem in self._analysis.problems for row in problem.comparisons(indicator)
-        )
-        return _frame(rows, _COLUMNS["comparisons"])
+        figures = Figures(list(dict.fromkeys(self.summary["algorithm"])))
+        return plot_chart(figures.overview(self._analysis.problems), ax)
 
-    def designs(self, problem: str, algorithm: str, seed: int) -> tuple[Array, Array]:
-        """Read one run's final X and F from the store. A choice is given by its option's index."""
-        with opened(self._folder) as store:
-            found = planned_run(store, self._analysis.plan["problems"][problem], algorithm, seed)
-        if found is None:
-            raise KeyError(seed)
-        return found.outcome.X, found.outcome.F
+    def report(self, folder: str | os.PathLike[str], baseline: str | None = None) -> Path:
+        """Write the report, tables and figures that ``relmoo study report`` writes.
 
+        Parameters
+        ----------
+        folder
+            Where to write. It need not be the study's own, and is made if it is missing.
+        baseline
+            The algorithm that the tables compare with, in place of the study's own.
 
-def versions_in_words(versions: str) -> str:
-    return ", ".join(map(" ".join, json.loads(versions).items()))
+        Returns
+        -------
+        pathlib.Path
+            The path of ``report.html``.
 
+        Examples
+        --------
+        >>> import tempfile
+        >>> from relmoo.experiments import Study, run_study
+        >>> result = run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     print(result.report(folder).name)
+        report.html
+        """
+        write_report(study_report(self, baseline), Path(folder))
+        return Path(folder) / "report.html"
 
-def _warnings(result: StudyResult) -> Iterator[str]:
-    analysis, runs = result._analysis, result.runs
-    if reused := +analysis.reused:
-        yield (
-            f"As asked, {reused.total():,} of {len(runs):,} runs are reused from other code, and "
-            f"may differ from today's: {listed(map(versions_in_words, reused), '; ')}."
-        )
-    for (problem, algorithm), times in (+analysis.beaten).items():
-        yield (
-            f"{times} run(s) of {algorithm} beat the declared optimum of {problem} by more than "
-            "rounding. That optimum or the problem is wrong, and so are the scores against it."
-        )
-    failed = runs[runs["status"] == "failed"].groupby(["problem", "algorithm", "error"], sort=False)
-    for (problem, algorithm, error), own in failed:
-        yield f"{len(own)} run(s) of {algorithm} on {problem} failed: {error}"
-    entries = analysis.plan["problems"].values()
-    planned = len(analysis.plan["seeds"]) * sum(len(entry["pairs"]) for entry in entries)
-    if planned > len(runs):
-        yield f"{planned - len(runs)} of {planned} runs are not done; run the study again"
-    # Only a store of format 1, whose plan says nothing of reuse, can mix versions unasked.
-    if len(analysis.versions) > 1 and not any("reused" in entry for entry in entries):
-        yield "the runs were made with different library versions"
+    def _repr_html_(self) -> str:
+        return notebook_html(study_report(self))
 
 
 def load_results(out: str | os.PathLike[str]) -> StudyResult:
@@ -199,5 +117,5 @@ def load_results(out: str | os.PathLike[str]) -> StudyResult:
     """
     with opened(Path(out)) as store:
         analysis = Analysis(store)
-    frames = {name: _frame(analysis.tables[name], columns) for name, columns in _COLUMNS.items()}
+    frames = {name: frame_of(analysis.tables[name], columns) for name, columns in COLUMNS.items()}
     return StudyResult(**frames, _analysis=analysis, _folder=Path(out))

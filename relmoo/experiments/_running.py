@@ -12,13 +12,11 @@ from typing import Any
 from relmoo.common import at, count, issue_warnings, remove_drafts
 from relmoo.experiments._agreement import warn_of_disagreement
 from relmoo.experiments._plan import Pair, Plan, importing_from, reference_front
-from relmoo.experiments._report import study_report
 from relmoo.experiments._result import StudyResult, load_results
 from relmoo.experiments._run import Job
 from relmoo.experiments._store import Store, locked, opened
 from relmoo.experiments._study import Study
 from relmoo.experiments._workers import run_locally, run_on_cluster
-from relmoo.reports import write_report
 from relmoo.solving.internal import objective_names
 
 #: Unless a study says otherwise, fronts are compared at no more points than this.
@@ -204,6 +202,6 @@ def run_study(
         run_missing(study, Path(folder), jobs, scheduler, progress, reuse)
         result = load_results(folder)
         if report and out is not None:
-            write_report(study_report(result), Path(folder))
+            result.report(folder)
     issue_warnings(result.warnings)
     return result
