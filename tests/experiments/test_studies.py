@@ -104,7 +104,7 @@ def test_command_resume_and_report(cli, monkeypatch):
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "<b>" not in page
     assert "too few runs" in page
-    assert len(list(Path("out/figures").glob("*.pdf"))) == 9
+    assert len(list(Path("out/figures").glob("*.pdf"))) == 10
     if shutil.which("pdflatex"):
         subprocess.run(
             ["pdflatex", "-halt-on-error", "tables.tex"], cwd="out", check=True, capture_output=True
