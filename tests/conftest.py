@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import re
 from types import SimpleNamespace
 
 # Several test processes share the cores, and BLAS threads only get in each other's way.
@@ -11,6 +12,9 @@ import pytest
 from typer.testing import CliRunner
 
 from relmoo.cli import app
+
+# Whether a command lasts long enough to show this depends on the machine's load.
+PROGRESS = re.compile(r"^[\w ]+: \d+ s so far\n", re.M)
 
 
 def pytest_collection_finish():
@@ -27,7 +31,9 @@ def cli(tmp_path, monkeypatch):
         result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
         assert result.exit_code == status, result.stderr
         document = json.loads(result.stdout) if "--json" in arguments and status < 2 else None
-        return SimpleNamespace(out=result.stdout, err=result.stderr, json=document)
+        return SimpleNamespace(
+            out=result.stdout, err=PROGRESS.sub("", result.stderr), json=document
+        )
 
     return run
 

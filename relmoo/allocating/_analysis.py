@@ -8,8 +8,8 @@ import numpy as np
 
 from relmoo.allocating._assumptions import state_assumptions, warn_of_repair_times
 from relmoo.allocating._figures import descriptions, records_of
-from relmoo.allocating._importance import importance_measures
-from relmoo.common import Array, Messages
+from relmoo.allocating._importance import importance_measures, part_shares
+from relmoo.common import Array, Messages, Showable
 from relmoo.errors import InputError
 from relmoo.systems.internal import (
     B10_HAZARD,
@@ -30,7 +30,7 @@ _LAST_HAZARD_DRAWN, _POINTS_DRAWN = 3.0, 61
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Showable):
     """The present state of a system, of one unit of each part, and of one of each assembly.
 
     Attributes
@@ -137,6 +137,13 @@ def analyse_system(system: System, time: float | None) -> Analysis:
         messages.notes,
         messages.warnings,
     )
+
+
+def present_shares(system: System, time: float | None) -> Array:
+    """Return each part's share of the risk, all its units together."""
+    mission, parts = present_mission(system, time), system.tree.is_part
+    is_repaired = math.isfinite(mission.target.hours) and system.is_repaired
+    return part_shares(mission, np.where(parts, mission.present_of(parts), 0), is_repaired)
 
 
 def _lives(

@@ -23,6 +23,31 @@ def importance_measures(
     mission: Mission, hazards: Array, is_repaired: bool
 ) -> tuple[str, dict[str, Array]]:
     """Return the figure that the measures refer to, in words, and the measures of each node."""
+    words, hazards, carry = _basis(mission, hazards, is_repaired)
+    return words, _measures(mission, hazards, carry)
+
+
+def risk_shares(hazards: Array, slopes: Array) -> Array:
+    """Return each part's share of the gain if all parts' hazards fell by the same small factor.
+
+    That is the differential importance of Borgonovo and Apostolakis (2001), "A new importance
+    measure for risk-informed decision making". In series it is the share of the failures.
+    """
+    gains = np.maximum(hazards * slopes, 0)
+    return np.asarray(gains / (gains.sum() or 1))
+
+
+def part_shares(mission: Mission, hazards: Array, is_repaired: bool) -> Array:
+    """Return the ``risk_shares`` of the figure that ``importance_measures`` refers to."""
+    _, hazards, carry = _basis(mission, hazards, is_repaired)
+    parts = mission.system.tree.is_part
+    return risk_shares(hazards[parts], carry(hazards[None]).slopes[0, parts])
+
+
+def _basis(
+    mission: Mission, hazards: Array, is_repaired: bool
+) -> tuple[str, Array, Callable[[Array], Carried]]:
+    """Return the figure in words, its parts' hazards, and what carries them up the system."""
     system, blocks = mission.system, mission.system.blocks
 
     def over_mission(rows: Array) -> Carried:
@@ -30,16 +55,16 @@ def importance_measures(
 
     if mission.target.has_mission:
         span = f"{mission.target.time:,.6g} h" if mission.target.time else "the mission"
-        return f"the unreliability over {span}", _measures(mission, hazards, over_mission)
+        return f"the unreliability over {span}", hazards, over_mission
     if is_repaired:
         down = np.log1p(mission.calendar_rates(hazards) * np.nan_to_num(system.repair_times))
-        return "the unavailability", _measures(mission, down, lambda rows: blocks.steady(rows)[0])
+        return "the unavailability", down, lambda rows: blocks.steady(rows)[0]
     survival = mission.survival(hazards)
     log_time = survival.log_time_at(B10_HAZARD)
     log_time = log_time if math.isfinite(log_time) else 0.0
     aged = survival.part_hazards(np.array([log_time]))[0]
     basis = f"the unreliability at the system's B10 life, {math.exp(log_time):,.5g} h"
-    return basis, _measures(mission, aged, over_mission)
+    return basis, aged, over_mission
 
 
 def _measures(

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from relmoo.common import Showable
+
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Allocation:
+class Allocation(Showable):
     """What is required of the system, of one unit of each part, and of one of each assembly.
 
     Attributes
@@ -54,7 +56,7 @@ class Allocation:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Showable):
     """The allocations by every method that the table allows, and why the others are left out."""
 
     allocations: list[Allocation]

@@ -6,9 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from relmoo.allocating import Allocation, Comparison
-from relmoo.allocating.internal import ALL, METHODS, MethodOptions, allocate_system, method_name
-from relmoo.api._reading import StructureLike, is_model_file, naming, read_source
-from relmoo.common import Messages, issue_warnings, refuse_warnings, shown
+from relmoo.allocating.internal import (
+    ALL,
+    METHODS,
+    MethodOptions,
+    Origin,
+    allocate_system,
+    method_name,
+)
+from relmoo.api._reading import StructureLike, is_model_file, naming, origin_from, read_source
+from relmoo.common import Messages, issue_warnings, refuse_warnings, shown, watched, with_origin
 from relmoo.errors import InputError
 from relmoo.models.internal import (
     SHEET_FIELDS,
@@ -16,7 +23,7 @@ from relmoo.models.internal import (
     read_target,
 )
 from relmoo.systems.internal import Target
-from relmoo.tables import Sheet, Table, TableOptions, find_table
+from relmoo.tables import Sheet, Table, TableOptions, find_table, unit_in
 
 
 def allocate(
@@ -144,9 +151,10 @@ def allocate(
         "availability": availability,
         "mttr": mttr,
     }
-    result = allocate_source(
-        table, method, stated, time, margin, structure, options, reading
-    ).result
+    with watched("Allocating"):
+        result = allocate_source(
+            table, method, stated, time, margin, structure, options, reading
+        ).result
     if strict:
         with naming(table):
             refuse_warnings(result.warnings)
@@ -162,15 +170,10 @@ def chosen_method(method: str | None, mttr: object) -> str:
 
 @dataclass(frozen=True)
 class AllocatedSource:
-    """A result, with the target and the files that led to it.
-
-    ``failure_side`` tells whether the target or the parts were stated as unreliabilities.
-    """
+    """A result, with the files that led to it."""
 
     result: Allocation | Comparison
-    target: Target
     inputs: list[Path]
-    failure_side: bool
 
 
 def allocate_source(
@@ -190,10 +193,23 @@ def allocate_source(
         source = read_source(table, structure, reading, lambda own: _table(own, method, reading))
         target, system = target or _own_target(source, time, margin), source.system
         result = allocate_system(system, target, method, options)
-    failure_side = target.measure == "unreliability" or "unreliability" in system.data
-    return AllocatedSource(
-        _with_messages(result, source.messages(target)), target, source.inputs, failure_side
-    )
+    result = _with_messages(result, source.messages(target))
+    origin = replace(origin_from(table, source, target), improve=options.improve or "mtbf")
+    origin = _with_unit_of(stated.get(target.measure), origin)
+    for one in (result, *(result.allocations if isinstance(result, Comparison) else ())):
+        with_origin(one, origin)
+    return AllocatedSource(result, source.inputs)
+
+
+def _with_unit_of(stated: object, origin: Origin) -> Origin:
+    """Where the table has no unit for the target's measure, take the one that the target has."""
+    assert origin.target is not None
+    measure = origin.target.measure
+    unit = unit_in(measure, stated)
+    if unit is None or measure in origin.spelling.units:
+        return origin
+    units = {**origin.spelling.units, measure: unit}
+    return replace(origin, spelling=replace(origin.spelling, units=units))
 
 
 def _own_target(source: Source, time: float | str | None, margin: float) -> Target:

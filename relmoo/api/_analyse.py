@@ -1,15 +1,23 @@
 """The one call behind `relmoo analyse`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from relmoo.allocating import Analysis
-from relmoo.allocating.internal import analyse_system, reliability_curve
-from relmoo.api._reading import StructureLike, naming, read_source
-from relmoo.common import MAGNITUDE, Array, issue_warnings, keywords, number, refuse_warnings, shown
+from relmoo.allocating.internal import analyse_system
+from relmoo.api._reading import StructureLike, naming, origin_from, read_source
+from relmoo.common import (
+    MAGNITUDE,
+    issue_warnings,
+    keywords,
+    number,
+    refuse_warnings,
+    shown,
+    watched,
+    with_origin,
+)
 from relmoo.errors import InputError
 from relmoo.models.internal import SHEET_FIELDS
 from relmoo.systems.internal import PRESENT
@@ -62,7 +70,8 @@ def analyse(
     """
     keywords(reading, [own.name for own in fields(TableOptions)])
     options = TableOptions(**{key: value for key, value in reading.items() if value is not None})
-    result = analyse_source(table_or_path, time, structure, options).result
+    with watched("Analysing"):
+        result = analyse_source(table_or_path, time, structure, options).result
     if strict:
         with naming(table_or_path):
             refuse_warnings(result.warnings)
@@ -72,11 +81,10 @@ def analyse(
 
 @dataclass(frozen=True)
 class AnalysedSource:
-    """A result, the files that led to it, and what computes its reliability over time."""
+    """A result, with the files that led to it."""
 
     result: Analysis
     inputs: list[Path]
-    curve: Callable[[], tuple[Array, Array, bool]]
 
 
 def analyse_source(
@@ -90,7 +98,8 @@ def analyse_source(
     result = replace(
         result, notes=result.notes + told.notes, warnings=told.warnings + result.warnings
     )
-    return AnalysedSource(result, source.inputs, partial(reliability_curve, source.system, hours))
+    origin = origin_from(table, source, source.target)
+    return AnalysedSource(with_origin(result, origin), source.inputs)
 
 
 def _table(sheets: list[Sheet], reading: TableOptions) -> Table:

@@ -2,18 +2,29 @@
 
 import contextlib
 import os
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from relmoo.common import at, shown, unique
+from relmoo.allocating.internal import Origin
+from relmoo.common import at, input_files, shown, unique
 from relmoo.errors import InputError
 from relmoo.formats import read_structure, read_toml
 from relmoo.models.internal import Source, read_model_source, read_sheet_source
 from relmoo.systems import Structure
-from relmoo.systems.internal import System, checked_structure
-from relmoo.tables import Sheet, Table, TableOptions, frame_sheet, read_sheets
+from relmoo.systems.internal import System, Target, checked_structure
+from relmoo.tables import (
+    Sheet,
+    Spelling,
+    Table,
+    TableOptions,
+    Unit,
+    frame_sheet,
+    read_sheets,
+    unit_in,
+)
 
 FilePath: TypeAlias = str | os.PathLike[str]
 StructureLike: TypeAlias = Structure | Mapping[str, Any] | FilePath | None
@@ -62,3 +73,27 @@ def _structure(given: Any, system: System) -> Structure | None:
     if isinstance(given, Mapping):
         return read_structure(dict(given), unique(system.part_labels, "part"))
     return checked_structure(given, len(system.part_labels))
+
+
+def model_units(path: Path) -> dict[str, Unit]:
+    """Return the unit in which a model file mostly gives its rates, and each kind of time."""
+    try:
+        tables: list[Any] = [read_toml(path)]
+    except InputError:
+        return {}
+    found: dict[str, Counter[Unit]] = defaultdict(Counter)
+    for table in tables:
+        for key, value in table.items():
+            field = key.removeprefix("target_")
+            if isinstance(value, list):
+                tables += [row for row in value if isinstance(row, dict)]
+            elif unit := unit_in(field, value):
+                found[field][unit] += 1
+    return {field: times.most_common(1)[0][0] for field, times in found.items()}
+
+
+def origin_from(table: Any, source: Source, target: Target | None) -> Origin:
+    """Record what was read, once the result is computed."""
+    spelling = Spelling(model_units(Path(table))) if is_model_file(table) else source.spelling()
+    name = Path(table).name if _is_path(table) else "a data frame"
+    return Origin(name, source.system, target, spelling=spelling, inputs=input_files(source.inputs))

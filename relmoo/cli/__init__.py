@@ -1,16 +1,17 @@
 """The relmoo command. Each command imports what it needs, so that --help starts at once."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from relmoo.cli._allocate import allocate
 from relmoo.cli._analyse import analyse
 from relmoo.cli._check import check
 from relmoo.cli._init import init
 from relmoo.cli._list import list_cases
-from relmoo.cli._output import guarded
+from relmoo.cli._output import ARGUMENTS, guarded
 from relmoo.cli._predict import predict
 from relmoo.cli._reproduce import reproduce
 from relmoo.cli._solve import solve
@@ -19,7 +20,17 @@ from relmoo.version import __version__
 
 __all__ = ["main"]
 
+
+class _Commands(TyperGroup):
+    """Keeps the arguments, which a report states at its foot."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ARGUMENTS.set(tuple(args))
+        return super().parse_args(ctx, args)
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from relmoo.cli._output import Json, Out, Strict, deliver
+from relmoo.cli._output import Json, Out, Strict, deliver, progress_bar
 from relmoo.cli._tables import (
     Columns,
     DecimalMark,
@@ -114,15 +114,21 @@ def allocate(
     }
     options = MethodOptions(keep_present, max_reliability, rating_scale, improve)
     try:
-        done = allocate_source(
-            table, chosen_method(method, mttr), stated, time, margin, structure, options, reading
-        )
+        with progress_bar("Allocating"):
+            done = allocate_source(
+                table,
+                chosen_method(method, mttr),
+                stated,
+                time,
+                margin,
+                structure,
+                options,
+                reading,
+            )
+            report = allocation_report(done.result)
     except InfeasibleError as error:
         raise InfeasibleError(f"{table}: {error}", error.proven) from None
     if strict:
         with at(table):
             refuse_warnings(done.result.warnings)
-    report = allocation_report(
-        done.result, done.target, f"Allocation for {table.name}", done.failure_side
-    )
     deliver(report, out, as_json, done.inputs)

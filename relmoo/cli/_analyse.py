@@ -1,6 +1,6 @@
 """relmoo analyse"""
 
-from relmoo.cli._output import Json, Out, Strict, deliver
+from relmoo.cli._output import Json, Out, Strict, deliver, progress_bar
 from relmoo.cli._tables import (
     Columns,
     DecimalMark,
@@ -63,9 +63,10 @@ def analyse(
         merged_rates=merged_rates,
         skip_unrated=skip_unrated,
     )
-    done = analyse_source(table, time, structure, reading)
+    with progress_bar("Analysing"):
+        done = analyse_source(table, time, structure, reading)
+        report = analysis_report(done.result)
     if strict:
         with at(table):
             refuse_warnings(done.result.warnings)
-    report = analysis_report(done.result, f"Analysis of {table.name}", done.curve)
     deliver(report, out, as_json, done.inputs)

@@ -8,6 +8,7 @@ import typer
 from relmoo.cli._output import (
     Case,
     Json,
+    Out,
     Settings,
     Strict,
     deliver_model,
@@ -27,10 +28,11 @@ def check(
         str | None, typer.Option(metavar="MARK", help="The decimal mark: . or ,")
     ] = None,
     strict: Strict = False,
+    out: Out = None,
     as_json: Json = False,
 ) -> None:
     """Check designs, such as published ones, against a model's limits and its optimum."""
-    from relmoo.common import at, collected_warnings
+    from relmoo.common import at, collected_warnings, input_files
     from relmoo.models.internal import DesignTable, locate, read_model
     from relmoo.reports import check_report
     from relmoo.solving.internal import Checker
@@ -51,5 +53,6 @@ def check(
                 checks.append((design.name, vars(checker.check(design.values))))
             progress(len(checks) / len(table.designs))
     report = check_report(model.title or path.stem, checks, checker.front, checker.is_proven)
-    report.summary += table.messages.notes
-    deliver_model(report, model, warnings + table.messages.warnings, None, as_json, strict)
+    report.notes += table.messages.notes
+    report.inputs = input_files([*model.inputs, designs])
+    deliver_model(report, model, warnings + table.messages.warnings, out, as_json, strict)

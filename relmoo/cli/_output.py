@@ -2,11 +2,12 @@
 
 import functools
 import json
+import shlex
 import sys
-import time
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec
 
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from relmoo.reports import Report
 
 P = ParamSpec("P")
+#: The arguments of the command that is running.
+ARGUMENTS: ContextVar[tuple[str, ...]] = ContextVar("arguments", default=())
 
 Case = Annotated[
     str, typer.Argument(metavar="NAME|FILE", help="A name from 'relmoo list', or a model file.")
@@ -84,6 +87,8 @@ def parsed_settings(settings: Iterable[str] | None) -> dict[str, Any]:
 @contextmanager
 def progress_bar(task: str) -> Iterator[Callable[[float], None]]:
     """Show progress on standard error: a bar in a terminal, else a line every few seconds."""
+    from relmoo.common import ticking
+
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.progress import Progress
@@ -92,16 +97,19 @@ def progress_bar(task: str) -> Iterator[Callable[[float], None]]:
             row = bar.add_task(task, total=None)
             yield lambda share: bar.update(row, total=1, completed=share)
         return
-    start = last = time.monotonic()
+    with ticking(task, tell) as advance:
+        yield advance
 
-    def log(share: float) -> None:
-        nonlocal last
-        now = time.monotonic()
-        if now - last > max(2, (now - start) / 5) and share > 0:
-            last = now
-            tell(f"{task}: {share:.0%}, about {(now - start) * (1 - share) / share:.0f} s left")
 
-    yield log
+def _command() -> str:
+    """Return the command without what only says where its output goes."""
+    words = ARGUMENTS.get()
+    kept = (
+        word
+        for before, word in zip(("", *words), words, strict=False)
+        if "--out" not in (before, word.partition("=")[0]) and word != "--json"
+    )
+    return shlex.join(["relmoo", *kept])
 
 
 def deliver(report: "Report", out: Path | None, as_json: bool, inputs: Iterable[Path] = ()) -> None:
@@ -111,12 +119,15 @@ def deliver(report: "Report", out: Path | None, as_json: bool, inputs: Iterable[
         from relmoo.common import collected_warnings
         from relmoo.reports import write_report
 
+        if report.inputs:
+            report.command = _command()
         with collected_warnings(), progress_bar("Writing the report"):
             written = write_report(report, out, inputs)
     if as_json:
         for warning in report.warnings:
             _warn(warning)
-        print(json.dumps(report.json | {"warnings": report.warnings}, allow_nan=False))
+        verdict = {"verdict": report.verdict} if report.verdict else {}
+        print(json.dumps(verdict | report.json | {"warnings": report.warnings}, allow_nan=False))
     else:
         from rich.console import Console
 
@@ -144,4 +155,4 @@ def deliver_model(
         with at(model.inputs[0]):
             refuse_warnings(report.warnings)
     report.notes += model.notes
-    deliver(report, out, as_json, model.inputs)
+    deliver(report, out, as_json, [*model.inputs, *(own.path for own in report.inputs)])

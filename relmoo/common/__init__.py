@@ -43,6 +43,8 @@ from relmoo.common._messages import (
     refuse_warnings,
 )
 from relmoo.common._moved import moved_names
+from relmoo.common._progress import ticking, watched
+from relmoo.common._provenance import MODEL_FILES, InputFile, ModelFile, input_files
 from relmoo.common._rounding import (
     ROUNDING,
     complement,
@@ -51,7 +53,7 @@ from relmoo.common._rounding import (
     with_allowance,
 )
 from relmoo.common._seeding import own_random_state
-from relmoo.common._showing import reports_package
+from relmoo.common._showing import Showable, origin_of, reports_package, with_origin
 from relmoo.common._text import decoded, printable
 
 __all__ = [
@@ -59,6 +61,7 @@ __all__ = [
     "FINITE",
     "FRACTION",
     "MAGNITUDE",
+    "MODEL_FILES",
     "NON_NEGATIVE",
     "OPEN_UNIT",
     "POSITIVE",
@@ -66,8 +69,11 @@ __all__ = [
     "RELIABILITY",
     "ROUNDING",
     "Array",
+    "InputFile",
     "Messages",
+    "ModelFile",
     "Range",
+    "Showable",
     "array",
     "at",
     "choice",
@@ -82,6 +88,7 @@ __all__ = [
     "first",
     "floats",
     "igd_plus",
+    "input_files",
     "is_blank",
     "issue_warnings",
     "keywords",
@@ -92,6 +99,7 @@ __all__ = [
     "number",
     "one_of",
     "ordered",
+    "origin_of",
     "own_random_state",
     "printable",
     "read_bytes",
@@ -101,12 +109,15 @@ __all__ = [
     "remove_drafts",
     "reports_package",
     "shown",
+    "ticking",
     "unique",
     "unknown",
+    "watched",
     "whole_column",
     "whole_numbers",
     "whole_quantities",
     "with_allowance",
+    "with_origin",
     "write_atomically",
     "write_folder",
 ]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ from relmoo.common import Messages, collected_warnings, complement, number, one_
 from relmoo.errors import InputError
 from relmoo.models._catalogue import read_model
 from relmoo.models._sheets._read import SheetSystem
+from relmoo.models._sheets._spelling import sheet_spelling
 from relmoo.models._system_model import SystemModel
 from relmoo.systems.internal import System, Target
-from relmoo.tables import Table, TableOptions, with_unit
+from relmoo.tables import Spelling, Table, TableOptions, with_unit
 
 #: A reliability whose float is off by this share of its unreliability has lost its digits.
 _LOST_DIGITS = 1e-6
@@ -29,6 +31,8 @@ class Source:
     target: Target | None = None
     #: Further files that were read.
     inputs: list[Path] = field(default_factory=list)
+    #: Gives the sheet's units and part numbers. Like ``messages``, ask after computing.
+    spelling: Callable[[], Spelling] = Spelling
 
 
 def read_target(stated: Mapping[str, Any], time: object = None, margin: float = 0.0) -> Target:
@@ -54,7 +58,7 @@ def _beyond_floats(reliability: object) -> float | None:
 
 def read_sheet_source(table: Table) -> Source:
     sheet = SheetSystem(table)
-    return Source(sheet.system, sheet.messages)
+    return Source(sheet.system, sheet.messages, spelling=partial(sheet_spelling, table, sheet.rows))
 
 
 def read_model_source(path: Path, reading: TableOptions) -> Source:

@@ -1,91 +1,161 @@
 """The report of `relmoo analyse`."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from relmoo.allocating import Analysis
-from relmoo.common import Array
-from relmoo.reports._charts import MAX_NAMED, by_name, mark
-from relmoo.reports._document import MAX_ROWS, Block, Chart, Report, Section, TextTable
+from relmoo.allocating.internal import Origin, present_shares, reliability_curve, standing
+from relmoo.common import Array, origin_of
+from relmoo.reports._charts import MAX_NAMED, by_name, label, mark
+from relmoo.reports._columns import percent
+from relmoo.reports._document import Chart, Report, Section, TextTable
 from relmoo.reports._sheets import records_file, workbook
+from relmoo.reports._system import (
+    SHARE,
+    SHARE_MEANING,
+    identified,
+    part_labels,
+    system_section,
+    system_sentence,
+)
 from relmoo.reports._text import cell, heading, part_names, table_of
+from relmoo.reports._units import converted, unit_of
+from relmoo.reports._wording import joined, readable_key, standing_sentence, stated
 
 _IMPORTANCES = {
+    "share_of_risk": SHARE,
     "birnbaum": "Birnbaum",
     "fussell_vesely": "Fussell-Vesely",
     "raw": "RAW",
     "rrw": "RRW",
 }
-_STATES = ("quantity", "redundancy", "mtbf", "mttr", "reliability", "unreliability", "availability")
+_STATES = (
+    "quantity",
+    "redundancy",
+    "failure_rate",
+    "mtbf",
+    "mttr",
+    "reliability",
+    "unreliability",
+    "availability",
+)
 _MEANINGS = (
-    "Birnbaum is the change in the system's probability of failure between a unit failed and "
+    "Birnbaum is the change in the system's probability of failure between one unit failed and "
     "perfect. Fussell-Vesely is the share of that probability which a perfect unit would remove. "
     "RAW is the factor by which a failed unit raises it, and RRW that by which a perfect one "
     "lowers it; a dash stands for no limit."
 )
+_PARTS_NAMED = 3
 
 
-def _ranked(analysis: Analysis) -> list[dict[str, Any]]:
-    """Return the parts under names that tell them apart, the most important first."""
-    rows = zip(part_names(analysis.subsystems), analysis.subsystems, strict=True)
-    named = (row | {"name": name} for name, row in rows)
-    return sorted(named, key=lambda row: -(row["fussell_vesely"] or 0))
+def _table(
+    caption: str, first: str, rows: Sequence[Mapping[str, Any]], keys: Any, origin: Origin
+) -> TextTable:
+    """``rows`` are those of all parts, or of all assemblies, in their order."""
+    tree, units = origin.system.tree, origin.spelling.units
+    kept = [
+        {"name": name} | {key: row[key] for key in keys if key in row}
+        for name, row in zip(part_names(rows), rows, strict=True)
+    ]
+    nodes = tree.is_part if first == "Part" else tree.is_assembly
+    kept, headings = identified(kept, nodes, origin.spelling)
+    if "share_of_risk" in keys:
+        kept.sort(key=lambda row: -round(row["share_of_risk"], 12))
+    return table_of(
+        caption,
+        kept,
+        first=first,
+        failure_side=origin.failure_side,
+        units=units,
+        headings={**_IMPORTANCES, "quantity": "Qty", **headings},
+    )
 
 
-def _table(caption: str, rows: list[dict[str, Any]], keys: Any, first: str) -> TextTable:
-    kept = [{key: row[key] for key in ("name", *keys) if key in row} for row in rows[:MAX_ROWS]]
-    table = table_of(caption, kept, first=first)
-    words = {heading(key): word for key, word in _IMPORTANCES.items()} | {"Quantity": "Qty"}
-    return replace(table, header=[words.get(own, own) for own in table.header], length=len(rows))
+def _curve(analysis: Analysis, origin: Origin) -> Chart:
+    times, reliabilities, in_hours = reliability_curve(origin.system, analysis.time)
+    unit = unit_of("mtbf", origin.spelling.units)
+    name, size = unit if unit and in_hours else ("", 1.0)
 
-
-def _curve(times: Array, reliabilities: Array, in_hours: bool, analysis: Analysis) -> Chart:
     def draw(axes: Any) -> None:
-        axes.plot(times, reliabilities, label="System")
+        axes.plot(times / size, reliabilities, label="System")
         if "reliability" in analysis.system:
-            mark(axes, analysis.time or 1, analysis.system["reliability"], "End of the mission")
-        axes.set(xlabel="Time (h)" if in_hours else "Missions", ylabel="Reliability")
+            end = (analysis.time or 1) / size
+            mark(axes, end, analysis.system["reliability"], "End of the mission")
+        axes.set(xlabel=label(f"Time ({name})") if in_hours else "Missions", ylabel="Reliability")
         axes.set(xlim=(0, None), ylim=(0, 1.03))
 
     basis = "" if in_hours else ", if failure rates are constant"
     return Chart(f"The system's reliability over time, without repair{basis}.", draw)
 
 
-def analysis_report(
-    analysis: Analysis, title: str, curve: Callable[[], tuple[Array, Array, bool]]
-) -> Report:
-    """``curve`` gives times, the reliability at each, and whether the times are hours."""
-    ranked = _ranked(analysis)
-    figures = [[heading(key), cell(key, value)] for key, value in analysis.system.items()]
+def analysis_chart(analysis: Analysis) -> Chart:
+    origin: Origin = origin_of(analysis)
+    return _share_chart(analysis, origin, present_shares(origin.system, analysis.time))
+
+
+def _share_chart(analysis: Analysis, origin: Origin, shares: Array) -> Chart:
+    names = part_labels(origin.system, origin.spelling)
+    top = np.argsort(-shares, kind="stable")[:MAX_NAMED]
+    which = "The parts" if len(top) == len(names) else f"The first {len(top)} parts"
+    return by_name(
+        f"{which}, by their share of the risk in {analysis.importance_of}.",
+        [names[k] for k in top.tolist()],
+        {SHARE: 100 * shares[top]},
+        f"{SHARE} (%)",
+    )
+
+
+def _verdict(analysis: Analysis, origin: Origin, shares: Array) -> Iterator[str]:
+    figures, units, target = analysis.system, origin.spelling.units, origin.target
+    today = standing(figures, target) if target else None
+    if today and target:
+        yield standing_sentence(today, target, units)
+    life = "failure_rate" if "failure_rate" in units and origin.system.has_constant_rate else "mtbf"
+    works = "unreliability" if origin.failure_side else readable_key("reliability", figures)
+    span = f" over {analysis.time:,.12g} h" if analysis.time else " over its mission"
+    phrases = [
+        stated(key, figures, units) + (span if key == works else "")
+        for key in (works, life, "availability")
+        if key in figures
+    ]
+    yield f"The system has {joined(phrases)}." if phrases else "The system never fails."
+    names = part_labels(origin.system, origin.spelling)
+    top = [k for k in np.argsort(-shares, kind="stable")[:_PARTS_NAMED].tolist() if shares[k] > 0]
+    if len(names) > 1 and top:
+        ranked = joined(f"{names[k]} ({percent(shares[k])})" for k in top)
+        yield f"The largest share{'s' if top[1:] else ''} of the risk: {ranked}."
+    if target is None:
+        yield "It is not compared with any target; relmoo allocate does that."
+
+
+def analysis_report(analysis: Analysis) -> Report:
+    origin: Origin = origin_of(analysis)
+    units, shares = origin.spelling.units, present_shares(origin.system, analysis.time)
+    figures = [
+        [heading(key, units), cell(key, converted(key, value, units))]
+        for key, value in analysis.system.items()
+    ]
     span = f", with a mission of {analysis.time:,.12g} h" if analysis.time else ""
+    rows = [
+        row | {"share_of_risk": share}
+        for row, share in zip(analysis.subsystems, shares.tolist(), strict=True)
+    ]
     summary: list[str | TextTable] = [
         TextTable(f"The system today{span}", ["Figure", "Value"], figures),
-        _table(
-            f"Importance of one unit for {analysis.importance_of}", ranked, _IMPORTANCES, "Part"
-        ),
-        _MEANINGS,
-        *analysis.notes,
+        _table(f"Importance for {analysis.importance_of}", "Part", rows, _IMPORTANCES, origin),
     ]
 
     def details() -> Iterator[Section]:
-        top = ranked[:MAX_NAMED]
-        shares = {"Fussell-Vesely": [100 * (row["fussell_vesely"] or 0) for row in top]}
-        which = "The parts" if len(top) == len(ranked) else f"The first {len(top)} parts"
-        charts: list[Block] = [
-            _curve(*curve(), analysis),
-            by_name(
-                f"{which}, by the share of {analysis.importance_of} that one perfect unit would "
-                "remove.",
-                [row["name"] for row in top],
-                shares,
-                "Fussell-Vesely importance (%)",
-            ),
-        ]
-        yield Section("Charts", charts)
-        tables = [_table("One unit of each part", ranked, _STATES, "Part")]
+        yield system_section(origin.system, shares, "today", origin.spelling)
+        yield Section("Charts", [_share_chart(analysis, origin, shares), _curve(analysis, origin)])
+        keys = [key for key in _STATES if key != "failure_rate" or key in units]
+        tables = [_table("One unit of each part", "Part", analysis.subsystems, keys, origin)]
         if analysis.assemblies:
-            tables.append(_table("One of each assembly", analysis.assemblies, _STATES, "Assembly"))
+            tables.append(
+                _table("One of each assembly", "Assembly", analysis.assemblies, keys, origin)
+            )
         yield Section("The parts", tables)
 
     def files() -> dict[str, str | bytes]:
@@ -101,5 +171,17 @@ def analysis_report(
             "analysis.xlsx": workbook(sheets, as_requirements=False),
         }
 
-    json, warnings = dict(vars(analysis)), list(analysis.warnings)
-    return Report(title, summary, json, warnings=warnings, details=details, files=files)
+    verdict = list(_verdict(analysis, origin, shares))
+    return Report(
+        f"Analysis of {origin.name}",
+        summary,
+        dict(vars(analysis)),
+        warnings=list(analysis.warnings),
+        details=details,
+        files=files,
+        verdict=verdict,
+        notes=[SHARE_MEANING, _MEANINGS, *analysis.notes],
+        brief=list(system_sentence(origin.system)),
+        summary_heading="The figures",
+        inputs=origin.inputs,
+    )

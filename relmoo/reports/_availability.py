@@ -4,21 +4,21 @@ from collections.abc import Iterator
 
 from relmoo.allocating.internal import state_assumptions
 from relmoo.common import Messages
-from relmoo.models.internal import AvailabilityModel, SolvedModel
+from relmoo.models.internal import AvailabilityModel
 from relmoo.reports._charts import by_name
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Block, Section, TextTable
+from relmoo.reports._designs import DesignView
+from relmoo.reports._document import Block, Section
 
 
-def summary(model: AvailabilityModel, solved: SolvedModel) -> Iterator[str | TextTable]:
-    if model.system_target:
-        yield f"The target is {model.system_target}."
+def notes(model: AvailabilityModel, view: DesignView) -> Iterator[str]:
     messages = Messages()
     state_assumptions(model.system, with_repair=True, messages=messages)
     yield from messages.notes
 
 
-def sections(model: AvailabilityModel, solved: SolvedModel) -> Iterator[Section]:
+def sections(model: AvailabilityModel, view: DesignView) -> Iterator[Section]:
+    solved = view.solved
     problem, design = solved.solution.problem, solved.solution.recommended
     size = len(problem.names)
     factors = {
@@ -31,4 +31,4 @@ def sections(model: AvailabilityModel, solved: SolvedModel) -> Iterator[Section]
         by_name("Where the cost goes.", problem.names, costs, "Cost", noun="Parts"),
     ]
     yield Section("The design", blocks)
-    yield from front_section(solved)
+    yield from front_section(view)

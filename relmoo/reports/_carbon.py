@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from relmoo.common import Array, complements
-from relmoo.models.internal import LowCarbonModel, SolvedModel
+from relmoo.models.internal import LowCarbonModel
 from relmoo.problems.internal import records
 from relmoo.reports._charts import by_name
 from relmoo.reports._common import front_section
+from relmoo.reports._designs import DesignView
 from relmoo.reports._document import Chart, Section, TextTable
 from relmoo.reports._small_probabilities import unreliability_chart
-from relmoo.reports._text import cell, figure, heading, is_near_one, table_of
+from relmoo.reports._text import column, figure, heading, is_near_one, table_of
 
 _FRONT = (
     "The paper has no optimisation model; this one is relmoo's extension. With h = -ln R, carbon "
@@ -35,12 +36,10 @@ def _side(model: LowCarbonModel) -> tuple[str, dict[str, Array]]:
     return "reliability", works
 
 
-def summary(model: LowCarbonModel, solved: SolvedModel) -> Iterator[str | TextTable]:
+def summary(model: LowCarbonModel, view: DesignView) -> Iterator[TextTable]:
     key, schemes = _side(model)
-    rows = [
-        [name, *(cell(key, float(scheme[k]), True) for scheme in schemes.values())]
-        for k, name in enumerate(model.names)
-    ]
+    columns = (column(key, scheme.tolist(), required=True) for scheme in schemes.values())
+    rows = [list(row) for row in zip(model.names, *columns, strict=True)]
     yield TextTable(f"{heading(key)} in each scheme", ["Subsystem", *schemes], rows)
     if model.scores:
         rows = [
@@ -54,6 +53,9 @@ def summary(model: LowCarbonModel, solved: SolvedModel) -> Iterator[str | TextTa
         yield TextTable(
             "The schemes' scores", ["Operator", *map(_named, model.rated), "Best"], rows
         )
+
+
+def notes(model: LowCarbonModel, view: DesignView) -> Iterator[str]:
     yield _DIRECTION[model.inverse_correlation]
 
 
@@ -68,8 +70,8 @@ def schemes_chart(model: LowCarbonModel) -> Chart:
     return by_name(caption, model.names, schemes, "Reliability", dots=True)
 
 
-def sections(model: LowCarbonModel, solved: SolvedModel) -> Iterator[Section]:
-    problem, caution = solved.solution.problem, model.choice[0]
+def sections(model: LowCarbonModel, view: DesignView) -> Iterator[Section]:
+    problem, caution = view.problem, model.choice[0]
     yield Section("The schemes", [schemes_chart(model)])
     rows = records(
         model.names,
@@ -87,4 +89,4 @@ def sections(model: LowCarbonModel, solved: SolvedModel) -> Iterator[Section]:
     yield Section("Weights and where they came from", [text, table])
     designs = np.array([other.scheme for other in model.schemes.values()])
     others = {"Schemes": problem.evaluate(designs, return_values_of=["F"])}
-    yield from front_section(solved, _FRONT, others=others)
+    yield from front_section(view, _FRONT, others=others)

@@ -16,6 +16,7 @@ from relmoo.reports._document import Chart
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#000000")
 MAX_NAMED = 24
 _WIDTH = 5.8
+_SMALL, _LARGE, _HUGE = 1e-3, 1e4, 1e10
 _STYLE: Any = {
     "font.size": 10,
     "axes.spines.top": False,
@@ -42,6 +43,11 @@ def label(text: object, limit: int = 26) -> str:
 
 def render(chart: Chart, kind: str = "svg") -> bytes:
     """Draw a chart as SVG, PDF or PNG, with the same bytes every time."""
+    return render_with_places(chart, kind)[0]
+
+
+def render_with_places(chart: Chart, kind: str) -> tuple[bytes, list[list[float]]]:
+    """Also return where the chart's ``points`` lie, as shares of the picture from its top left."""
     from cycler import cycler
     from matplotlib import style
     from matplotlib.figure import Figure
@@ -62,7 +68,10 @@ def render(chart: Chart, kind: str = "svg") -> bytes:
         _uncrowd(figure, axes)
         undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
         figure.savefig(buffer, format=kind, dpi=150, metadata=undated)
-    return buffer.getvalue()
+    if chart.points is None:
+        return buffer.getvalue(), []
+    x, y = (axes.transData + figure.transFigure.inverted()).transform(chart.points).T
+    return buffer.getvalue(), np.nan_to_num(np.c_[x, 1 - y]).clip(0, 1).round(4).tolist()
 
 
 def plot_chart(chart: Chart, axes: Any = None) -> Any:
@@ -108,6 +117,10 @@ def by_name(
     """Compare values by name: bars or dots for a few names, and a ranked plot for many."""
     columns = {name: np.asarray(values, dtype=float) for name, values in series.items()}
     rows = np.arange(len(names))
+    # Otherwise matplotlib puts a power of ten in a corner, where it is overlooked.
+    largest = max(np.abs(np.nan_to_num(values, posinf=0)).max() for values in columns.values())
+    ticks = "{x:,.0f}" if _LARGE <= largest < _HUGE else "{x:g}"
+    has_own_ticks = not _SMALL < largest < _LARGE
 
     def named(axes: Any) -> None:
         thickness = 0.8 / len(columns)
@@ -120,6 +133,8 @@ def by_name(
         axes.set_yticks(rows, [label(name) for name in names])
         axes.set(xlabel=quantity, ylim=(len(names) - 0.4, -0.6))
         axes.grid(dots, axis="y")
+        if has_own_ticks:
+            axes.xaxis.set_major_formatter(ticks)
 
     def ranked(axes: Any) -> None:
         order = next(iter(columns.values())).argsort(kind="stable")
@@ -127,6 +142,8 @@ def by_name(
         for k, (name, values) in enumerate(columns.items()):
             axes.plot(shown + 1, values[order[shown]], ".", ms=4, label=label(name), zorder=9 - k)
         axes.set(xlabel=f"{noun}, in order of “{label(next(iter(columns)))}”", ylabel=quantity)
+        if has_own_ticks:
+            axes.yaxis.set_major_formatter(ticks)
 
     if len(names) > MAX_NAMED:
         return Chart(caption, ranked)

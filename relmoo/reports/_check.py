@@ -4,8 +4,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relmoo.common import Array
-from relmoo.reports._document import MAX_ROWS, Report, TextTable
+import numpy as np
+
+from relmoo.common import Array, listed
+from relmoo.reports._charts import by_name, label
+from relmoo.reports._document import MAX_ROWS, Report, Section, TextTable
+from relmoo.reports._front import front_charts
 from relmoo.reports._text import figure, heading
 
 #: Designs past this many are only in the table of all.
@@ -20,12 +24,7 @@ def check_report(
     title: str, checks: Sequence[tuple[str, Findings]], front: Array, is_proven: bool
 ) -> Report:
     """``front`` is what the designs were compared with."""
-    broken = sum(not found["feasible"] for _, found in checks)
-    summary: list[str | TextTable] = [
-        f"{len(checks) - broken:,} of {len(checks):,} design(s) are feasible. "
-        f"{_reference(checks[0][1], front, is_proven)}",
-        _overview(checks, is_proven),
-    ]
+    summary: list[str | TextTable] = [_overview(checks, is_proven)]
     detailed = (
         checks if len(checks) <= _IN_DETAIL else [own for own in checks if not own[1]["feasible"]]
     )
@@ -39,7 +38,57 @@ def check_report(
         "optimum": float(front[0, 0]) if front.shape == (1, 1) else None,
         "designs": [_finite({"name": name, **found}) for name, found in checks],
     }
-    return Report(f"Check of designs: {title}", summary, document)
+    verdict = [_feasibility(checks), _reference(checks[0][1], front, is_proven), *_best(checks)]
+    return Report(
+        f"Check of designs: {title}",
+        summary,
+        document,
+        details=lambda: _charts(checks, front, is_proven),
+        verdict=verdict,
+    )
+
+
+def _feasibility(checks: Sequence[tuple[str, Findings]]) -> str:
+    broken = [name for name, found in checks if not found["feasible"]]
+    text = f"{len(checks) - len(broken):,} of {len(checks):,} design(s) are feasible."
+    return f"{text} Not feasible: {listed(broken)}." if broken else text
+
+
+def _best(checks: Sequence[tuple[str, Findings]]) -> Iterator[str]:
+    feasible = [(name, found) for name, found in checks if found["feasible"]]
+    gaps = [(own["best_known_gap"], name) for name, own in feasible]
+    if feasible and len(feasible[0][1]["objectives"]) > 1:
+        beaten = sum(bool(found["dominated_by"]) for _, found in feasible)
+        yield f"The front has a better design than {beaten:,} of the feasible ones."
+    elif known := [pair for pair in gaps if pair[0] is not None]:
+        gap, name = min(known)
+        yield f"The best feasible one, {name}, has a gap of {figure(100 * gap, 3)}% to it."
+
+
+def _charts(
+    checks: Sequence[tuple[str, Findings]], front: Array, is_proven: bool
+) -> Iterator[Section]:
+    names = list(checks[0][1]["objectives"])
+    F = np.array([list(found["objectives"].values()) for _, found in checks], dtype=float)
+    is_feasible = np.array([found["feasible"] for _, found in checks])
+    groups = {"Feasible designs": is_feasible, "Infeasible designs": ~is_feasible}
+    groups = {name: own & np.isfinite(F).all(axis=1) for name, own in groups.items()}
+    groups = {name: own for name, own in groups.items() if own.any()}
+    kind = "Exact" if is_proven else "Best known"
+    if groups and len(front) and len(names) > 1:
+        others = {name: F[own] for name, own in groups.items()}
+        charts = front_charts(
+            names, front, None, None, reference_name=f"{kind} front", others=others
+        )
+        yield Section("Against the front", charts)
+    elif groups and len(front):
+        series = {name: np.where(own, F[:, 0], np.nan) for name, own in groups.items()}
+        series[f"{kind} optimum"] = np.full(len(F), front[0, 0])
+        labels, quantity = [name for name, _ in checks], label(heading(names[0]), 40)
+        chart = by_name(
+            "Each design's objective.", labels, series, quantity, dots=True, noun="Designs"
+        )
+        yield Section("Against the optimum", [chart])
 
 
 def _finite(value: Any) -> Any:

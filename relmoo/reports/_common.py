@@ -5,8 +5,8 @@ from typing import Any
 
 from relmoo.common import Array
 from relmoo.models.internal import SolvedModel
+from relmoo.reports._designs import DesignView, explorer, front_table, named_table
 from relmoo.reports._document import Block, Chart, Section
-from relmoo.reports._front import front_charts
 from relmoo.reports._text import table_of
 
 COMPROMISE = (
@@ -17,28 +17,23 @@ COMPROMISE = (
 
 
 def front_section(
-    solved: SolvedModel,
+    view: DesignView,
     text: str = COMPROMISE,
-    units: Mapping[str, str] | None = None,
     others: Mapping[str, Array] | None = None,
     star: bool = True,
 ) -> Iterator[Section]:
     """Yield the front, with a search's result drawn over it, if there are several objectives."""
-    solution = solved.solution
-    problem = solution.problem
-    if problem.n_obj == 1:
+    if view.problem.n_obj == 1:
         return
-    searched = solution.algorithm is not None
-    charts = front_charts(
-        problem.objective_names,
-        solved.front,
-        solution.F if searched else None,
-        problem.evaluate(solution.recommended, return_values_of=["F"]) if star else None,
-        reference_name="Exact front" if solved.front_is_proven else "Best known front",
-        units=units,
-        others=others,
-    )
-    yield Section("The front", [text, *charts])
+    size, found = len(view.solved.solution.F), explorer(view, others, star)
+    blocks: list[Block] = [named_table(view), text, found]
+    if len(found.tables) < size:
+        blocks.append(
+            f"{len(found.tables):,} of the {size:,} designs can be picked here, and front.csv "
+            "holds them all."
+        )
+    yield Section("The front", blocks, leads=view.review.recommended_index is not None)
+    yield Section("All designs of the front", [front_table(view)], folded=True)
 
 
 def bats_section(solved: SolvedModel) -> Iterator[Section]:

@@ -9,15 +9,27 @@ from relmoo.models.internal import CostReliabilityModel, SolvedModel, Sweep
 from relmoo.problems.internal import records, settings_of
 from relmoo.reports._charts import COLOURS, by_name, mark
 from relmoo.reports._common import front_section
+from relmoo.reports._designs import DesignView
 from relmoo.reports._document import Block, Chart, Section, TextTable
 from relmoo.reports._front import axis, scale_unreliability
+from relmoo.reports._nets import failure_logic
 from relmoo.reports._small_probabilities import unreliability_chart
-from relmoo.reports._text import figure, heading, is_near_one, reliability, table_of, target_wording
+from relmoo.reports._text import (
+    column,
+    figure,
+    heading,
+    is_near_one,
+    table_of,
+    target_wording,
+)
 
 
-def sections(model: CostReliabilityModel, solved: SolvedModel) -> Iterator[Section]:
-    yield from front_section(solved, units={"cost": model.cost_unit})
+def sections(model: CostReliabilityModel, view: DesignView) -> Iterator[Section]:
+    solved = view.solved
+    yield from front_section(view)
     yield _allocation(model, solved)
+    if logic := list(failure_logic(model)):
+        yield Section("How failures propagate", logic)
     yield _weights(model, solved)
     yield sweep_section(model, solved.sweep)
 
@@ -72,19 +84,21 @@ def _weights(model: CostReliabilityModel, solved: SolvedModel) -> Section:
         ]
     if model.reasoning is None:
         blocks.append("The failure weights are given in the model file.")
-        return Section("Weights and where they came from", blocks)
+        return Section("Weights and where they came from", blocks, folded=True)
     truth = [model.reasoning.truth[place] for place in model.failure_places]
-    trace = [[str(f.step), f.rule, f.place, figure(f.truth)] for f in model.reasoning.trace]
+    firings = model.reasoning.trace
+    degrees = column("truth", [firing.truth for firing in firings])
+    trace = [[str(f.step), f.rule, f.place, own] for f, own in zip(firings, degrees, strict=True)]
     origin = "Petri net" if model.petri_net else "Petri net made from the fault tree"
     blocks += [
         f"The failure weights are the shares of the truth degrees that the {origin} gives to each "
         "subsystem's failure.",
         table_of("Truth degrees", records(model.names, place=model.failure_places, truth=truth)),
         TextTable(
-            "How failures propagate", ["Step", "Rule", "Place", "New truth degree"], trace, 3
+            "The rules as they fire", ["Step", "Rule", "Place", "New truth degree"], trace, 3
         ),
     ]
-    return Section("Weights and where they came from", blocks)
+    return Section("Weights and where they came from", blocks, folded=True)
 
 
 def sweep_section(model: CostReliabilityModel, sweep: Sweep | None) -> Section:
@@ -93,12 +107,11 @@ def sweep_section(model: CostReliabilityModel, sweep: Sweep | None) -> Section:
         return Section("Caution sweep", [text])
     solved = sweep.solutions
     chosen = {caution: design.system for caution, design in sweep.feasible.items()}
-    rows = [
-        [f"{c:g}", reliability(chosen[c]["reliability"]), figure(chosen[c]["cost"])]
-        if c in chosen
-        else [f"{c:g}", "no feasible design", ""]
-        for c in sweep.designs
-    ]
+    figures = (
+        column(key, [own[key] for own in chosen.values()]) for key in ("reliability", "cost")
+    )
+    texts = dict(zip(chosen, zip(*figures, strict=True), strict=True))
+    rows = [[f"{c:g}", *texts.get(c, ("no feasible design", ""))] for c in sweep.designs]
 
     def draw(axes: Any) -> None:
         fails = np.array([system["unreliability"] for system in chosen.values()])

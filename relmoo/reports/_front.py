@@ -1,7 +1,7 @@
 """Charts of a front, with reliability shown as engineers read it."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, cycle
 from typing import Any
 
 import numpy as np
@@ -9,9 +9,11 @@ import numpy as np
 from relmoo.common import Array
 from relmoo.reports._charts import COLOURS, label, mark
 from relmoo.reports._document import Chart
-from relmoo.reports._text import heading
+from relmoo.reports._text import heading, noun_of
 
 _MAX_DRAWN = 1500
+#: A target or a limit is drawn if it is at most this many times the front's worst value.
+_FARTHEST_BOUND = 4
 #: Below this unreliability, an axis of reliabilities has too many nines to be read.
 _READABLE = 1e-6
 
@@ -42,9 +44,16 @@ def front_charts(
     reference_name: str = "Exact front",
     units: Mapping[str, str] | None = None,
     others: Mapping[str, Array] | None = None,
+    named: Mapping[str, Array] | None = None,
+    bounds: Mapping[str, tuple[str, float]] | None = None,
+    picks: Array | None = None,
 ) -> list[Chart]:
-    """Draw the front for each pair of objectives, with the recommended design starred."""
-    units = units or {}
+    """Draw the front for each pair of objectives, with the recommended design starred.
+
+    ``named`` designs get a mark each. ``bounds`` has, by objective, the word for the most that it
+    may be, and that value. ``picks`` are the designs that a reader can pick.
+    """
+    units, bounds = units or {}, bounds or {}
 
     def chart(i: int, j: int) -> Chart:
         if names[i] in ("unreliability", "unavailability"):
@@ -53,19 +62,38 @@ def front_charts(
         def points(F: Array) -> tuple[Array, Array]:
             F = np.atleast_2d(F)
             F = F[np.unique(np.linspace(0, len(F) - 1, _MAX_DRAWN).astype(int))]
-            return axis(names[i], F[:, i])[1], axis(names[j], F[:, j], beside=reference[:, j])[1]
+            x, y = (axis(names[k], F[:, k], beside=reference[:, k])[1] for k in (i, j))
+            return x, y
+
+        def is_near(k: int) -> bool:
+            """A bound far beyond the front would squeeze it into a corner."""
+            limit, most = bounds[names[k]][1], reference[:, k].max()
+            return bool(limit <= _FARTHEST_BOUND * most)
 
         def draw(axes: Any) -> None:
             axes.plot(*points(reference), ".", ms=4, color=COLOURS[0], label=reference_name)
             if found is not None:
                 axes.plot(*points(found), "o", mfc="none", color=COLOURS[2], label="Found front")
-            for name, F in (others or {}).items():
-                axes.plot(*points(F), "D", ms=5, color=COLOURS[3], label=name)
+            for (name, F), marker in zip((others or {}).items(), cycle("Dx"), strict=False):
+                axes.plot(*points(F), marker, ms=5, color=COLOURS[3], label=name)
+            for (name, F), marker in zip((named or {}).items(), cycle("sv^<>"), strict=False):
+                style = {"ms": 7, "color": COLOURS[7], "mfc": "white", "zorder": 4}
+                axes.plot(*points(F), marker, label=label(name, 32), **style)
+            for k, line in ((i, axes.axvline), (j, axes.axhline)):
+                if names[k] in bounds and is_near(k):
+                    word, limit = bounds[names[k]]
+                    drawn = axis(names[k], np.array([limit]), beside=reference[:, k])[1][0]
+                    colour = COLOURS[2] if word == "Target" else COLOURS[6]
+                    words = word if word == "Target" else f"{word} on {noun_of(names[k])}"
+                    line(
+                        drawn, color=colour, ls="--" if k == j else ":", lw=1.3, label=label(words)
+                    )
             if chosen is not None:
                 mark(axes, *points(chosen), "Recommended")
             axes.set(xlabel=titles[0], ylabel=titles[1])
             if names[j] == "unreliability":
-                scale_unreliability(axes, reference[:, j])
+                has_line = names[j] in bounds and is_near(j)
+                scale_unreliability(axes, reference[:, j], bounds[names[j]][1] if has_line else 0)
             elif names[j] == "unavailability" and reference[:, j].min() > 0:
                 axes.set_yscale("log")
 
@@ -73,14 +101,18 @@ def front_charts(
         words = [heading(names[k]) for k in (j, i)]
         if titles[1] == "System reliability":
             words[0] = "Reliability"
-        return Chart(f"{words[0]} against {words[1].lower()}.", draw)
+        caption = f"{words[0]} against {words[1].lower()}."
+        for k in (k for k in (i, j) if names[k] in bounds and not is_near(k)):
+            which = "target" if bounds[names[k]][0] == "Target" else f"limit on {noun_of(names[k])}"
+            caption += f" The {which} lies far beyond the front."
+        return Chart(caption, draw, points=None if picks is None else np.c_[points(picks)])
 
     return [chart(i, j) for i, j in combinations(range(len(names)), 2)][:6]
 
 
-def scale_unreliability(axes: Any, unreliability: Array) -> None:
+def scale_unreliability(axes: Any, unreliability: Array, target: float = 0) -> None:
     """Give each further nine equal room on the upright axis, where there are many or several."""
-    least, most = unreliability.min(), unreliability.max()
+    least, most = unreliability.min(), max(unreliability.max(), target)
     if _is_unreadable(unreliability):
         axes.set_yscale("log")
     elif least > 1e-15 and most / least > 100:

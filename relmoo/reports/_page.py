@@ -1,21 +1,50 @@
 """A report as one self-contained HTML page, and the folder that holds it."""
 
+import base64
+import hashlib
 import re
 from collections.abc import Iterable
+from importlib.resources import files as package_files
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from relmoo.common import printable, write_folder
-from relmoo.reports._charts import render
-from relmoo.reports._document import MAX_ROWS, Chart, Report, TextTable
+from relmoo.reports._charts import render_with_places
+from relmoo.reports._document import MAX_ROWS, Chart, Drawing, Explorer, Graph, Report
+from relmoo.reports._outline import FAULT_GATES, bottom_up, outline_of
 from relmoo.version import __version__
 
 
-def _inline_svg(chart: Chart) -> str:
-    svg = render(chart).decode()
+def _inline_svg(chart: Chart) -> tuple[str, list[list[float]]]:
+    content, places = render_with_places(chart, "svg")
+    svg = content.decode()
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.S)
     start, rest = svg.split(">", 1)
-    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", start) + ">" + rest
+    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", start) + ">" + rest, places
+
+
+def _designs(explorer: Explorer) -> dict[str, Any]:
+    """Return what the page's script needs. A column that is the first design's is left out."""
+    designs: list[dict[str, Any]] = []
+    first: list[list[str]] = []
+    for table in explorer.tables:
+        columns = [list(map(printable, own)) for own in zip(*table.rows[:MAX_ROWS], strict=True)]
+        designs.append(
+            {
+                "caption": printable(table.caption),
+                "header": list(map(printable, table.header)),
+                "columns": [
+                    None if [own] == first[k : k + 1] else own for k, own in enumerate(columns)
+                ],
+                "footer": list(table.footer),
+                "labels": table.labels,
+                "flagged": sorted({column for _, column in table.flagged}),
+            }
+        )
+        first = first or columns
+    named = [[printable(name), index] for name, index in explorer.named.items()]
+    return {"designs": designs, "named": named, "start": explorer.start}
 
 
 def _filled(template: str, **values: Any) -> str:
@@ -28,15 +57,43 @@ def _filled(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(svg=_inline_svg, printable=printable)
-    environment.tests.update(table=lambda block: isinstance(block, TextTable))
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    environment.filters.update(
+        svg=_inline_svg,
+        printable=printable,
+        outline=outline_of,
+        designs=_designs,
+        kind=lambda block: type(block).__name__,
+    )
+    numbers = count(1)
     return environment.get_template(template).render(
-        max_rows=MAX_ROWS, version=__version__, **values
+        max_rows=MAX_ROWS,
+        version=__version__,
+        fault_gates=FAULT_GATES,
+        new_id=lambda word: f"{word}{next(numbers)}",
+        **values,
     )
 
 
+def _needs_symbols(block: Drawing | Graph) -> bool:
+    """Tell whether it has arrows or the gates of a fault tree."""
+    return isinstance(block, Graph) or any(own.kind in FAULT_GATES for own in bottom_up(block.tops))
+
+
 def html_page(report: Report) -> str:
-    return _filled("page.html", report=report, sections=list(report.details()))
+    sections = list(report.details())
+    drawings = [own for one in sections for own in one.blocks if isinstance(own, Drawing | Graph)]
+    # The page's policy lets this one script run, and no other.
+    script = package_files("relmoo.reports").joinpath("page.js").read_text(encoding="utf-8")
+    return _filled(
+        "page.html",
+        report=report,
+        sections=sections,
+        has_drawings=bool(drawings),
+        has_symbols=any(map(_needs_symbols, drawings)),
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
 
 
 def notebook_html(report: Report) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo.common import Array
+from relmoo.common import Array, input_files
 from relmoo.models.internal import PREDICTORS, Assessment
 from relmoo.problems.internal import records
 from relmoo.reports._charts import by_name, label
@@ -75,7 +75,36 @@ def prediction_report(assessment: Assessment, title: str) -> Report:
         left_out = records(earlier, reliability=y[:, 1], **checked.predictions)
         return {"predictions.csv": records_file(flat), "validation.csv": records_file(left_out)}
 
-    return Report(title, summary, json, model.source, list(assessment.warnings), details, files)
+    verdict = list(_verdict(assessment, len(X)))
+    return Report(
+        title,
+        summary,
+        json,
+        model.source,
+        list(assessment.warnings),
+        details,
+        files,
+        verdict=verdict,
+        inputs=input_files(model.inputs),
+    )
+
+
+def _verdict(assessment: Assessment, earlier: int) -> Iterator[str]:
+    found, errors = assessment.predictions, assessment.validation.errors
+    if len(found) == 1:
+        low, high = map(reliability, found[0]["range"])
+        value = reliability(found[0]["reliability"])
+        yield f"{found[0]['name']} is predicted to have a reliability of {value} ({low} to {high})."
+    elif found:
+        worst, best = (pick(found, key=lambda row: row["reliability"]) for pick in (min, max))
+        ends = (f"{reliability(row['reliability'])} ({row['name']})" for row in (worst, best))
+        yield f"The {len(found):,} predicted reliabilities run from {' to '.join(ends)}."
+    winner = min(errors, key=errors.__getitem__)
+    test = f"On the {earlier:,} earlier products, each predicted from others,"
+    if winner == "network":
+        yield f"{test} the network errs less than any of the simpler models."
+    else:
+        yield f"{test} a simpler model errs less than the network: {PREDICTORS[winner].lower()}."
 
 
 def membership_chart(grid: Array, degrees: Mapping[str, Any]) -> Chart:

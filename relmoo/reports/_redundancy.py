@@ -6,34 +6,24 @@ from typing import Any
 import numpy as np
 
 from relmoo.models.internal import Model, SolvedModel
-from relmoo.problems.internal import settings_of
 from relmoo.reports._charts import by_name, label, mark
 from relmoo.reports._common import front_section
-from relmoo.reports._document import Block, Chart, Section, TextTable
+from relmoo.reports._designs import DesignView
+from relmoo.reports._document import Block, Chart, Section
 from relmoo.reports._front import axis, scale_unreliability
 from relmoo.reports._small_probabilities import unreliability_chart
-from relmoo.reports._text import figure, heading, is_near_one, target_wording
+from relmoo.reports._text import figure, heading, is_near_one
 
 _MAX_RESOURCES = 8
 
 
-def summary(model: Model, solved: SolvedModel) -> Iterator[str | TextTable]:
-    problem = solved.solution.problem
-    system = solved.design.system
-    rows = [
-        [name, figure(system[name]), figure(limit), f"{system[name] / limit:.1%}"]
-        for name, limit in problem.limits.items()
-    ]
-    if rows:
-        yield TextTable(
-            "Use of each limited resource", ["Resource", "Used", "Limit", "Share"], rows
-        )
-    fails = _failure_key(solved)
-    yield f"{heading(fails)}: {figure(system[fails])}."
-    if problem.target:
-        wording = target_wording(settings_of(problem)).replace("unreliability", fails)
-        yield f"The target is {wording}."
-    if fails == "unavailability":
+def summary(model: Model, view: DesignView) -> Iterator[str]:
+    fails = _failure_key(view.solved)
+    yield f"{heading(fails)}: {figure(view.solved.design.system[fails])}."
+
+
+def notes(model: Model, view: DesignView) -> Iterator[str]:
+    if _failure_key(view.solved) == "unavailability":
         yield (
             "The figures are those of the steady state, with independent repair of each unit, no "
             "load sharing and a perfect switch."
@@ -44,17 +34,20 @@ def _failure_key(solved: SolvedModel) -> str:
     return "unreliability" if "unreliability" in solved.design.system else "unavailability"
 
 
-def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
-    problem = solved.solution.problem
+def sections(model: Model, view: DesignView) -> Iterator[Section]:
+    solved, problem = view.solved, view.problem
     rows = solved.design.subsystems
     key = _failure_key(solved)
-    fails = {heading(key): np.array([row[key] for row in rows])}
-    caption = f"Each subsystem's {key}."
-    blocks: list[Block] = [
-        unreliability_chart(caption, problem.names, fails, quantity=heading(key))
-        if is_near_one(rows)
-        else by_name(caption, problem.names, fails, heading(key))
-    ]
+    blocks: list[Block] = []
+    # Beside a backup, a subsystem's own unreliability says little of the system's.
+    if view.review.is_known_series:
+        fails = {heading(key): np.array([row[key] for row in rows])}
+        caption = f"Each subsystem's {key}."
+        blocks.append(
+            unreliability_chart(caption, problem.names, fails, quantity=heading(key))
+            if is_near_one(rows)
+            else by_name(caption, problem.names, fails, heading(key))
+        )
     shares = {}
     resources = [own for own in solved.design.system if own not in ("units", key, key[2:])]
     for name in resources[:_MAX_RESOURCES]:
@@ -62,8 +55,9 @@ def sections(model: Model, solved: SolvedModel) -> Iterator[Section]:
         shares[heading(name)] = 100 * use / (use.sum() or 1)
     if shares:
         blocks.append(by_name("Where the resources go.", problem.names, shares, "Share (%)"))
-    yield Section("The design", blocks)
-    yield from front_section(solved) if problem.n_obj > 1 else _trade_off(solved)
+    if blocks:
+        yield Section("The design", blocks)
+    yield from front_section(view) if problem.n_obj > 1 else _trade_off(solved)
     if model.reference and model.reference.provenance:
         yield Section("Provenance", [model.reference.provenance])
 

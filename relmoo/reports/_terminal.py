@@ -20,7 +20,10 @@ def print_report(report: Report, console: Console, warn: Callable[[str], None]) 
     _print_blocks(report.verdict, console)
     for warning in report.warnings:
         warn(warning)
-    _print_blocks([*report.summary, *report.notes], console)
+    _print_blocks([*report.summary, *report.brief], console)
+    if report.notes:
+        console.print(Text("Assumptions and notes"), style="bold")
+        _print_blocks(report.notes, console)
 
 
 def _print_blocks(blocks: Iterable[str | TextTable], console: Console) -> None:

@@ -5,7 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
-from relmoo.reports._document import TextTable
+from relmoo.reports._columns import aligned, percent, signed
+from relmoo.reports._document import MAX_ROWS, TextTable
+from relmoo.reports._units import HOURS, Units, converted, unit_of
 
 #: A reliability with a smaller complement has more nines than a reader can count.
 _READABLE = 1e-6
@@ -63,31 +65,78 @@ _SAFE_SIDE = {
     "failure_rate": ROUND_FLOOR,
     "unreliability": ROUND_FLOOR,
 }
-_HEADINGS = {
-    "mtbf": "MTBF (h)",
-    "mttf": "MTTF (h)",
-    "mttr": "MTTR (h)",
-    "failure_rate": "failure rate (1/h)",
-    "repair_time": "repair time (h)",
+_NOUNS = {
+    "mtbf": "MTBF",
+    "mttf": "MTTF",
+    "mttr": "MTTR",
     "weibull_shape": "Weibull shape",
-    "weibull_scale": "Weibull scale (h)",
-    "b10_life": "B10 life (h)",
+    "weibull_scale": "Weibull scale",
+    "b10_life": "B10 life",
 }
+#: The columns that hold a signed margin, and those that hold a share of a whole.
+MARGIN, _SHARES = "present_margin", ("share", "present_share", "share_of_risk", "fussell_vesely")
+#: The most that a share can be, with its rounding.
+_WHOLE = 1 + 1e-9
+#: Figures that keep their digits however small they are, beside rates and times.
+_RATIOS = ("unreliability", "unavailability", "birnbaum", "share_kept")
 
 
-def heading(key: str) -> str:
-    for ending, words in _HEADINGS.items():
+def noun_of(key: str) -> str:
+    for ending, words in _NOUNS.items():
         if key.endswith(ending):
             key = key.removesuffix(ending) + words
-    words = key.replace("_", " ")
-    return words[:1].upper() + words[1:]
+    return key.replace("_", " ")
+
+
+def heading(key: str, units: Units = HOURS) -> str:
+    words, unit = noun_of(key), unit_of(key, units)
+    return words[:1].upper() + words[1:] + (f" ({unit.name})" if unit else "")
+
+
+def _is_reliability(key: str) -> bool:
+    return key.split("_")[-1] in ("reliability", "availability")
 
 
 def cell(key: str, value: Any, required: bool = False, decimals: int = 0) -> str:
     rounding = _SAFE_SIDE.get(key, ROUND_HALF_EVEN) if required else ROUND_HALF_EVEN
-    if key.split("_")[-1] in ("reliability", "availability") and isinstance(value, float):
+    if _is_reliability(key) and isinstance(value, float):
         return reliability(value, rounding, decimals)
     return figure(value, 5, rounding)
+
+
+def column(
+    key: str,
+    values: Sequence[Any],
+    required: bool = False,
+    units: Units = HOURS,
+    has_total: bool = False,
+) -> list[str]:
+    """Write a column's values in its unit, and all its numbers in one format.
+
+    With ``has_total``, the last is the system's, which is a result and no requirement to round.
+    """
+    if key == MARGIN:
+        return [own if isinstance(own, str) else signed(own) for own in values]
+    # A user's resource may have such a name too.
+    if key in _SHARES and all(own <= _WHOLE for own in values if isinstance(own, int | float)):
+        return [own if isinstance(own, str) else percent(own) for own in values]
+    values = [converted(key, value, units) for value in values]
+    numbers = {
+        k: own for k, own in enumerate(values) if isinstance(own, float) and math.isfinite(own)
+    }
+    rounding = _SAFE_SIDE.get(key, ROUND_HALF_EVEN) if required else ROUND_HALF_EVEN
+    total = len(values) - 1 if has_total else None
+    pairs = [(own, ROUND_HALF_EVEN if k == total else rounding) for k, own in numbers.items()]
+    if _is_reliability(key):
+        decimals = max(map(_decimals, numbers.values()), default=0)
+        texts = [
+            f"{own:.{decimals}f}" if own in (0, 1) else reliability(own, way, decimals)
+            for own, way in pairs
+        ]
+    else:
+        texts = aligned(pairs, is_amount=unit_of(key, units) is None and not key.endswith(_RATIOS))
+    written = dict(zip(numbers, texts, strict=True))
+    return [written[k] if k in written else figure(own) for k, own in enumerate(values)]
 
 
 def safe_side(key: str, value: Any) -> Any:
@@ -138,25 +187,32 @@ def table_of(
     total: Mapping[str, Any] | None = None,
     required: bool = False,
     failure_side: bool = False,
+    units: Units = HOURS,
+    headings: Mapping[str, str] | None = None,
 ) -> TextTable:
     """Lay out records that share their keys, of which the first is the name.
 
     Beside a reliability, its unreliability is shown only if that is too near 1 to be read, or if
-    the user stated unreliabilities (``failure_side``). If both hold, it stands alone.
+    the user stated unreliabilities (``failure_side``). If both hold, it stands alone. Only the
+    first ``MAX_ROWS`` are laid out. ``headings`` replace the usual ones of some keys.
     """
+    length, rows = len(rows), rows[:MAX_ROWS]
     needless = _needless([*rows, total or {}], failure_side)
     keys = [key for key in rows[0] if key not in needless]
     words = [all(isinstance(row[key], str) for row in rows) for key in keys]
     labels = words.index(False) if False in words else len(keys)
-    places = {key: max(_decimals(row[key]) for row in rows) for key in keys}
-    footer = []
-    if total is not None:
-        footer = [
-            "System",
-            *(
-                cell(key, total[key], False, places[key]) if key in total else ""
-                for key in keys[1:]
-            ),
-        ]
-    body = [[cell(key, row[key], required, places[key]) for key in keys] for row in rows]
-    return TextTable(caption, [first, *map(heading, keys[1:])], body, max(labels, 1), footer)
+    columns = []
+    for key in keys:
+        values = [row[key] for row in rows]
+        if total is not None:
+            values.append("System" if key == keys[0] else total.get(key, ""))
+        columns.append(column(key, values, required, units, has_total=total is not None))
+    lines = [list(line) for line in zip(*columns, strict=True)]
+    short = frozenset(
+        (k, keys.index(MARGIN))
+        for k, line in enumerate(lines)
+        if MARGIN in keys and line[keys.index(MARGIN)].startswith("-")
+    )
+    header = [first, *((headings or {}).get(key) or heading(key, units) for key in keys[1:])]
+    footer = lines.pop() if total is not None else []
+    return TextTable(caption, header, lines, max(labels, 1), footer, length, flagged=short)

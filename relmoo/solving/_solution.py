@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from relmoo.algorithms.internal import variables_of
-from relmoo.common import Array
+from relmoo.common import Array, Showable
 from relmoo.solving._optima import objective_names
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Showable):
     """Feasible designs of a problem, and how good they are known to be.
 
     Attributes

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -15,6 +16,14 @@ from relmoo.systems._gates import Gate, Gates
 from relmoo.systems._modules import independent
 from relmoo.systems._network import network_gates
 from relmoo.systems._paths import path_gates
+from relmoo.systems._written import (
+    Written,
+    WrittenGate,
+    written_blocks,
+    written_fault_tree,
+    written_paths,
+    written_vote,
+)
 
 MAX_PARTS = 1_000_000
 Item: TypeAlias = "int | Structure"
@@ -58,27 +67,33 @@ class Structure:
     @classmethod
     def _vote(cls, k: int | None, items: Sequence["Item | Iterable[Item]"]) -> Self:
         gates, inputs, size = Gates(), [], 0
+        written: list[Written] = []
         for group in items:
             for item in group if isinstance(group, Iterable) else [group]:
                 if isinstance(item, Structure):
                     size = max(size, item.n_parts)
                     inputs.append(gates.adopt(item._gates, item._top))
+                    written.append(item._written)
                 else:
                     inputs.append(_part(item))
                     size = max(size, inputs[-1] + 1)
-        return cls(gates, gates.add(_checked_vote(k, inputs)), size)
+                    written.append(([], inputs[-1]))
+        vote = _checked_vote(k, inputs)
+        return cls(gates, gates.add(vote), size)._written_as(written_blocks(vote.k, written))
 
     @classmethod
     def from_paths(cls, paths: Iterable[Iterable[int]]) -> Self:
         """Works if all the parts of at least one path work."""
         try:
-            sets = [frozenset(map(_part, path)) for path in paths]
+            ordered = [list(dict.fromkeys(map(_part, path))) for path in paths]
         except TypeError:
             raise InputError("paths must be a list of lists of parts") from None
+        sets = list(map(frozenset, ordered))
         if not sets or not all(sets):
             raise InputError("at least one path is needed, and each needs at least one part")
         gates = Gates()
-        return cls(gates, path_gates(gates, sets), max(map(max, sets)) + 1)._compiled()
+        built = cls(gates, path_gates(gates, sets), max(map(max, sets)) + 1)
+        return built._written_as(written_paths(ordered))._compiled()
 
     @classmethod
     def from_network(
@@ -103,7 +118,12 @@ class Structure:
             raise InputError(f"parts must have one entry for each of the {len(ends)} edges")
         gates = Gates()
         links = [(a, b, part) for (a, b), part in zip(ends, owners, strict=True)]
-        return cls(gates, network_gates(gates, links, source, target), max(owners) + 1)._compiled()
+        built = cls(gates, network_gates(gates, links, source, target), max(owners) + 1)
+        junctions = [*ends, (source, target)]
+        numbers = {end: k for k, end in enumerate(dict.fromkeys(chain(*junctions)), 1)}
+        numbered = tuple((numbers[a], numbers[b]) for a, b in junctions)
+        network = WrittenGate("network", tuple(owners), ends=numbered)
+        return built._written_as(([network], ~0))._compiled()
 
     @classmethod
     def from_fault_tree(
@@ -147,7 +167,18 @@ class Structure:
             raise InputError(
                 f"the fault tree needs one top gate, not {shown(tops)}; name it in top"
             )
-        return cls(built, refs[choice("gate", tops[0], gates)], len(parts))._compiled()
+        structure = cls(built, refs[choice("gate", tops[0], gates)], len(parts))
+        in_order = {name: gates[name] for name in order if name in gates}
+        return structure._written_as(written_fault_tree(in_order, parts, tops[0]))._compiled()
+
+    @cached_property
+    def _written(self) -> Written:
+        """How it was written. As a cached property, this is no part of a study's fingerprint."""
+        return list(map(written_vote, self._gates)), self._top
+
+    def _written_as(self, written: Written) -> Self:
+        self._written = written
+        return self
 
     def _compiled(self) -> Self:
         _ = self._circuit
@@ -257,6 +288,11 @@ def reliability_of(works: Array, fails: Array) -> Array:
 def circuit_of(structure: Structure) -> Circuit:
     """Return the compiled form, which takes unchecked arrays and keeps both R and 1 - R."""
     return structure._circuit
+
+
+def written_form(structure: Structure) -> Written:
+    """Return the gates as their author gave them, with their names."""
+    return structure._written
 
 
 def modules_of(structure: Structure) -> tuple[list[Gate], list[int]]:

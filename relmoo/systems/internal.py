@@ -25,6 +25,7 @@ from relmoo.systems._lives import (
     mtbf_of,
 )
 from relmoo.systems._mission import IMPROVEMENTS, PRESENT, Mission, Operation, refuse_fixed_excess
+from relmoo.systems._outline import Node, structure_outline, system_nodes, system_outline
 from relmoo.systems._reach import obstacles, out_of_reach
 from relmoo.systems._repair import repaired_group
 from relmoo.systems._state import State, mean_rate, mean_repair_time, required_state, state_of
@@ -63,6 +64,7 @@ __all__ = [
     "Mission",
     "MissionHazard",
     "MissionReliability",
+    "Node",
     "Operation",
     "RecordData",
     "Redundancy",
@@ -103,4 +105,7 @@ __all__ = [
     "state_of",
     "stated_vote",
     "stray_parents",
+    "structure_outline",
+    "system_nodes",
+    "system_outline",
 ]

@@ -17,6 +17,7 @@ from relmoo.tables._numbers import half_digit, is_number, rounding_of, written
 from relmoo.tables._options import TableOptions
 from relmoo.tables._probabilities import PERCENT, hours_covered
 from relmoo.tables._sheets import frame_sheet, read_sheets
+from relmoo.tables._spelling import Spelling, Unit, unit_in, unit_named
 from relmoo.tables._table import NO_VALUE, Table, find_table, repeated
 from relmoo.tables._total_rows import measure_in_label
 from relmoo.tables._units import RATE_WORDS, UNITS, hours_in, per_hour, with_unit
@@ -33,8 +34,10 @@ __all__ = [
     "UNITS",
     "WEAKER_SYNONYMS",
     "Sheet",
+    "Spelling",
     "Table",
     "TableOptions",
+    "Unit",
     "find_table",
     "frame_sheet",
     "half_digit",
@@ -52,6 +55,8 @@ __all__ = [
     "rounding_of",
     "split_header",
     "text_of",
+    "unit_in",
+    "unit_named",
     "warn_of_unused",
     "with_unit",
     "words",

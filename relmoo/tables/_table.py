@@ -2,6 +2,7 @@
 
 import numbers
 import re
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -52,6 +53,8 @@ class Table(Layout):
         self.grouped: dict[str, list[int]] = {}
         #: The fields in which a number had no unit, so that hours were assumed.
         self.without_unit: set[str] = set()
+        #: How many numbers of each field were read in each unit.
+        self.units_read: dict[str, Counter[str]] = {}
         self._percent: dict[int, bool] = {}
         self._found_units: dict[str, str] = {}
 
@@ -213,6 +216,7 @@ class Table(Layout):
         """Return what reads one cell of a field, given the cell and its row."""
         scale = {words(str(k)): v for k, v in self.options.ratings.get(field, {}).items()}
         factors = {"": self.factor(field, unit)} if field in UNITS else {}
+        units_read = self.units_read.setdefault(field, Counter())
 
         def measured(cell: Any, row: int) -> float:
             value, own = self.value(cell)
@@ -222,6 +226,7 @@ class Table(Layout):
                 self.without_unit.add(field)
             if own not in factors:
                 factors[own] = self.factor(field, own)
+            units_read[own or unit] += 1
             return value * factors[own]
 
         def plain(cell: Any, row: int) -> float:

@@ -22,7 +22,7 @@ def test_main_job(cli):
     page = Path("out/report.html").read_text(encoding="utf-8")
     for words in ("Exact front", "Recommended", "Interval scores", "propagate", "Caution sweep"):
         assert words in page
-    assert not re.search(r"https?:|<script|src=", page)
+    assert not re.search(r"https?:|src=|@import", page)
 
 
 def test_search_states_its_gap_and_repeats_itself(cli):
