@@ -8,11 +8,22 @@ from pathlib import Path
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import ablation, accuracy, harness, peers, proofs, rivals, scale, speed, studies
+from benchmarks import (
+    ablation,
+    accuracy,
+    harness,
+    peers,
+    proofs,
+    rivals,
+    robust,
+    scale,
+    speed,
+    studies,
+)
 
 PARTS = {
     part.__name__.split(".")[1]: part
-    for part in (speed, peers, proofs, scale, accuracy, harness, rivals, studies, ablation)
+    for part in (speed, peers, proofs, robust, scale, accuracy, harness, rivals, studies, ablation)
 }
 
 

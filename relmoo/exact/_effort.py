@@ -14,12 +14,17 @@ from relmoo.systems.internal import rate_limit
 
 
 def share_with_caps(caps: Array, weights: Array, total: float) -> Array:
-    """Return min(caps, k × weights), with the largest k that keeps the sum within the total."""
+    """Return min(caps, k × weights), with the largest k that keeps the sum within the total.
+
+    ``weights`` may have several rows, each of which gives a row of the result.
+    """
     if caps.sum() <= total:
-        return caps.copy()
+        return np.array(np.broadcast_to(caps, weights.shape))
     order = (caps / weights).argsort()
-    capped = np.r_[0, caps[order].cumsum()[:-1]]
-    level = ((total - capped) / weights[order][::-1].cumsum()[::-1]).max()
+    capped = np.zeros(weights.shape)
+    capped[..., 1:] = caps[order].cumsum(axis=-1)[..., :-1]
+    uncapped = np.take_along_axis(weights, order, axis=-1)[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    level = ((total - capped) / uncapped).max(axis=-1, keepdims=True)
     values: Array = np.minimum(caps, level * weights)
     return values
 

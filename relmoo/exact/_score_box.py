@@ -20,6 +20,7 @@ from relmoo.exact._cost_model import MAX_EXPONENT
 
 #: Every corner is tried while the corners times the subsystems stay within this.
 _MOST_TERMS = 2**18
+_MOST_VERTICES = 64
 #: Terms that are computed at once, which keeps them in the processor's cache.
 _BLOCK = 2**16
 #: With so many scales, the slices add far less to the bound than the one split score does.
@@ -62,7 +63,10 @@ class ScoreBox:
         self.low, self.high, self.quantity = low, high, quantity
         self.top = np.where(live, high, low) if high[live].any() else high
         self.vague = np.flatnonzero((self.top > low) & live)
-        self.is_exact = 2 ** len(self.vague) * len(low) <= _MOST_TERMS or not len(self.vague)
+        # If all scores can be 0, any one can have all the weight, and those are all the vertices.
+        self._is_simplex = not low.any() and 0 < len(self.vague) <= _MOST_VERTICES
+        is_few = 2 ** len(self.vague) * len(low) <= _MOST_TERMS or not len(self.vague)
+        self.is_exact = is_few or self._is_simplex
         self.most_weights = share(high, sums_of_others(low))
         self.least_weights = share(low, sums_of_others(high))
 
@@ -70,6 +74,8 @@ class ScoreBox:
     def corners(self) -> Array:
         """The weights at each corner that can be the worst, one a row."""
         size = len(self.vague)
+        if self._is_simplex:
+            return np.asfortranarray(self.vague[:, None] == np.arange(len(self.low)), dtype=float)
         is_low = (np.arange(2**size)[:, None] >> np.arange(size)) & 1 > 0
         scores = np.tile(self.top, (2**size, 1))
         scores[:, self.vague] = np.where(is_low, self.low[self.vague], self.top[self.vague])
@@ -78,9 +84,15 @@ class ScoreBox:
 
     def at_corners(self, efforts: Array) -> Array:
         """Return the sum at each of ``corners``, for rows of efforts."""
-        sums = np.zeros((len(efforts), len(self.corners)))
-        for effort, weights, units in zip(efforts.T, self.corners.T, self.quantity, strict=True):
-            sums += units * terms(effort[:, None], weights)
+        sums, own = np.zeros((2, len(efforts), len(self.corners)))
+        can_overflow = (efforts * self.most_weights).max(axis=0, initial=0) > MAX_EXPONENT
+        # This loop is most of an evaluation's time, so it works in place.
+        for k, weights in enumerate(self.corners.T):
+            np.multiply(efforts[:, k, None], weights, out=own)
+            if can_overflow[k]:
+                np.minimum(own, MAX_EXPONENT, out=own)
+            np.exp(own, out=own)
+            sums += own if self.quantity[k] == 1 else self.quantity[k] * own
         return sums
 
     def blocks(self, efforts: Array) -> list[Array]:
@@ -104,27 +116,28 @@ class ScoreBox:
             self.quantity * terms(efforts, within) * (1 + efforts * (weights - within))
         )
 
-    def _knapsack(self, efforts: Array, scale: Array) -> tuple[Array, Array, Array]:
-        """Return the value and the marginal slope, and the scores with the split one rounded."""
-        vague, rows = self.vague, np.arange(len(efforts))
-        width = (self.top - self.low)[vague]
-        base = self._extended(efforts, self.low * scale[:, None])
-        gain = (self._extended(efforts, self.top * scale[:, None]) - base)[:, vague]
-        slopes, room = gain / width, 1 / scale - self.low.sum()
-        order = (-slopes).argsort(axis=1)
-        used = width[order].cumsum(axis=1)
-        place = np.minimum((used < room[:, None]).sum(axis=1), len(vague) - 1)
-        split = order[rows, place]
-        slope = slopes[rows, split]
-        # The dual form bounds the knapsack at any slope, whatever rounding did to the order.
-        value = base.sum(axis=1) + slope * room
-        value += np.maximum(gain - slope[:, None] * width, 0).sum(axis=1)
-        is_taken = (used[rows, place] - room < width[split] / 2) | (not self.low.any())
-        is_high = np.zeros(order.shape, dtype=bool)
-        is_high[rows[:, None], order] = np.arange(len(vague)) < (place + is_taken)[:, None]
-        scores = np.tile(self.low, (len(rows), 1))
-        scores[:, vague] = np.where(is_high, self.top[vague], self.low[vague])
-        return value, slope / scale, scores
+    def _at_scale(self, efforts: Array, scale: Array) -> tuple[Array, Array, Array]:
+        """Return the knapsack's value and marginal slope, and the scores of a corner near it."""
+        low, high = (self._extended(efforts, end * scale[:, None]) for end in (self.low, self.top))
+        value, slope, shares = _knapsack(
+            (high - low)[:, self.vague],
+            (self.top - self.low)[self.vague],
+            1 / scale - self.low.sum(),
+        )
+        is_high = np.zeros(efforts.shape, dtype=bool)
+        is_high[:, self.vague] = shares >= (0.5 if self.low.any() else shares.max(1, keepdims=True))
+        return low.sum(axis=1) + value, slope / scale, np.where(is_high, self.top, self.low)
+
+    def _by_chords(self, efforts: Array) -> Array:
+        """Bound each term by its chord between the weight's limits, which suits wide intervals."""
+        ends = self.least_weights, self.most_weights
+        low, high = (self.quantity * terms(efforts, end) for end in ends)
+        width = np.maximum(ends[1] - ends[0], ROUNDING)
+        room = np.full(len(efforts), 1 - ends[0].sum() + len(width) * ROUNDING)
+        # The cap on the exponent ends convexity, and leaves only the highest weights as a bound.
+        is_capped = (efforts * ends[1]).max(axis=1) > MAX_EXPONENT
+        gain = np.where(is_capped, (high - low).sum(axis=1), _knapsack(high - low, width, room)[0])
+        return np.asarray(low.sum(axis=1) + gain)
 
     def _by_scales(self, efforts: Array) -> Worst:
         rows = np.arange(len(efforts))
@@ -138,16 +151,15 @@ class ScoreBox:
                 else:
                     k = _slice_bounds(*known).argmax(axis=1)
                     scale = np.sqrt(known[0, rows, k] * known[0, rows, k + 1])
-                value, slope, corner = self._knapsack(efforts, scale)
+                value, slope, corner = self._at_scale(efforts, scale)
                 is_higher = value > highest
                 highest[is_higher], scores[is_higher] = value[is_higher], corner[is_higher]
                 known = np.dstack([known, np.stack([scale, value, slope])])
                 known = np.take_along_axis(known, known[0].argsort(axis=1)[None], axis=2)
             bound = _slice_bounds(*known).max(axis=1)
-        plain = (self.quantity * terms(efforts, self.most_weights)).sum(axis=1)
-        # The cap on the exponent ends convexity, which the plain bound does not need.
+            chords = self._by_chords(efforts)
         is_capped = (efforts * self.most_weights).max(axis=1) > MAX_EXPONENT
-        bound = np.where(is_capped, plain, np.fmin(bound * (1 + ROUNDING), plain))
+        bound = np.where(is_capped, chords, np.fmin(bound, chords)) * (1 + ROUNDING)
         return Worst(bound, scores / scores.sum(axis=1, keepdims=True))
 
     def least(self, efforts: Array) -> float:
@@ -188,6 +200,20 @@ class ScoreBox:
             lambda step: total(found.x + step), bounds=near, options={"xatol": 1e-15}
         )
         return float(min(found.fun, closer.fun, total(start), total(end)))
+
+
+def _knapsack(gains: Array, widths: Array, room: Array) -> tuple[Array, Array, Array]:
+    """Return each row's best gain, its marginal slope, and the share taken of each item."""
+    slopes, rows = gains / widths, np.arange(len(gains))
+    order = (-slopes).argsort(axis=1)
+    used = widths[order].cumsum(axis=1)
+    place = np.minimum((used < room[:, None]).sum(axis=1), len(widths) - 1)
+    slope = slopes[rows, order[rows, place]]
+    # The dual form bounds the knapsack at any slope, whatever rounding did to the order.
+    value = slope * room + np.maximum(gains - slope[:, None] * widths, 0).sum(axis=1)
+    shares = np.empty(gains.shape)
+    shares[rows[:, None], order] = (1 + (room[:, None] - used) / widths[order]).clip(0, 1)
+    return value, slope, shares
 
 
 def _slice_bounds(scales: Array, values: Array, slopes: Array) -> Array:

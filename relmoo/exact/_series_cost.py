@@ -54,6 +54,11 @@ class SeriesPath:
         """Return a cost that no design as reliable as each of these can be below."""
         return self._model._cost_with(rooms)
 
+    def _spread(
+        self, objectives: Callable[[Array], Array], start: float, end: float, n_points: int
+    ) -> Array:
+        return spread_evenly(objectives, start, end, n_points)
+
     def _on_grid(self, rising: Callable[[Array, Array], Array], grid: Array) -> Array:
         return rising(*self._figures(self._rooms(grid)))
 
@@ -148,7 +153,7 @@ class SeriesPath:
             # Of R and R - 1, which differ by a constant, use the one with more digits.
             return np.column_stack([costs, np.expm1(-hazards) if is_reliable else np.exp(-hazards)])
 
-        positions = spread_evenly(objectives, start, end, n_points)[1:-1]
+        positions = self._spread(objectives, start, end, n_points)[1:-1]
         return [first, self._spending(positions, target, budget, False), last]
 
     def _too_dear(self, target: Target, budget: float, cheapest: Rounded) -> InfeasibleError:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import Array
+from relmoo.exact._common import spread_evenly
 from relmoo.exact._cost_model import CostModel, model_arguments, upper_bounds
 from relmoo.exact._mixed_costs import Depths
 from relmoo.exact._score_box import ScoreBox, Worst, terms
@@ -16,6 +17,7 @@ from relmoo.exact._worst_mixture import Saddle, saddle
 
 #: As in ``CostModel``, for a reliability at its pole.
 _NO_ROOM = 1e-200
+_PILOT_POINTS = 17
 
 
 def _efforts(model: CostModel, room: Array) -> Array:
@@ -134,9 +136,33 @@ class WorstPath(SeriesPath):
     def _solve_block(self, positions: Array) -> Array:
         fresh = np.array([own for own in np.unique(positions).tolist() if own not in self._known])
         if len(fresh):
-            found = saddle(self._space, self._box, self._prices(fresh))
+            found = saddle(self._space, self._box, self._prices(fresh), self._guides(fresh))
             self._known.update(zip(fresh.tolist(), map(Saddle, *found), strict=True))
         return self._space.rooms(np.array([self._known[own].depths for own in positions.tolist()]))
+
+    def _guides(self, positions: Array) -> Array | None:
+        """Interpolate between the positions solved so far, if all the new ones lie among them."""
+        known = np.array(sorted(self._known))
+        if not len(known) or positions.min() < known[0] or positions.max() > known[-1]:
+            return None
+        right = known.searchsorted(positions)
+        before, after = (
+            np.array([self._known[own].guides for own in known[places].tolist()])
+            for places in (right - 1, right)
+        )
+        shares = (positions - known[right - 1]) / (known[right] - known[right - 1])
+        return np.asarray(before + shares[:, None] * (after - before))
+
+    def _spread(
+        self, objectives: Callable[[Array], Array], start: float, end: float, n_points: int
+    ) -> Array:
+        """Each point is dear, so only a few are placed with care."""
+        from scipy.interpolate import PchipInterpolator
+
+        pilot = spread_evenly(objectives, start, end, min(n_points, _PILOT_POINTS))
+        return np.asarray(
+            PchipInterpolator(np.linspace(0, 1, len(pilot)), pilot)(np.linspace(0, 1, n_points))
+        )
 
     def _least_costs(self, positions: Array, rooms: Array) -> Array:
         floors = np.array([self._known[own].floors for own in positions.tolist()])

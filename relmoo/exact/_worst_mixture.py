@@ -24,29 +24,38 @@ _NEWTON_STEPS = 80
 _CENTRING, _TO_BOUNDARY = 0.05, 0.995
 #: A row whose steps had to be cut to this share has stalled.
 _LEAST_PACE = 1e-6
-_ASCENT_STEPS = 60
+_ASCENT_STEPS, _SINGLE_STEPS = 60, 30
+#: With a gap above this share of the development cost, a second kind of mixture is tried.
+_LOOSE = 2e-3
+#: A high score keeps some chance, for without any the design would ignore what it costs.
+_LEAST_KEPT, _LEAST_CHANCE = 0.2, 1e-12
 #: The chances of single scores are settled once they can gain no more than this share of the cost.
-_SETTLED = 1e-9
+_SETTLED = 1e-8
 
 
 class Saddle(NamedTuple):
-    """Rows of depths. No design's worst cost plus priced hazard is below its row's ``floors``."""
+    """Rows of depths. No design's worst cost plus priced hazard is below its row's ``floors``.
+
+    ``guides`` let the solver start at a price nearby: they are the depths, or else the chances.
+    """
 
     depths: Array
     floors: Array
+    guides: Array
 
 
-def saddle(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
+def saddle(space: Depths, box: ScoreBox, prices: Array, guides: Array | None = None) -> Saddle:
     """Return the robust design at each price."""
-    return (_by_corners if box.is_exact else _by_chances)(space, box, prices)
+    return (_by_corners if box.is_exact else _by_chances)(space, box, prices, guides)
 
 
-def _by_corners(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
+def _by_corners(space: Depths, box: ScoreBox, prices: Array, depths: Array | None) -> Saddle:
     # A dearest mixture needs one corner more than there are scores; the rest are candidates.
     needed = len(box.vague) + 1
     size = min(2 * needed + 2, len(box.corners))
-    middle = box.corners.mean(axis=0)[None, None]
-    depths = space.respond(middle, np.ones((1, 1, 1)), prices).depths
+    if depths is None:
+        middle = box.corners.mean(axis=0)[None, None]
+        depths = space.respond(middle, np.ones((1, 1, 1)), prices).depths
     members, chances = np.zeros((len(prices), size), dtype=int), np.zeros((len(prices), size))
     floors, rows = np.full(len(prices), -np.inf), np.arange(len(prices))
     reached = np.zeros(len(prices))
@@ -66,7 +75,7 @@ def _by_corners(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
         has_risen = found.values > floors[rows]
         floors[rows] = np.maximum(floors[rows], found.values)
         rows = rows[has_risen]
-    return Saddle(depths, floors)
+    return Saddle(depths, floors, depths)
 
 
 class _Mixture(NamedTuple):
@@ -164,31 +173,59 @@ def _chances(
     # A higher score takes weight from all, which costs this much for each unit of weight.
     dilution = (mean * space.efforts(found.depths)).sum(axis=1, keepdims=True)
     slopes = each[:, 1] - each[:, 0] - dilution * width * scale
-    own = (high - low) / mean * (high - low) * space.effort_slopes(found.depths) * found.give
+    own = (high - low) / mean * space.effort_slopes(found.depths) * found.give * (high - low)
     shared = dilution * (width * scale) ** 2
     return _Chances(chances, found.depths, values, slopes, own + shared + _TINY * (1 + dilution))
 
 
-def _by_chances(space: Depths, box: ScoreBox, prices: Array) -> Saddle:
-    even = np.tile(np.where(box.top > box.low, 0.5, 0), (len(prices), 1))
-    state, pace = _chances(space, box, even, prices, None), np.ones(len(prices))
+def _by_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None) -> Saddle:
+    if start is None:
+        start = np.full((len(prices), len(box.low)), 0.5)
+    state, pace = _chances(space, box, start, prices, None), np.ones(len(prices))
     for _ in range(_ASCENT_STEPS):
         gains = (np.maximum(state.slopes, 0) - state.chances * state.slopes).sum(axis=1)
         rows = np.flatnonzero((gains > _SETTLED * state.values) & (pace > _LEAST_PACE))
         if not len(rows):
             break
         limit = state.curvatures[rows] / pace[rows, None]
-        moved = (state.chances[rows] + state.slopes[rows].clip(-limit, limit) / limit).clip(0, 1)
+        moved = state.chances[rows] + state.slopes[rows].clip(-limit, limit) / limit
+        moved = moved.clip(np.maximum(_LEAST_KEPT * state.chances[rows], _LEAST_CHANCE), 1)
         trial = _chances(space, box, moved, prices[rows], state.depths[rows])
         is_taken = trial.values > state.values[rows]
         for old, new in zip(state, trial, strict=True):
             old[rows[is_taken]] = new[is_taken]
         pace[rows] = np.where(is_taken, np.minimum(1.5 * pace[rows], 1), pace[rows] / 3)
-    weights = weights_by_chances(box, state.chances)
-    return Saddle(state.depths, _two_ends(space, weights, state.chances, prices, state.depths)[2])
+    weights = _jensen_weights(box, state.chances)
+    floors = _two_ends(space, weights, state.chances, prices, state.depths)[2]
+    depths, worst = state.depths, _worst_values(space, box, state.depths, prices)
+    rows = np.flatnonzero(worst - floors > _LOOSE * (worst - space.rest(depths, prices)))
+    if len(rows):
+        other, values = _by_single_highs(space, box, prices[rows])
+        is_better = _worst_values(space, box, other, prices[rows]) < worst[rows]
+        depths[rows[is_better]], floors[rows] = other[is_better], np.maximum(floors[rows], values)
+    return Saddle(depths, floors, state.chances)
 
 
-def weights_by_chances(box: ScoreBox, chances: Array) -> Array:
+def _worst_values(space: Depths, box: ScoreBox, depths: Array, prices: Array) -> Array:
+    return np.asarray(box.worst(space.efforts(depths)).bound + space.rest(depths, prices))
+
+
+def _by_single_highs(space: Depths, box: ScoreBox, prices: Array) -> tuple[Array, Array]:
+    """Mix the corners with one high score, which are the worst if the lower ends are near 0."""
+    widest = (box.top - box.low).max()
+    lows = share(box.low, sums_of_others(box.low) + widest)
+    weights = np.stack([lows, share(box.top, sums_of_others(box.low))])[None]
+    chances, depths = np.full((len(prices), len(lows)), 1 / len(lows)), None
+    for _ in range(_SINGLE_STEPS):
+        found, each, values = _two_ends(space, weights, chances, prices, depths)
+        depths, gains = found.depths, np.maximum(each[:, 1] - each[:, 0], _TINY)
+        chances = chances * (gains / gains.max(axis=1, keepdims=True))
+        chances = np.maximum(chances / chances.sum(axis=1, keepdims=True), _LEAST_CHANCE)
+        chances /= chances.sum(axis=1, keepdims=True)
+    return found.depths, values
+
+
+def _jensen_weights(box: ScoreBox, chances: Array) -> Array:
     """Return each subsystem's low and high weight, with the other scores at their means.
 
     A subsystem's cost is convex in the sum of the others' scores. So by Jensen's inequality these

@@ -35,8 +35,8 @@ _AVERAGING_ROUNDS = 6
 #: A constraint within this of its limit, in logarithms, counts as active.
 _ACTIVE = 1e-7
 _PILOT_POINTS = 9
-#: A front of more points than this is bounded from its ends only, as each proof is a search.
-_MOST_PROOFS = 200
+#: Each proof is a search, so on a longer front the points between take a neighbour's bound.
+_MOST_PROOFS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -285,13 +285,15 @@ class WorstOnStructure:
         costs = spread_evenly(
             lambda own: np.c_[own, np.interp(own, pilot, fails)], *ends, n_points
         )[1:-1].tolist()
-        points = [replace(at_cost(cost), goal=HAZARD, bound=last.bound) for cost in costs]
-        if n_points > _MOST_PROOFS:
-            return points
-        for k, point in enumerate(points):
-            if not has_passed(self._deadline):
-                point = self.proven(point, point.figures[COST], 1 / (len(points) - k))
-                points[k] = replace(point, bound=max(point.bound, last.bound))
+        points, bound = [at_cost(cost) for cost in costs], last.bound
+        stride = -(-len(points) // _MOST_PROOFS)
+        # What bounds a point also bounds the cheaper ones, so go from the dearest down.
+        for k in reversed(range(len(points))):
+            point = replace(points[k], goal=HAZARD, bound=0.0)
+            if k % stride == 0 and not has_passed(self._deadline):
+                point = self.proven(point, costs[k], stride / (k + stride))
+            bound = max(bound, point.bound)
+            points[k] = replace(point, bound=bound)
         return points
 
 

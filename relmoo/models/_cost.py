@@ -180,9 +180,17 @@ class CostReliabilityModel(SystemModel):
         """Each subsystem's six scores as one interval."""
         return [six_factor_score(scores) for scores in self.scores or ()]
 
+    @property
+    def report_name(self) -> str:
+        return "robust" if self.robust else "cost"
+
     def sweep(self, solution: Solution) -> Sweep | None:
-        if self.scores is None or self.robust:
+        if self.scores is None:
             return None
+        if self.robust:
+            # No caution moves a robust design, so compare it with the plain one at its own.
+            plain = self.model_copy(update={"robust": False, "budget": solution.problem.budget})
+            return Sweep.of("caution", caution_sweep(plain.problem_at, [self.caution]))
         cautions = sorted({*CAUTIONS, self.caution})
         if not any(score.low for score in self.combined_scores):
             cautions.remove(0.0)

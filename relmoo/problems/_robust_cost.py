@@ -18,6 +18,7 @@ from relmoo.exact.internal import (
     WorstOnStructure,
     WorstPath,
     model_arguments,
+    reweighted,
 )
 from relmoo.problems._base import Design, ReliabilityProblem, changed_settings
 from relmoo.problems._cost_reliability import CostReliability
@@ -34,7 +35,7 @@ class RobustCostReliability(CostReliability):
     """``CostReliability`` whose cost is the worst over vague development weights.
 
     The weights are the shares of ``scores``, each of which may lie anywhere in its interval. The
-    objective and the budget are both for the worst case. With up to 14 vague scores, that is exact,
+    objective and the budget are both for the worst case. With up to 14 subsystems, that is exact,
     from every corner of the scores' box. With more, the cost is a bound that no scores exceed, and
     a solution's gap covers its slack.
 
@@ -61,19 +62,24 @@ class RobustCostReliability(CostReliability):
     def __init__(self, *, scores: Iterable[IntervalLike], **arguments: Any) -> None:
         self.scores = _checked_scores(scores)
         middles = self.scores.sum(axis=1)
-        super().__init__(**{"development_weight": middles / middles.sum()} | arguments)
+        self._middles = None if "development_weight" in arguments else middles / middles.sum()
+        arguments.setdefault("development_weight", 1.0)
+        super().__init__(**arguments)
         self.notes = (self._meaning(), *self.notes)
 
     def _meaning(self) -> str:
         box = self.cost_model.box
         if (box.low == box.high).all():
             return "No score is an interval, so the worst cost is the plain cost."
-        start = "The cost is the worst over the experts' intervals"
+        start = (
+            "The cost is the worst over the experts' intervals, and the stated cost is that at the "
+            "model's own weights."
+        )
         if box.is_exact:
-            return f"{start}. It is exact, as every corner of the scores' box is tried."
+            return f"{start} The worst is exact, from the corners of the scores' box."
         return (
-            f"{start}. With {len(box.vague):,} vague subsystems it is a proven bound, which no "
-            "scores exceed. The subsystems' costs are those at the worst corner found."
+            f"{start} With {len(box.vague):,} vague subsystems the worst is a proven bound, which "
+            "no scores exceed, and the subsystems' costs are those at the worst corner found."
         )
 
     def _costs(self, stated: CostModel) -> CostModel:
@@ -82,6 +88,8 @@ class RobustCostReliability(CostReliability):
                 f"scores must have one entry for each of {len(stated.names)} subsystems, "
                 f"not {len(self.scores)}"
             )
+        if self._middles is not None:
+            stated = reweighted(stated, self._middles)
         return WorstCostModel(stated, *self.scores.T.copy())
 
     def _upper_bounds(self) -> Array:

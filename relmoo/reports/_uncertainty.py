@@ -18,6 +18,10 @@ Row = Mapping[str, Any]
 
 _INDICES = {"requirements": "Requirements", "cost": "Cost", "scheme": "Choice of scheme"}
 _JUDGEMENTS_SHOWN = 5
+_RANKED_BY = {"requirement": "Subsystems, strictest first", "weight": "Subsystems, dearest first"}
+_MOST_IN_ORDER = 12
+#: If the most frequent ranking has a smaller share, a table of rankings tells nothing.
+_RARE = 0.01
 #: The levels in the terminal. The page and the files have them all.
 _MAIN_LEVELS = (None, 0.0, 0.5, 1.0)
 #: Values that span this ratio are drawn on a logarithmic axis.
@@ -43,7 +47,7 @@ def with_uncertainty(report: Report, found: UncertaintyAnalysis) -> Report:
     ]
 
     def details() -> Iterator[Section]:
-        blocks: list[Block] = [range_chart(found), *_strictest(found)]
+        blocks: list[Block] = [range_chart(found)]
         if found.requirements[0]["level"] is not None:
             blocks += [_requirements(found), _costs(found)]
         yield Section("How firm is the answer?", blocks)
@@ -180,25 +184,24 @@ def _shares(caption: str, first: str, names: Sequence[str], rows: Sequence[Row])
     return TextTable(caption, [first, "Share"], body)
 
 
-def _wins(found: UncertaintyAnalysis) -> Iterator[TextTable]:
+def _wins(found: UncertaintyAnalysis) -> Iterator[str | TextTable]:
     if found.schemes:
         names = [f"Caution {row['caution']:g}" for row in found.schemes]
         yield _shares(
             f"How often each scheme wins ({_counted(found)})", "Scheme", names, found.schemes
         )
-    if found.rankings:
-        size = len(found.rankings[0]["order"])
-        join = ", ".join if size <= MAX_NAMED // 2 else listed
-        orders = [join(row["order"]) for row in found.rankings]
-        caption = f"How often each ranking wins ({_counted(found)})"
-        yield _shares(caption, "Subsystems, strictest first", orders, found.rankings)
-
-
-def _strictest(found: UncertaintyAnalysis) -> Iterator[TextTable]:
+    for by, first in _RANKED_BY.items():
+        rows = [row for row in found.rankings if row["by"] == by]
+        if rows and rows[0]["share"] >= _RARE:
+            join = ", ".join if len(rows[0]["order"]) <= _MOST_IN_ORDER else listed
+            caption = f"How often each ranking by {by} wins ({_counted(found)})"
+            yield _shares(caption, first, [join(row["order"]) for row in rows], rows)
+        elif rows:
+            yield f"No ranking by {by} wins {_RARE:.0%} of the time ({_counted(found)})."
     rows = sorted((row for row in found.strictest if row["share"]), key=lambda row: -row["share"])
     if rows:
-        caption = f"How often each subsystem has the strictest requirement ({_counted(found)})"
-        yield _shares(caption, "Subsystem", [row["name"] for row in rows], rows)
+        shares = listed(f"{row['name']} {_percent(row['share'])}" for row in rows)
+        yield f"How often a subsystem has the strictest requirement: {shares}."
 
 
 def _judgements(found: UncertaintyAnalysis) -> Iterator[str | TextTable]:

@@ -34,6 +34,8 @@ class Allocator:
         self.names: list[str] = [row["name"] for row in self.design.subsystems]
         #: The subsystems whose requirement is open, and which are therefore ranked.
         self.is_open = np.ones(len(self.names), dtype=bool)
+        #: The stated weights, if ``respond`` gives ``weights`` by which to rank the subsystems too.
+        self.weights: Array | None = None
 
     @staticmethod
     def evidence(model: Any) -> Evidence:

@@ -40,6 +40,7 @@ _FEWEST_SAMPLES = 16
 #: The draws of all judgements together, which are held in memory.
 _MOST_DRAWN = 2**26
 _RANKINGS = 5
+_GROUPS = ("requirements", "cost", "scheme")
 #: Requirements that agree to so many decimals of their logarithm are tied.
 _TIE_DECIMALS = 8
 
@@ -144,6 +145,10 @@ def analyse_uncertainty(
     names = np.array(allocator.names, dtype=object)[allocator.is_open]
     drawn = _levels(found.drawn["requirements"][:, allocator.is_open])
     stated = _levels(allocator.column(allocator.failure_key)[allocator.is_open])
+    rankings = _rankings("requirement", names, drawn, stated)
+    if allocator.weights is not None:
+        weights = -_levels(found.drawn["weights"]), -_levels(allocator.weights)
+        rankings += _rankings("weight", np.array(allocator.names, dtype=object), *weights)
     notes = allocator.notes()
     if len(found.ranked) < len(evidence.vague):
         notes.append(
@@ -154,7 +159,7 @@ def analyse_uncertainty(
         requirement=allocator.requirement,
         requirements=allocator.requirements(found),
         costs=allocator.costs(found),
-        rankings=_rankings(names, drawn, stated) if len(names) > 1 else [],
+        rankings=rankings,
         strictest=_strictest(names, drawn) if len(names) > 1 else [],
         schemes=allocator.schemes(found),
         judgements=_judgements(evidence, found),
@@ -169,8 +174,10 @@ def _levels(requirements: Array) -> Array:
     return np.asarray(np.log(np.maximum(requirements, 1e-300)).round(_TIE_DECIMALS))
 
 
-def _rankings(names: Array, drawn: Array, stated: Array) -> list[dict[str, Any]]:
+def _rankings(by: str, names: Array, drawn: Array, stated: Array) -> list[dict[str, Any]]:
     """Tied subsystems keep the model's order."""
+    if len(names) < 2:
+        return []
     own = stated.argsort(kind="stable")
     orders = np.vstack([own, drawn.argsort(axis=1, kind="stable")])
     orders, counts = np.unique(orders, axis=0, return_counts=True)
@@ -181,6 +188,7 @@ def _rankings(names: Array, drawn: Array, stated: Array) -> list[dict[str, Any]]
     is_shown = ((np.arange(len(counts)) < _RANKINGS) & (counts[by_count] > 1)) | is_own[by_count]
     return [
         {
+            "by": by,
             "order": names[orders[k]].tolist(),
             "share": float(counts[k] / len(drawn)),
             "is_recommended": bool(is_own[k]),
@@ -200,10 +208,7 @@ def _judgements(evidence: Evidence, found: Propagated) -> list[dict[str, Any]]:
     for k, place in enumerate(found.ranked.tolist()):
         low, _, high = evidence.ends[place].tolist()
         row = {"name": evidence.names[place], "low": low, "high": high}
-        for group in ("requirements", "cost", "scheme"):
+        for group in _GROUPS:
             row[group] = float(found.indices[group][k]) if group in found.indices else None
         rows.append(row)
-    strength = np.max([np.zeros(len(rows)), *found.indices.values()], axis=0)
-    if "requirements" in found.indices:
-        return [rows[k] for k in np.lexsort((-strength, -found.indices["requirements"])).tolist()]
-    return [rows[k] for k in (-strength).argsort(kind="stable").tolist()]
+    return sorted(rows, key=lambda row: [-(row[group] or 0) for group in _GROUPS])

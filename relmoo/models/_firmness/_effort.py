@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relmoo.common import Array
-from relmoo.exact.internal import least_effort_within
+from relmoo.exact.internal import share_with_caps
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fields import Judgements
 from relmoo.models._firmness._allocator import Allocator, basis_of, cost_range
@@ -20,7 +20,7 @@ from relmoo.uncertainty.internal import Evidence, Propagated
 from relmoo.weighting.internal import judgement_steps, priorities_of
 
 #: Series allocations, judgements in them, and allocations of other systems, for a few seconds.
-_SERIES_WORK, _JUDGEMENT_WORK, _SYSTEM_WORK = 3**10, 10_000_000, 3**5
+_SERIES_WORK, _JUDGEMENT_WORK, _SYSTEM_WORK = 3**11, 10_000_000, 3**5
 
 
 def _matrices(
@@ -40,7 +40,7 @@ class EffortAllocator(Allocator):
     def __init__(self, model: MinimumEffortModel, solution: Solution) -> None:
         super().__init__(model, solution)
         self.is_open = model.system.free[: len(self.names)]
-        stated = model.factor_weights @ model.shares
+        self.weights = stated = model.factor_weights @ model.shares
         self._unweighted = self.column("effort") / np.where(stated > 0, stated, 1)
 
     @staticmethod
@@ -81,20 +81,28 @@ class EffortAllocator(Allocator):
     def _criterion(self) -> Any:
         return criterion_of(Mission(self.model.system, self.model.system_target))
 
-    def _allocation(self, weights: Array) -> Array:
+    def _allocations(self, weights: Array) -> Array:
         problem = self.problem
         if not isinstance(problem, MinimumEffort):
-            nodes = self.model._for_nodes(weights)
-            return np.array(least_effort_problem(self._criterion, nodes).pareto_set()[0])
-        load, limit = problem.quantity * problem.duty_cycle, rate_limit(problem.target_mtbf)
-        present, weights = problem.failure_rate * load, problem.quantity * weights
-        return np.asarray(least_effort_within(present, weights, limit, ~problem.fixed) / load)
+            nodes = map(self.model._for_nodes, weights)
+            return np.array(
+                [least_effort_problem(self._criterion, w).pareto_set()[0] for w in nodes]
+            )
+        load, free = problem.quantity * problem.duty_cycle, ~problem.fixed
+        present, rates = problem.failure_rate * load, np.tile(self.x, (len(weights), 1))
+        # The recommended design may be a search's, so the room comes from the target.
+        room = rate_limit(problem.target_mtbf) - present[~free].sum()
+        if free.any():
+            claims = (problem.quantity * weights)[:, free]
+            rates[:, free] = share_with_caps(present[free], claims, room) / load[free]
+        return rates
 
     def respond(self, judgements: Array) -> Mapping[str, Array]:
         weights = self._weights(judgements)
         return {
-            "requirements": np.array([self._allocation(row) for row in weights]),
+            "requirements": self._allocations(weights),
             "cost": (weights * self._unweighted).sum(axis=1, keepdims=True),
+            "weights": weights,
         }
 
     def costs(self, found: Propagated) -> list[dict[str, Any]]:

@@ -24,8 +24,9 @@ class UncertaintyAnalysis:
         By ``design``, ``quantity`` and ``level``: the ``stated``, ``best`` and ``worst`` value, and
         the ``basis``. The recommended design comes first. ``worst`` is None if it has no limit.
     rankings : list
-        The recommended ranking and the most frequent ones: the ``order`` of the subsystems from the
-        strictest requirement down, its ``share`` of the draws, and ``is_recommended``.
+        The recommended ranking and the most frequent ones: the ``order`` of the subsystems, its
+        ``share`` of the draws, and ``is_recommended``. They are ranked ``by`` ``"requirement"``,
+        strictest first, and with pairwise judgements also by cost ``"weight"``, highest first.
     strictest : list
         Each subsystem's ``name``, and the ``share`` of the draws in which it ranks first.
     schemes : list
