@@ -53,8 +53,7 @@ def solve(
         read_model,
         solve_model,
     )
-    from relmoo.reports import solution_report
-    from relmoo.reports._uncertainty import with_uncertainty
+    from relmoo.reports import solution_report, with_uncertainty
 
     if samples is not None and not uncertainty:
         raise InputError("--samples is the number of draws for --uncertainty; give that too")
@@ -82,4 +81,5 @@ def solve(
             with progress_bar("Sampling the evidence") as progress:
                 found = analyse_uncertainty(model, solved.solution, samples, seed, progress)
             report = with_uncertainty(report, found)
+    report.replaces = [*report.replaces, "uncertainty-*.csv"]
     deliver_model(report, model, warnings, out, as_json, strict)

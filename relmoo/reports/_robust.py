@@ -9,17 +9,22 @@ from relmoo.common import Array
 from relmoo.models.internal import CostReliabilityModel, SolvedModel
 from relmoo.reports import _cost
 from relmoo.reports._charts import COLOURS, by_name
+from relmoo.reports._designs import DesignView
 from relmoo.reports._document import Block, Chart, Section
 from relmoo.reports._front import axis, scale_unreliability
 
 _MOST_DRAWN = 100
 
 
-def sections(model: CostReliabilityModel, view: Any) -> Iterator[Section]:
+def summary(model: CostReliabilityModel, view: DesignView) -> list[str]:
+    return ["Every cost is the worst over the experts' intervals, unless it is called stated."]
+
+
+def sections(model: CostReliabilityModel, view: DesignView) -> Iterator[Section]:
+    yield _against_plain(model, view.solved)
     for section in _cost.sections(model, view):
         if section.heading != "Caution sweep":
             yield section
-    yield _against_plain(model, getattr(view, "solved", view))
 
 
 def _against_plain(model: CostReliabilityModel, solved: SolvedModel) -> Section:

@@ -40,17 +40,12 @@ def with_uncertainty(report: Report, found: UncertaintyAnalysis) -> Report:
     """Return the report of a solved model, with the analysis of its uncertainty."""
     bases = {row["basis"] for row in (*found.requirements, *found.costs)}
     meaning = " ".join(text for basis, text in _BASES.items() if basis in bases)
-    main: list[str | TextTable] = [
-        _requirements(found, _MAIN_LEVELS),
-        _costs(found, _MAIN_LEVELS),
-        meaning,
-    ]
+    rest: list[str | TextTable] = [meaning, *_wins(found), *_judgements(found)]
+    verdict = [*report.verdict, *_verdict(found)]
 
     def details() -> Iterator[Section]:
-        blocks: list[Block] = [range_chart(found)]
-        if found.requirements[0]["level"] is not None:
-            blocks += [_requirements(found), _costs(found)]
-        yield Section("How firm is the answer?", blocks)
+        blocks: list[Block] = [range_chart(found), _requirements(found), _costs(found), *rest]
+        yield Section("How firm is the answer?", blocks, leads=True)
         yield from report.details()
 
     def files() -> dict[str, str | bytes]:
@@ -69,10 +64,15 @@ def with_uncertainty(report: Report, found: UncertaintyAnalysis) -> Report:
 
     return replace(
         report,
-        verdict=[*report.verdict, *_verdict(found)],
-        summary=[*report.summary, *main, *_wins(found), *_judgements(found)],
+        verdict=verdict,
+        brief=[
+            *report.brief,
+            _requirements(found, _MAIN_LEVELS),
+            _costs(found, _MAIN_LEVELS),
+            *rest,
+        ],
         notes=[*report.notes, *found.notes],
-        json=report.json | {"uncertainty": asdict(found)},
+        json=report.json | {"verdict": verdict, "uncertainty": asdict(found)},
         details=details,
         files=files,
     )
