@@ -61,6 +61,8 @@ class AllocationReview:
     assembly_margins: list[float | None]
     system_margin: float | None
     shares: Array | None
+    #: For a method that optimises, its objective by name.
+    cost: dict[str, float]
 
 
 def review_allocation(allocation: Allocation, origin: Origin) -> AllocationReview:
@@ -75,7 +77,16 @@ def review_allocation(allocation: Allocation, origin: Origin) -> AllocationRevie
         [part_margin(row, target) for row in allocation.assemblies],
         system_margin(system, target),
         shares,
+        _cost(allocation),
     )
+
+
+def _cost(allocation: Allocation) -> dict[str, float]:
+    if "cost" in allocation.system:
+        return {"cost": allocation.system["cost"]}
+    problem = allocation.problem
+    # The problem has kept its optimum.
+    return {problem.objective_names[0]: float(problem.pareto_front()[0, 0])} if problem else {}
 
 
 def shares_of_rows(

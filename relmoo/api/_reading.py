@@ -76,7 +76,10 @@ def _structure(given: Any, system: System) -> Structure | None:
 
 
 def model_units(path: Path) -> dict[str, Unit]:
-    """Return the unit in which a model file mostly gives its rates, and each kind of time."""
+    """Return the unit in which a model file mostly gives its rates, and each kind of time.
+
+    The field that the file gives most often comes first.
+    """
     try:
         tables: list[Any] = [read_toml(path)]
     except InputError:
@@ -89,7 +92,8 @@ def model_units(path: Path) -> dict[str, Unit]:
                 tables += [row for row in value if isinstance(row, dict)]
             elif unit := unit_in(field, value):
                 found[field][unit] += 1
-    return {field: times.most_common(1)[0][0] for field, times in found.items()}
+    fields = sorted(found, key=lambda field: -found[field].total())
+    return {field: found[field].most_common(1)[0][0] for field in fields}
 
 
 def origin_from(table: Any, source: Source, target: Target | None) -> Origin:

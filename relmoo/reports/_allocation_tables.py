@@ -152,15 +152,14 @@ def allocation_tables(one: Allocation, review: AllocationReview, view: View) -> 
 
 
 def side_by_side(view: View) -> TextTable:
-    """All the methods' requirements share one format, so that they can be compared along a row."""
     key, first = view.changed_keys[0], view.allocations[0].subsystems
-    size = min(len(first), MAX_ROWS)
-    values = [row.get(key) for one in view.allocations for row in one.subsystems[:size]]
-    texts = column(key, values, True, view.units)
-    columns = {one.method: texts[k * size :][:size] for k, one in enumerate(view.allocations)}
+    size, columns = min(len(first), MAX_ROWS), {}
     if f"present_{key}" in first[0]:
         present = [row[f"present_{key}"] for row in first[:size]]
-        columns = {"Present": column(key, present + values, False, view.units)[:size]} | columns
+        columns["Present"] = column(key, present, False, view.units)
+    for one in view.allocations:
+        required = [row.get(key) for row in one.subsystems[:size]]
+        columns[one.method] = column(key, required, True, view.units)
     labels = {"Part": part_names(first)[:size]}
     parts = np.flatnonzero(view.origin.system.tree.is_part)[:size].tolist()
     for header, numbers in view.origin.spelling.identifiers.items():

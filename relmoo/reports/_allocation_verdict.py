@@ -31,7 +31,7 @@ def allocation_verdict(
     if compares:
         return [opening, _common_change(view, reviews), _proofs(view.allocations)]
     one = view.allocations[0]
-    return [opening, _change(one, reviews[0], view), _cost(one, view)]
+    return [opening, _change(one, reviews[0], view), _cost(one, reviews[0], view)]
 
 
 def _change(one: Allocation, review: AllocationReview, view: View) -> str:
@@ -50,6 +50,8 @@ def _change(one: Allocation, review: AllocationReview, view: View) -> str:
             f"No part has to change, though this split asks more of {which} than they achieve, "
             f"and most of {view.names[part]}, which has a margin of {margin}."
         )
+    if size == len(rows) > 1:
+        which = f"All {size:,} parts"
     if changes.are_equal:
         return (
             f"{which} must improve, each from a margin of {margin}; the one that matters most is "
@@ -59,14 +61,16 @@ def _change(one: Allocation, review: AllocationReview, view: View) -> str:
     return f"{which} must improve, {most} {view.names[part]}{moves}."
 
 
-def _cost(one: Allocation, view: View) -> str:
+def _cost(one: Allocation, review: AllocationReview, view: View) -> str:
+    if one.status is None and review.today and review.today.keeps_reserve:
+        return f"The requirements follow the rule of the {one.method} method, which knows no costs."
     if one.status is None:
         return (
-            f"The requirements meet the target, but the {one.method} method knows no costs, so "
-            "nothing says that they are the cheapest way."
+            f"Together the requirements meet the target. The {one.method} method knows no costs, "
+            "so they are not proven to be the cheapest way."
         )
-    key = "effort" if "effort" in one.system else "cost"
-    cost = f"By the {one.method} method, that has {stated(key, one.system, view.units)}"
+    (key,) = review.cost
+    cost = f"By the {one.method} method, that has {stated(key, review.cost, view.units)}"
     if one.status == "optimal":
         return f"{cost}, which is proven to be the least."
     if one.gap is not None:

@@ -62,7 +62,7 @@ def _best(checks: Sequence[tuple[str, Findings]]) -> Iterator[str]:
         yield f"The front has a better design than {beaten:,} of the feasible ones."
     elif known := [pair for pair in gaps if pair[0] is not None]:
         gap, name = min(known)
-        yield f"The best feasible one, {name}, has a gap of {figure(100 * gap, 3)}% to it."
+        yield f"The smallest gap of a feasible design is {figure(100 * gap, 3)}% ({name})."
 
 
 def _charts(

@@ -5,7 +5,7 @@ from typing import Any
 
 from relmoo.common import Array
 from relmoo.models.internal import SolvedModel
-from relmoo.reports._designs import DesignView, explorer, front_table, named_table
+from relmoo.reports._designs import DesignView, explorer, named_table
 from relmoo.reports._document import Block, Chart, Section
 from relmoo.reports._text import table_of
 
@@ -33,7 +33,6 @@ def front_section(
             "holds them all."
         )
     yield Section("The front", blocks, leads=view.review.recommended_index is not None)
-    yield Section("All designs of the front", [front_table(view)], folded=True)
 
 
 def bats_section(solved: SolvedModel) -> Iterator[Section]:

@@ -105,7 +105,7 @@ def design_section(view: DesignView) -> Iterator[Section]:
         yield Section("The system", [Drawing(f"{stated} {meaning}", [top], SHARE)], leads=True)
 
 
-def dependence_table(view: DesignView) -> Iterator[TextTable]:
+def dependence_table(view: DesignView) -> Iterator[str | TextTable]:
     if (found := view.review.dependence) is None:
         return
     key = "availability" if "availability" in view.solved.design.system else "reliability"
@@ -116,8 +116,13 @@ def dependence_table(view: DesignView) -> Iterator[TextTable]:
         )
     ]
     headings = {
-        "birnbaum": "Chance that it is needed (Birnbaum)",
-        "fussell_vesely": "Risk that a perfect one would remove (Fussell-Vesely)",
-        f"un{key}": f"System {'un' + key} without it",
+        "birnbaum": "Birnbaum",
+        "fussell_vesely": "Fussell-Vesely",
+        f"un{key}": f"System un{key} once it has failed",
     }
     yield table_of("How the system leans on each subsystem", rows, headings=headings)
+    yield (
+        "Birnbaum is the chance that the system needs the subsystem. Fussell-Vesely is the share "
+        "of the system's failures that a perfect one would remove, which can be large for a weak "
+        "backup although the system seldom needs it."
+    )

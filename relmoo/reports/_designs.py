@@ -61,7 +61,8 @@ class DesignView:
     def life_keys(self) -> list[str]:
         """The figures of a subsystem that an improvement changes."""
         row = self.solved.design.subsystems[0]
-        life = "mtbf" if "mtbf" in self.units or "availability" in row else "failure_rate"
+        stated = (key for key in self.units if key in ("failure_rate", "mtbf"))
+        life = "mtbf" if "availability" in row else next(stated, "failure_rate")
         if life in row:
             return [life, "mttr"] if "availability" in row else [life]
         return ["unreliability" if self.failure_side else "reliability"]

@@ -14,6 +14,7 @@ from relmoo.reports._designs import DesignView
 from relmoo.reports._document import Block, Chart, Drawing, Section, TextTable
 from relmoo.reports._text import column, figure, heading, table_of
 from relmoo.reports._units import PER_MILLION_HOURS, Units, converted
+from relmoo.reports._wording import amount
 from relmoo.systems.internal import Node
 from relmoo.uncertainty import Triangular
 
@@ -44,16 +45,20 @@ def _tree(model: FuzzyFMAModel, view: DesignView) -> Section:
     """Draw the functions, their motions, and the units that make each motion's actions."""
     top = Node("series", model.title or "System")
     groups: dict[tuple[str, ...], Node] = {(): top}
+    branches = view.solved.tables.get("tree", ())
+    sums = {(row["function"], row["motion"]): row["failure_rate"] for row in branches}
     for unit, node in zip(model.subsystems, subsystem_nodes(view), strict=True):
         path: tuple[str, ...] = ()
         for level, name in (("function", unit.function), ("motion", unit.motion)):
             if name:
                 above, path = groups[path], (*path, level, name)
                 if path not in groups:
-                    groups[path] = Node("series", name, note=level)
+                    branch = (unit.function, unit.motion if level == "motion" else "")
+                    rate = amount("failure_rate", sums[branch], view.units, required=True)
+                    groups[path] = Node("series", name, note=f"{level}, {rate}")
                     above.children.append(groups[path])
         groups[path].children.append(node)
-    caption = "The function-motion-action tree. Each unit has its failure rate, and its share."
+    caption = "The function-motion-action tree. Each unit has its requirement, and its share."
     drawing = Drawing(caption, [top], "Share of the failures", as_tree=True)
     return Section("The system", [drawing], leads=True)
 

@@ -44,6 +44,11 @@ class Box:
     picture: Picture | None = None
 
     @property
+    def is_wide(self) -> bool:
+        """Whether it takes a row of its own. Parts and closed groups share theirs."""
+        return self.is_open and bool(self.node.children) and not self.refers
+
+    @property
     def preview(self) -> str:
         """The first members' names, for a closed group that has no name of its own."""
         names = [child.label for child in self.node.children if child.label]
@@ -201,6 +206,8 @@ def outline_of(drawing: Drawing) -> Outline:
     if any(node.has_spares for node in order):
         remarks.append("A stack is a group of like units, of which the stated number must work.")
     is_coloured = any(node.importance is not None for node in order)
+    if is_coloured and form != "blocks" and not drawing.colours_groups:
+        remarks.append("A group's edge has the colour of its most important part.")
     legend = boxes.shades.legend() if is_coloured else []
     return Outline(form, tops, boxes.continued, legend, remarks)
 

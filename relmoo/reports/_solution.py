@@ -16,6 +16,7 @@ from relmoo.reports._designs import (
     charts_of_front,
     design_table,
     flat_rows,
+    front_table,
     named_table,
 )
 from relmoo.reports._document import Chart, Report, Section, TextTable
@@ -64,6 +65,8 @@ def solution_report(solved: SolvedModel, title: str) -> Report:
             yield Section("Importance", leaning)
         yield from sections
         yield from bats_section(solved)
+        if problem.n_obj > 1:
+            yield Section("All designs of the front", [front_table(view)], folded=True)
         meanings = [] if view.review.shares is None or leaning else [SHARE_MEANING]
         if formulas := problem_formula(problem) + meanings:
             yield Section("The method", formulas)

@@ -18,6 +18,7 @@ from relmoo.reports._wording import (
     stated,
     target_words,
 )
+from relmoo.systems.internal import Target
 
 
 def solution_verdict(view: DesignView) -> list[str]:
@@ -93,6 +94,9 @@ def _choice(view: DesignView) -> Iterator[str]:
 def _by_rule(view: DesignView) -> Iterator[str]:
     """For the papers' methods, whose own allocation is no point of the front."""
     rows, target = view.solved.design.subsystems, view.review.target
+    if mtbf := getattr(view.solved.model, "target_mtbf", None):
+        # The problem holds a failure rate, whichever of the two the file states.
+        target = Target("mtbf", mtbf)
     if target:
         parts = counted(len(rows), "subsystem")
         yield f"The target of {target_words(target, view.units)} is shared among {parts}, and met."

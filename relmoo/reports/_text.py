@@ -74,11 +74,11 @@ _NOUNS = {
     "b10_life": "B10 life",
 }
 #: The columns that hold a signed margin, and those that hold a share of a whole.
-MARGIN, _SHARES = "present_margin", ("share", "present_share", "share_of_risk", "fussell_vesely")
+MARGIN, _SHARES = "present_margin", ("share", "present_share", "share_of_risk")
 #: The most that a share can be, with its rounding.
 _WHOLE = 1 + 1e-9
 #: Figures that keep their digits however small they are, beside rates and times.
-_RATIOS = ("unreliability", "unavailability", "birnbaum", "share_kept")
+_RATIOS = ("unreliability", "unavailability", "birnbaum", "fussell_vesely", "share_kept")
 
 
 def noun_of(key: str) -> str:

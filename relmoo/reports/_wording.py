@@ -41,7 +41,9 @@ def readable_key(key: str, figures: Mapping[str, Any]) -> str:
 def stated(key: str, figures: Mapping[str, Any], units: Units, required: bool = False) -> str:
     """Word one of a system's figures, as in "an MTBF of 4,000 h"."""
     key = readable_key(key, figures)
-    return f"{_article(key)} of {amount(key, figures.get(key, math.inf), units, required)}"
+    # What never fails has no MTBF among its figures.
+    value = (figures.get(key) or math.inf) if key == "mtbf" else figures[key]
+    return f"{_article(key)} of {amount(key, value, units, required)}"
 
 
 def joined(phrases: Iterable[str], word: str = "and") -> str:

@@ -56,7 +56,14 @@ function enhance(holder, view = {column: 0, direction: 0, filter: "", isFolded: 
     // Up, down, and then back to the file's own order.
     const next = () => column === view.column && view.direction ? (view.direction > 0 ? -1 : 0) : 1;
     const onclick = () => change({direction: next(), column});
-    if (header.textContent) header.replaceChildren(element("button", {type: "button", title: "Sort", onclick}, header.textContent));
+    const onkeydown = event => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      onclick();
+    };
+    // A real button would be blank in the header that each printed page repeats.
+    const button = element("span", {role: "button", tabIndex: 0, title: "Sort", onclick, onkeydown}, header.textContent);
+    if (header.textContent) header.replaceChildren(button);
   });
   if (isLong) {
     search.oninput = () => change({filter: search.value});

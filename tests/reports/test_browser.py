@@ -1,6 +1,5 @@
 """Every kind of report in a real browser, wide and narrow, small and large."""
 
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +27,8 @@ FAULTS = """() => {
   }
   return faults;
 }"""
+#: A4 within the page's margins, in pixels.
+PRINTED_WIDTH = 688
 ALLOCATE = ("--method", "all", "--mtbf", 9000, "--time", 8)
 COMMANDS = {
     "cost": ("solve", "cnc-machine-tool", "--algorithm", "bavp", "--evaluations", 2000),
@@ -57,29 +58,25 @@ LARGE = {
         "target = 0.9\nfailure_modes = 'modes.csv'",
         "processing = {2}, correlation = [{2}, 5]",
     ),
+    "availability": ("target = 0.9", "mtbf = 9e4, mttr = {2}"),
     "continuous": ("target = 0.9\ncost_law = {law = 'logarithmic'}", "cost = {2}"),
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    names = ("chromium", "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.skip("there is no browser")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program)
 
 
 def look(browser):
     page, requests = browser.new_page(), []
     page.on("request", lambda request: requests.append(request.url))
     address = Path("out/report.html").resolve().as_uri()
+    page.on("pageerror", lambda error: requests.append(error))
     page.goto(address)
     for width in (1280, 375):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate(FAULTS) == []
+    page.set_viewport_size({"width": PRINTED_WIDTH, "height": 800})
+    page.emulate_media(media="print")
+    assert "the page scrolls sideways" not in page.evaluate(FAULTS)
+    assert page.locator(".verdict p").count() > 0
+    assert Path("out/report.html").stat().st_size < 3_000_000
     assert page.locator("svg").count() > 0
     assert requests == [address]
     page.close()
@@ -107,4 +104,22 @@ def test_five_hundred_long_names(browser, cli, kind):
         "subsystem;severity;occurrence\n" + "".join(f"{n};4;5\n" for n in names)
     )
     cli("solve", "m.toml", "--out", "out")
+    look(browser)
+
+
+def test_five_hundred_parts_by_every_method(browser, cli):
+    rates = 10 ** np.random.default_rng(0).uniform(-1, 3, 500)
+    rows = (
+        f"PN-{k},Manifold {k},Board {k // 25},{rate:.2f},3,0.5,2" for k, rate in enumerate(rates)
+    )
+    header = "Part No,Part name,Parent,Failure rate (FIT),Cost,Feasibility,Weight"
+    Path("parts.csv").write_text("\n".join([header, *rows]))
+    cli("allocate", "parts.csv", "--method", "all", "--mtbf", 9e4, "--time", 8, "--out", "out")
+    look(browser)
+
+
+@pytest.mark.parametrize("case", ["morap-taboada-coit", "punching-machine"])
+def test_a_check(browser, cli, case):
+    cli("solve", case, "--algorithm", "random-search", "--evaluations", 200, "--out", "found")
+    cli("check", case, "found/front.csv", "--out", "out")
     look(browser)
