@@ -66,7 +66,7 @@ def test_one_call_writes_the_commands_report(cli, kind):
     assert axes.has_data()
 
 
-@pytest.mark.parametrize("name", ["rap-repairable-plant", "spindle-system", "alloc-life-support"])
+@pytest.mark.parametrize("name", ["rap-repairable-plant", "spindle-system", "rap-nonseries-5x2"])
 def test_a_solution_needs_no_model_file(name, tmp_path):
     solution = relmoo.solve(copy.deepcopy(relmoo.get_problem(name)), n_points=5)
     assert 'class="drawing"' in solution.report(tmp_path).read_text(encoding="utf-8")
