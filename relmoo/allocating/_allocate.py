@@ -1,18 +1,19 @@
 """From a system and a target to requirements, by one method or by all."""
 
+import contextlib
 from dataclasses import replace
 
 import numpy as np
 
 from relmoo.allocating._assumptions import state_meaning
 from relmoo.allocating._exact_figures import exact_figures
-from relmoo.allocating._figures import tabulated
+from relmoo.allocating._figures import Records, tabulated
 from relmoo.allocating._method import AllocationInputs, Method, MethodOptions
 from relmoo.allocating._methods import ALL, METHODS
 from relmoo.allocating._requirements import requirements
 from relmoo.allocating._result import Allocation, Comparison
 from relmoo.allocating._scaled import scaled_shares
-from relmoo.common import Messages
+from relmoo.common import Array, Messages, complements, listed, shown, with_allowance
 from relmoo.errors import InputError, RelmooError
 from relmoo.systems.internal import Mission, System, Target, criterion_of
 
@@ -27,17 +28,38 @@ def allocate_system(
     mission = Mission(system, target)
     if method == ALL:
         return _compared(mission, options)
-    if missing := METHODS[method].missing(system.data):
+    if missing := METHODS[method].missing(system):
         raise InputError(f"{method} needs {', and '.join(missing)}")
     return _allocated(METHODS[method], mission, options)
+
+
+def importances_of(method: str, system: System) -> Array:
+    """Return each node's chance that its failure fails the system, as the method takes it."""
+    if not METHODS[method].uses_importance:
+        return np.ones(len(system.tree))
+    return np.asarray(np.nan_to_num(system.needed("importance", system.free), nan=1))
+
+
+def _warn_of_ceilings(method: Method, system: System, rows: Records, messages: Messages) -> None:
+    """Only some methods keep to the ceilings, but any user who gave them wants to know."""
+    if "max_reliability" in method.optional or "max_reliability" not in system.data:
+        return
+    with contextlib.suppress(InputError):
+        floors = complements(system.values("max_reliability"))[system.tree.is_part]
+        asked = np.array([row.get("unreliability") for row in rows], dtype=float)
+        is_beyond = system.free[system.tree.is_part] & (with_allowance(asked) < floors)
+        if is_beyond.any():
+            names = (shown(system.part_labels[part]) for part in np.flatnonzero(is_beyond))
+            messages.warn(
+                f"{method.name} does not keep to ceilings, and asks more of {listed(names)} than "
+                "theirs allow. Use mettas, or mark such parts as fixed."
+            )
 
 
 def _allocated(method: Method, mission: Mission, options: MethodOptions) -> Allocation:
     messages = Messages(warnings=mission.warnings)
     criterion = criterion_of(mission, options.improve or "mtbf")
-    importance = np.ones(len(mission.system.tree))
-    if method.uses_importance:
-        importance = np.nan_to_num(mission.system.needed("importance", mission.system.free), nan=1)
+    importance = importances_of(method.name, mission.system)
     inputs = AllocationInputs(criterion, options, importance, np.nan, messages)
     if inputs.adds_up or (inputs.is_without_groups and method.takes_structure):
         required = requirements(method, inputs)
@@ -45,8 +67,10 @@ def _allocated(method: Method, mission: Mission, options: MethodOptions) -> Allo
     else:
         hazards, shares = scaled_shares(method, inputs)
         solution, figures = shares.solution, exact_figures(inputs, hazards, shares)
-    if not inputs.adds_up or not mission.system.has_constant_rate:
+    is_plain = inputs.adds_up and mission.system.has_constant_rate
+    if not is_plain and not mission.system.is_fault_tree:
         state_meaning(criterion, messages)
+    _warn_of_ceilings(method, mission.system, figures[1], messages)
     if fault := mission.system.life_fault:
         messages.note(f"The present state is not shown: {fault}.")
     result = Allocation(method.name, *figures, messages.notes, messages.warnings)
@@ -62,7 +86,7 @@ def _compared(mission: Mission, options: MethodOptions) -> Comparison:
         raise InputError(system.life_fault)
     allocations, left_out, errors = [], {}, []
     for name, method in METHODS.items():
-        if missing := method.missing(system.data):
+        if missing := method.missing(system):
             left_out[name] = f"it needs a column for {', and for '.join(missing)}"
         else:
             try:
@@ -73,4 +97,7 @@ def _compared(mission: Mission, options: MethodOptions) -> Comparison:
     if errors and not allocations:
         raise errors[0]
     notes = dict.fromkeys(note for one in allocations for note in one.notes)
-    return Comparison(allocations, left_out, list(notes), mission.warnings)
+    warnings = dict.fromkeys(
+        mission.warnings + [own for one in allocations for own in one.warnings]
+    )
+    return Comparison(allocations, left_out, list(notes), list(warnings))

@@ -17,6 +17,7 @@ from relmoo.systems.internal import (
     Mission,
     System,
     Target,
+    likeliest_cut_sets,
     mean_rate,
     mean_repair_time,
     state_of,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 #: The curve of reliability ends at this hazard, where a twentieth of the systems are left.
 _LAST_HAZARD_DRAWN, _POINTS_DRAWN = 3.0, 61
+_CUT_SETS = 20
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Analysis(Showable):
         The figure of the system that the importances refer to, in words.
     notes, warnings
         How the table was read and what is assumed; and each guess that could change the answer.
+    cut_sets
+        For a fault tree, or a structure without spares, up to 20 of the most probable minimal cut
+        sets, each with its ``events`` and their joint ``probability``.
 
     Examples
     --------
@@ -63,6 +68,7 @@ class Analysis(Showable):
     importance_of: str = field(repr=False)
     notes: list[str] = field(repr=False)
     warnings: list[str] = field(repr=False)
+    cut_sets: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each part.
@@ -112,9 +118,10 @@ def analyse_system(system: System, time: float | None) -> Analysis:
         if has_hours
         else state.system
     )
-    if mission.target.has_mission and not system.has_constant_rate:
-        messages.note("A reliability is that of a mission in which nothing is repaired.")
-    state_assumptions(system, is_repaired, messages)
+    if not system.is_fault_tree:
+        if mission.target.has_mission and not system.has_constant_rate:
+            messages.note("A reliability is that of a mission in which nothing is repaired.")
+        state_assumptions(system, is_repaired, messages)
     if system.groups.is_cold.any() or system.groups.common_cause.any():
         messages.note(
             "Units in standby or under a common cause are not independent. Their Birnbaum measure "
@@ -123,6 +130,8 @@ def analyse_system(system: System, time: float | None) -> Analysis:
     stated = {key: system.stated(key) for life in system.lives for key in life.stated()}
     columns = descriptions(system) | state.nodes
     columns |= {key: own for key, own in stated.items() if key not in state.nodes}
+    if system.is_fault_tree:
+        columns |= stated
     basis, measures = importance_measures(mission, hazards, is_repaired)
     subsystems = records_of(columns, tree.is_part)
     for key, values in measures.items():
@@ -136,7 +145,27 @@ def analyse_system(system: System, time: float | None) -> Analysis:
         basis,
         messages.notes,
         messages.warnings,
+        _cut_sets(mission, messages),
     )
+
+
+def _cut_sets(mission: Mission, messages: Messages) -> list[dict[str, Any]]:
+    system = mission.system
+    if system.structure is None or system.is_redundant or not mission.target.has_mission:
+        return []
+    Q = mission.present_probabilities[1][system.tree.is_part]
+    sets, is_cut_short = likeliest_cut_sets(system.structure, Q, _CUT_SETS)
+    if is_cut_short:
+        messages.note(
+            f"The search for cut sets has reached its limit, with only {len(sets)} found."
+        )
+    return [
+        {
+            "events": [system.part_labels[part] for part in parts],
+            "probability": float(Q[parts].prod()),
+        }
+        for parts in sets
+    ]
 
 
 def present_shares(system: System, time: float | None) -> Array:

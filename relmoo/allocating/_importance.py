@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from relmoo.common import Array
-from relmoo.systems.internal import B10_HAZARD, Carried, Mission
+from relmoo.systems.internal import B10_HAZARD, Carried, Mission, circuit_of
 
 #: Where a part accounts for all but this share of Q, the rest is computed anew, not subtracted.
 _CANCELLED = 1e-7
@@ -74,6 +74,10 @@ def _measures(
     total = carried.total[0]
     fails, slopes = -np.expm1(-total), carried.slopes[0] / tree.copies
     birnbaum = np.minimum(slopes * np.exp(np.minimum(hazards - total, 700)), 1)
+    if mission.system.is_fault_tree and (structure := mission.system.structure):
+        # An event may be certain, and then its hazard tells nothing of a slope.
+        R, Q = np.exp(-hazards[None]), -np.expm1(-hazards[None])
+        birnbaum = circuit_of(structure).run(R, Q, gradient=True)[2][0]
     saved = np.minimum(birnbaum * -np.expm1(-hazards), fails)
     if_perfect = fails - saved
     dominant = np.flatnonzero(tree.is_part & (if_perfect < _CANCELLED * fails))

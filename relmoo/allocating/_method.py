@@ -5,7 +5,14 @@ from dataclasses import dataclass, field
 
 from relmoo.common import POSITIVE, RELIABILITY, Array, Messages, choice, number
 from relmoo.solving import Solution
-from relmoo.systems.internal import IMPROVEMENTS, Criterion, Mission, MissionHazard, System
+from relmoo.systems.internal import (
+    IMPROVEMENTS,
+    Criterion,
+    Mission,
+    MissionHazard,
+    System,
+    TiedStructure,
+)
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,9 @@ class AllocationInputs:
 
     @property
     def is_without_groups(self) -> bool:
-        """Whether the target limits a mission's hazard, and no node has spares."""
+        """Whether the target limits a mission's hazard, with no spares and no common cause."""
+        if isinstance(self.system.structure, TiedStructure):
+            return False
         return isinstance(self.criterion, MissionHazard) and not self.system.is_redundant
 
     def present_shares(self, relative: bool = False) -> Array:

@@ -2,10 +2,11 @@
 
 from relmoo.api._allocate import allocate, allocate_source, chosen_method
 from relmoo.api._analyse import analyse, analyse_source
-from relmoo.api._reading import model_units
+from relmoo.api._reading import SystemOptions, model_units
 from relmoo.api._solved import algorithm_name, model_file_of, review_of, solved_with
 
 __all__ = [
+    "SystemOptions",
     "algorithm_name",
     "allocate",
     "allocate_source",

@@ -14,7 +14,17 @@ from relmoo.allocating.internal import (
     allocate_system,
     method_name,
 )
-from relmoo.api._reading import StructureLike, is_model_file, naming, origin_from, read_source
+from relmoo.api._fault_trees import allocate_fault_tree
+from relmoo.api._reading import (
+    StructureLike,
+    SystemOptions,
+    fault_tree_files,
+    files_of,
+    is_model_file,
+    naming,
+    origin_from,
+    read_source,
+)
 from relmoo.common import Messages, issue_warnings, refuse_warnings, shown, watched, with_origin
 from relmoo.errors import InputError
 from relmoo.models.internal import (
@@ -41,6 +51,9 @@ def allocate(
     margin: float = 0.0,
     keep_present: bool = False,
     structure: StructureLike = None,
+    top: str | None = None,
+    parts: Any = None,
+    feasibility: float | None = None,
     max_reliability: float = 1.0,
     rating_scale: float = 10.0,
     sheet: str | None = None,
@@ -65,7 +78,8 @@ def allocate(
     ----------
     table
         A data frame, or the path of a CSV, TSV, XLSX or ODS file, or of a model file
-        (``.toml``) that lists its parts with their present state.
+        (``.toml``) that lists its parts with their present state. Or the path of a fault tree in
+        the Open-PSA format (``.xml``), or a list of its files.
     method
         A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow. Only
         ``mttr`` has a default, which is ``"equal"``: the handbook's maintainability allocation.
@@ -81,8 +95,15 @@ def allocate(
     keep_present
         Never ask less of a part than it already achieves.
     structure
-        How the parts combine, as an object, a model file's ``structure`` table or a TOML file
-        that holds one.
+        How the parts combine, as an object, a model file's ``structure`` table, a TOML file
+        that holds one, or a fault tree whose basic events are the parts.
+    top
+        The top gate of a fault tree that has several.
+    parts
+        For a fault tree, a data frame or a file that gives events, by name, a feasibility, a cost
+        weight or a ceiling, or marks them as fixed. The options that settle a table apply to it.
+    feasibility
+        For ``mettas``, the feasibility of parts that have none, from 0 to 1.
     max_reliability
         For ``mettas``, the ceiling of parts that have none in the table.
     rating_scale
@@ -151,9 +172,10 @@ def allocate(
         "availability": availability,
         "mttr": mttr,
     }
+    given = SystemOptions(structure, top, parts, feasibility)
     with watched("Allocating"):
         result = allocate_source(
-            table, method, stated, time, margin, structure, options, reading
+            table, method, stated, time, margin, given, options, reading
         ).result
     if strict:
         with naming(table):
@@ -182,23 +204,30 @@ def allocate_source(
     stated: Mapping[str, Any],
     time: float | str | None,
     margin: float,
-    structure: StructureLike,
+    given: SystemOptions,
     options: MethodOptions,
     reading: TableOptions,
 ) -> AllocatedSource:
     """Read, then compute. ``stated`` has the measures, of which one is the target."""
     has_target = any(value is not None for value in stated.values())
     target = read_target(stated, time, margin) if has_target or not is_model_file(table) else None
-    with naming(table):
-        source = read_source(table, structure, reading, lambda own: _table(own, method, reading))
-        target, system = target or _own_target(source, time, margin), source.system
-        result = allocate_system(system, target, method, options)
-    result = _with_messages(result, source.messages(target))
-    origin = replace(origin_from(table, source, target), improve=options.improve or "mtbf")
-    origin = _with_unit_of(stated.get(target.measure), origin)
+    if target and (paths := fault_tree_files(table)):
+        result, told, origin = allocate_fault_tree(paths, method, target, options, given, reading)
+        inputs = paths + files_of(given.parts)
+    else:
+        with naming(table):
+            source = read_source(
+                table, given, reading, lambda own: _table(own, method, reading, given)
+            )
+            target = target or _own_target(source, time, margin)
+            result = allocate_system(source.system, target, method, options)
+        told, inputs = source.messages(target), source.inputs
+        origin = replace(origin_from(table, source, target), improve=options.improve or "mtbf")
+        origin = _with_unit_of(stated.get(target.measure), origin)
+    result = _with_messages(result, told)
     for one in (result, *(result.allocations if isinstance(result, Comparison) else ())):
         with_origin(one, origin)
-    return AllocatedSource(result, source.inputs)
+    return AllocatedSource(result, inputs)
 
 
 def _with_unit_of(stated: object, origin: Origin) -> Origin:
@@ -220,7 +249,7 @@ def _own_target(source: Source, time: float | str | None, margin: float) -> Targ
     return read_target({source.target.measure: source.target.value}, time, margin)
 
 
-def _table(sheets: list[Sheet], method: str, reading: TableOptions) -> Table:
+def _table(sheets: list[Sheet], method: str, reading: TableOptions, given: SystemOptions) -> Table:
     """Return the sheet that has the method's columns."""
     least = "equal" if method == ALL else method
     # A sheet of names alone, such as a cover, is the table only if no other has more.
@@ -230,13 +259,13 @@ def _table(sheets: list[Sheet], method: str, reading: TableOptions) -> Table:
         """A sheet that needs its probabilities of failure gives way to one that does not."""
         every = own.candidates.keys()
         return sum(
-            any(not _missing(fields, name) for name in wanted)
+            any(not _missing(fields, name, given) for name in wanted)
             for fields in (every, every - {"unreliability"})
         )
 
     table = find_table(sheets, SHEET_FIELDS, reading, merit)
-    if missing := _missing(table, least):
-        working = [name for name in METHODS if not _missing(table, name)]
+    if missing := _missing(table, least, given):
+        working = [name for name in METHODS if not _missing(table, name, given)]
         headers = ", ".join(shown(header) for header in table.headers[:20] if header)
         doubt = f". {table.probabilities.doubt}" if table.probabilities.doubt else ""
         raise InputError(
@@ -248,8 +277,9 @@ def _table(sheets: list[Sheet], method: str, reading: TableOptions) -> Table:
     return table
 
 
-def _missing(fields: Container[str], method: str) -> list[str]:
-    return ([] if "name" in fields else ["name"]) + METHODS[method].missing(fields)
+def _missing(fields: Container[str], method: str, given: SystemOptions) -> list[str]:
+    lacking = [need for need in METHODS[method].missing(fields) if need not in given.defaults]
+    return ([] if "name" in fields else ["name"]) + lacking
 
 
 def _with_messages(result: Allocation | Comparison, told: Messages) -> Allocation | Comparison:

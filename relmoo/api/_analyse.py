@@ -7,7 +7,15 @@ from typing import Any
 
 from relmoo.allocating import Analysis
 from relmoo.allocating.internal import analyse_system
-from relmoo.api._reading import StructureLike, naming, origin_from, read_source
+from relmoo.api._fault_trees import analyse_fault_tree
+from relmoo.api._reading import (
+    StructureLike,
+    SystemOptions,
+    fault_tree_files,
+    naming,
+    origin_from,
+    read_source,
+)
 from relmoo.common import (
     MAGNITUDE,
     issue_warnings,
@@ -29,6 +37,7 @@ def analyse(
     time: float | str | None = None,
     *,
     structure: StructureLike = None,
+    top: str | None = None,
     strict: bool = False,
     **reading: Any,
 ) -> Analysis:
@@ -36,13 +45,16 @@ def analyse(
 
     Parameters
     ----------
-    table_or_path : pandas.DataFrame, str or path
-        A data frame, a CSV, TSV, XLSX or ODS file, or a model file, as for ``allocate``.
+    table_or_path : pandas.DataFrame, str, path or list of paths
+        A data frame, a CSV, TSV, XLSX or ODS file, a model file, or the Open-PSA files of a fault
+        tree, as for ``allocate``.
     time : float or str, optional
         The mission time, in hours or with a unit, such as ``"1 year"``. Failure rates need it to
         give a reliability.
     structure : Structure, mapping or path, optional
         How the parts combine, as for ``allocate``; by default in series.
+    top : str, optional
+        The top gate of a fault tree that has several.
     strict : bool, default False
         Raise ``InputError`` in place of any warning.
     **reading
@@ -71,7 +83,7 @@ def analyse(
     keywords(reading, [own.name for own in fields(TableOptions)])
     options = TableOptions(**{key: value for key, value in reading.items() if value is not None})
     with watched("Analysing"):
-        result = analyse_source(table_or_path, time, structure, options).result
+        result = analyse_source(table_or_path, time, SystemOptions(structure, top), options).result
     if strict:
         with naming(table_or_path):
             refuse_warnings(result.warnings)
@@ -88,11 +100,14 @@ class AnalysedSource:
 
 
 def analyse_source(
-    table: Any, time: float | str | None, structure: StructureLike, reading: TableOptions
+    table: Any, time: float | str | None, given: SystemOptions, reading: TableOptions
 ) -> AnalysedSource:
     hours = None if time is None else number("time", with_unit("time", time), MAGNITUDE)
+    if paths := fault_tree_files(table):
+        result, origin = analyse_fault_tree(paths, hours, given, reading)
+        return AnalysedSource(with_origin(result, origin), paths)
     with naming(table):
-        source = read_source(table, structure, reading, partial(_table, reading=reading))
+        source = read_source(table, given, reading, partial(_table, reading=reading))
         result = analyse_system(source.system, hours)
     told = source.messages(None)
     result = replace(

@@ -4,17 +4,17 @@ import contextlib
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from relmoo.allocating.internal import Origin
-from relmoo.common import at, input_files, shown, unique
+from relmoo.common import FRACTION, Messages, at, input_files, number, shown, unique
 from relmoo.errors import InputError
-from relmoo.formats import read_structure, read_toml
+from relmoo.formats import is_fault_tree, read_structure, read_toml, with_fault_tree
 from relmoo.models.internal import Source, read_model_source, read_sheet_source
 from relmoo.systems import Structure
-from relmoo.systems.internal import System, Target, checked_structure
+from relmoo.systems.internal import Target, checked_structure
 from relmoo.tables import (
     Sheet,
     Spelling,
@@ -30,6 +30,22 @@ FilePath: TypeAlias = str | os.PathLike[str]
 StructureLike: TypeAlias = Structure | Mapping[str, Any] | FilePath | None
 
 
+@dataclass(frozen=True)
+class SystemOptions:
+    """What a caller adds to a system's own file; see ``relmoo.allocate``."""
+
+    structure: StructureLike = None
+    top: str | None = None
+    parts: Any = None
+    feasibility: float | None = None
+
+    @property
+    def defaults(self) -> dict[str, float]:
+        if self.feasibility is None:
+            return {}
+        return {"feasibility": number("feasibility", self.feasibility, FRACTION)}
+
+
 def _is_path(given: object) -> bool:
     return isinstance(given, str | os.PathLike)
 
@@ -43,36 +59,76 @@ def naming(table: Any) -> contextlib.AbstractContextManager[None]:
     return at(os.fspath(table)) if _is_path(table) else contextlib.nullcontext()
 
 
+def files_of(*given: Any) -> list[Path]:
+    """Return those that are paths."""
+    return [Path(own) for own in given if _is_path(own)]
+
+
+def fault_tree_files(table: Any) -> list[Path]:
+    """Return the files of a fault tree, and none for any other input."""
+    several = list(table) if isinstance(table, list | tuple) else [table]
+    if several and all(map(is_fault_tree, several)):
+        return files_of(*several)
+    if len(several) > 1 and all(map(_is_path, several)):
+        stray = next(own for own in several if not is_fault_tree(own))
+        raise InputError(f"{stray}: only a fault tree can be in several files, each named *.xml")
+    return []
+
+
+def sheets_of(table: Any, reading: TableOptions) -> list[Sheet]:
+    if _is_path(table):
+        return read_sheets(Path(table), reading)
+    if hasattr(table, "notna"):
+        return [frame_sheet(table)]
+    raise InputError(f"table must be a data frame or a path, not {shown(table)}")
+
+
 def read_source(
     table: Any,
-    structure: StructureLike,
+    given: SystemOptions,
     reading: TableOptions,
     choose: Callable[[list[Sheet]], Table],
 ) -> Source:
     """``choose`` finds the table among a file's sheets. The result lists every file read."""
+    if given.parts is not None:
+        raise InputError("--parts is for a fault tree; give a parts list its own columns instead")
+    if given.top is not None and not is_fault_tree(given.structure):
+        raise InputError("--top is for a fault tree in the Open-PSA format")
     if is_model_file(table):
         source = read_model_source(Path(table), reading)
-    elif _is_path(table):
-        source = read_sheet_source(choose(read_sheets(Path(table), reading)))
-    elif hasattr(table, "notna"):
-        source = read_sheet_source(choose([frame_sheet(table)]))
     else:
-        raise InputError(f"table must be a data frame or a path, not {shown(table)}")
-    system = source.system
-    if structure is not None:
-        system = replace(system, structure=_structure(structure, system))
-    files = [Path(path) for path in (table, structure) if isinstance(path, str | os.PathLike)]
-    return replace(source, system=system, inputs=files + source.inputs)
+        source = read_sheet_source(choose(sheets_of(table, reading)))
+    system = replace(source.system, defaults=given.defaults)
+    source = replace(source, system=system, inputs=files_of(table) + source.inputs)
+    if is_fault_tree(given.structure):
+        content = {"file": os.fspath(files_of(given.structure)[0]), "top": given.top}
+        return _with_structure(source, content, Path())
+    if isinstance(given.structure, str | os.PathLike):
+        with at(os.fspath(given.structure)):
+            path = Path(given.structure)
+            content = read_toml(path)
+            source = replace(source, inputs=[*source.inputs, path])
+            return _with_structure(source, content.get("structure", content), path.parent)
+    return source if given.structure is None else _with_structure(source, given.structure, Path())
 
 
-def _structure(given: Any, system: System) -> Structure | None:
-    if isinstance(given, str | os.PathLike):
-        with at(os.fspath(given)):
-            content = read_toml(Path(given))
-            return _structure(content.get("structure", content), system)
-    if isinstance(given, Mapping):
-        return read_structure(dict(given), unique(system.part_labels, "part"))
-    return checked_structure(given, len(system.part_labels))
+def _with_structure(source: Source, given: Any, folder: Path) -> Source:
+    """``folder`` is where the files are that the structure names."""
+    labels = source.system.part_labels
+    content, tree = with_fault_tree(dict(given) if isinstance(given, Mapping) else given, folder)
+    if isinstance(content, dict):
+        structure = read_structure(content, unique(labels, "part"))
+    else:
+        structure = checked_structure(given, len(labels))
+    found = replace(source, system=replace(source.system, structure=structure))
+    if tree is None:
+        return found
+
+    def messages(target: Target | None) -> Messages:
+        told = source.messages(target)
+        return Messages(told.warnings + tree.messages.warnings, told.notes + tree.messages.notes)
+
+    return replace(found, messages=messages, inputs=source.inputs + tree.paths)
 
 
 def model_units(path: Path) -> dict[str, Unit]:

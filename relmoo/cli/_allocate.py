@@ -1,5 +1,6 @@
 """relmoo allocate"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -19,9 +20,11 @@ from relmoo.cli._tables import (
     SheetName,
     SkipUnrated,
     StructureFile,
-    TableFile,
+    TableFiles,
     Time,
+    Top,
     Units,
+    one_or_all,
     option,
     table_options,
 )
@@ -34,7 +37,7 @@ _METHODS = (
 
 
 def allocate(
-    table: TableFile,
+    table: TableFiles,
     method: Annotated[str | None, option("M", _METHODS)] = None,
     mtbf: Annotated[
         str | None, option("H", "The target as an MTBF: hours, or as in '5 years'.")
@@ -59,6 +62,13 @@ def allocate(
         bool, typer.Option("--keep-present", help="Never ask less than a part already achieves.")
     ] = False,
     structure: StructureFile = None,
+    top: Top = None,
+    parts: Annotated[
+        Path | None, option("TABLE", "For a fault tree: more data on its events, by name.")
+    ] = None,
+    feasibility: Annotated[
+        float | None, option("F", "For mettas: the default feasibility.")
+    ] = None,
     max_reliability: Annotated[float, option("R", "For mettas: the default ceiling.")] = 1.0,
     rating_scale: Annotated[float, option("TOP", "The top of the severity scale.")] = 10.0,
     sheet: SheetName = None,
@@ -82,9 +92,9 @@ def allocate(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Share a target among the parts of a spreadsheet."""
+    """Share a target among the parts of a spreadsheet, or the events of a fault tree."""
     from relmoo.allocating.internal import MethodOptions
-    from relmoo.api import allocate_source, chosen_method
+    from relmoo.api import SystemOptions, allocate_source, chosen_method
     from relmoo.common import at, refuse_warnings
     from relmoo.reports import allocation_report
 
@@ -116,19 +126,19 @@ def allocate(
     try:
         with progress_bar("Allocating"):
             done = allocate_source(
-                table,
+                one_or_all(table),
                 chosen_method(method, mttr),
                 stated,
                 time,
                 margin,
-                structure,
+                SystemOptions(structure, top, parts, feasibility),
                 options,
                 reading,
             )
             report = allocation_report(done.result)
     except InfeasibleError as error:
-        raise InfeasibleError(f"{table}: {error}", error.proven) from None
+        raise InfeasibleError(f"{table[0]}: {error}", error.proven) from None
     if strict:
-        with at(table):
+        with at(table[0]):
             refuse_warnings(done.result.warnings)
     deliver(report, out, as_json, done.inputs)

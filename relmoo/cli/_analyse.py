@@ -15,17 +15,20 @@ from relmoo.cli._tables import (
     SheetName,
     SkipUnrated,
     StructureFile,
-    TableFile,
+    TableFiles,
     Time,
+    Top,
     Units,
+    one_or_all,
     table_options,
 )
 
 
 def analyse(
-    table: TableFile,
+    table: TableFiles,
     time: Time = None,
     structure: StructureFile = None,
+    top: Top = None,
     sheet: SheetName = None,
     header_row: HeaderRow = None,
     columns: Columns = None,
@@ -44,7 +47,7 @@ def analyse(
     as_json: Json = False,
 ) -> None:
     """Give a system's present reliability, MTBF and availability, and rank its parts."""
-    from relmoo.api import analyse_source
+    from relmoo.api import SystemOptions, analyse_source
     from relmoo.common import at, refuse_warnings
     from relmoo.reports import analysis_report
 
@@ -64,9 +67,9 @@ def analyse(
         skip_unrated=skip_unrated,
     )
     with progress_bar("Analysing"):
-        done = analyse_source(table, time, structure, reading)
+        done = analyse_source(one_or_all(table), time, SystemOptions(structure, top), reading)
         report = analysis_report(done.result)
     if strict:
-        with at(table):
+        with at(table[0]):
             refuse_warnings(done.result.warnings)
     deliver(report, out, as_json, done.inputs)

@@ -17,14 +17,21 @@ def option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text)
 
 
-TableFile = Annotated[
-    Path, typer.Argument(metavar="TABLE", help="A CSV, TSV, XLSX or ODS file, or a model file.")
+TableFiles = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="FILE...",
+        help="A CSV, TSV, XLSX or ODS file, a model file, or the XML files of a fault tree.",
+    ),
 ]
+Top = Annotated[str | None, option("GATE", "The top gate of a fault tree that has several.")]
 Time = Annotated[
     str | None,
     option("H", "The mission time: hours, or as in '1 year'.", "--time", "--mission-time"),
 ]
-StructureFile = Annotated[Path | None, option("FILE", "A TOML file with the parts' structure.")]
+StructureFile = Annotated[
+    Path | None, option("FILE", "The parts' structure: a TOML file or a fault tree.")
+]
 SheetName = Annotated[str | None, option("NAME", "The sheet to read.")]
 HeaderRow = Annotated[int | None, option("N", "The row that has the headers.")]
 Columns = Annotated[
@@ -57,6 +64,10 @@ HiddenRows = Annotated[
 SkipUnrated = Annotated[
     bool, typer.Option("--skip-unrated", help="Leave out the parts that have no rate.")
 ]
+
+
+def one_or_all(files: list[Path]) -> Path | list[Path]:
+    return files[0] if len(files) == 1 else files
 
 
 def table_options(

@@ -231,11 +231,13 @@ def keywords(given: Iterable[str], valid: Collection[str]) -> None:
 
 
 @contextmanager
-def at(place: object) -> Iterator[None]:
-    """Put the place in front of any input error raised inside."""
+def at(place: object, unless_named: Iterable[object] = ()) -> Iterator[None]:
+    """Put the place in front of any input error raised inside that starts with none of those."""
     try:
         yield
     except InputError as error:
+        if str(error).startswith(tuple(f"{own}: " for own in unless_named)):
+            raise
         raise type(error)(f"{place}: {error}") from None
 
 

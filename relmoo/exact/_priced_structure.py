@@ -7,6 +7,7 @@ from relmoo.exact._continuous import ContinuousSolver
 from relmoo.exact._continuous_model import COST, ContinuousModel, Designs
 from relmoo.exact._hazard_costs import EffortCosts, MettasCosts
 from relmoo.systems import Structure
+from relmoo.systems.internal import untied
 
 _SECONDS = 60.0
 #: An effort is convex in the unreliability up to a hazard of 1, and for downtime up to ln 2.
@@ -42,16 +43,18 @@ def least_cost_on_structure(
     structure: Structure, costs: EffortCosts | MettasCosts, free: Array, found: Array, limit: float
 ) -> tuple[Array, float]:
     """Return the free parts' best hazards and a bound on their cost, from all parts' ``found``."""
-    size, start = len(free), -np.expm1(-found)
+    events, sources, constants = untied(structure)
+    start, given = np.r_[-np.expm1(-found), constants], found[free]
+    size, free = len(start), np.r_[free, np.zeros(len(constants), dtype=bool)]
     best, worst = start.copy(), start.copy()
     best[free], worst[free] = -np.expm1(-costs.lowest), -np.expm1(-costs.highest)
     prices = np.tile([np.inf, 1.0], (size, 1))
     model = ContinuousModel(
-        structure, np.arange(size), _Curve(costs, free), best, worst, prices, np.empty((size, 2, 0))
+        events, sources, _Curve(costs, free), best, worst, prices, np.empty((size, 2, 0))
     )
     solver = ContinuousSolver(model, np.array([limit, np.inf]), _SECONDS)
     proven = solver.best(COST, Designs(start[None], np.ones((1, size), dtype=int)))
     if not len(proven.designs.q):
-        return found[free], 0.0
+        return given, 0.0
     hazards = -np.log1p(-proven.designs.q[0, free].clip(max=np.nextafter(1, 0)))
     return hazards.clip(costs.lowest, costs.highest), float(proven.bounds[0])

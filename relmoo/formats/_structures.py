@@ -1,13 +1,17 @@
 """A structure as a model file describes it, by the parts' names."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
 from relmoo.common import at, choice, one_of, shown, unique
 from relmoo.errors import InputError
+from relmoo.formats._open_psa._as_structure import structure_of
+from relmoo.formats._open_psa._model import FaultTreeModel, is_fault_tree
 from relmoo.formats._schema import Name, Names, Rows, Schema, tidy
+from relmoo.formats._toml import relative_path
 from relmoo.systems import Structure
 
 
@@ -41,6 +45,11 @@ class _Block(Schema):
     source: str | int | None = None
     target: str | int | None = None
     fault_tree: Rows[_Gate] | None = None
+    top: Name | None = None
+
+
+class _TreeFiles(Schema):
+    file: str | Rows[str]
     top: Name | None = None
 
 
@@ -97,13 +106,30 @@ class _Reader:
         return Structure.k_out_of_n(k, [self.read(item) for item in items])
 
 
+def with_fault_tree(content: object, folder: Path) -> tuple[object, FaultTreeModel | None]:
+    """Read the Open-PSA files that a structure names, if any, for ``read_structure`` to use."""
+    reference = {"file": content} if is_fault_tree(content) else content
+    if not isinstance(reference, dict) or "file" not in reference:
+        return content, None
+    with at("structure"):
+        given = _TreeFiles.parse(reference)
+        names = [given.file] if isinstance(given.file, str) else given.file
+        paths = [relative_path(folder, name) for name in names]
+        model = FaultTreeModel(paths, given.top, needs_data=False)
+    model.messages.note(f"Only the logic of {paths[0].name} is used, and no probability in it.")
+    return {"file": model}, model
+
+
 def read_structure(content: dict[str, Any] | None, names: Sequence[str]) -> Structure | None:
     """Return the structure, in which every named part must appear."""
     if content is None:
         return None
     reader = _Reader(names)
     with at("structure"):
-        structure = Structure.series(reader.read(content))
+        if isinstance(model := content.get("file"), FaultTreeModel):
+            return structure_of(model, names)
+        top = reader.read(content)
+        structure = top if isinstance(top, Structure) else Structure.series(top)
         for name in names:
             if tidy(name) not in reader.used:
                 raise InputError(f"the part {name!r} does not appear in it")

@@ -84,6 +84,7 @@ def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
     plain = {key: _plain(value) for key, value in overrides.items()}
     content = schema.overridden(content, plain)
     schema, tables = schema.suited_to(content), Tables(path.parent, content)
+    tables.read_fault_tree()
     model = schema.from_content(tables.resolved(schema))
     model.inputs.extend([path, *tables.read])
     model.notes.extend([*notes, *tables.messages.notes])

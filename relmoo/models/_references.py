@@ -12,7 +12,7 @@ from pydantic import Field
 
 from relmoo.common import Array, Messages, at, shown
 from relmoo.errors import InputError
-from relmoo.formats import Schema, relative_path
+from relmoo.formats import Schema, relative_path, with_fault_tree
 from relmoo.models._fields import Judgements
 from relmoo.models._matrices import matrix_options, read_matrix
 from relmoo.models._records import RecordReader, types_in
@@ -99,6 +99,15 @@ class Tables:
         self.read: list[Path] = []
         self.messages = Messages()
         self._reader = RecordReader(self._content)
+
+    def read_fault_tree(self) -> None:
+        """Read the Open-PSA files that the structure names, if it does."""
+        structure, tree = with_fault_tree(self._content.get("structure"), self.folder)
+        if tree is not None:
+            self._content["structure"] = structure
+            self.read += tree.paths
+            self.messages.warnings += tree.messages.warnings
+            self.messages.notes += tree.messages.notes
 
     def resolved(self, schema: type[Schema], content: Any = None) -> Any:
         content = self._content if content is None else content

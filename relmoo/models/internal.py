@@ -8,6 +8,10 @@ from relmoo.models._catalogue import all_cases, catalogue_entry, locate, read_ca
 from relmoo.models._cost import CostReliabilityModel
 from relmoo.models._designs import DesignTable
 from relmoo.models._effort import MinimumEffortModel
+from relmoo.models._fault_trees._designs import design_tree
+from relmoo.models._fault_trees._event_data import EventTable
+from relmoo.models._fault_trees._exporting import SystemExport
+from relmoo.models._fault_trees._systems import FaultTree
 from relmoo.models._fields import Judgements
 from relmoo.models._firmness import analyse_uncertainty, evidence_of
 from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel, effort_sweep, rates_at
@@ -26,6 +30,8 @@ __all__ = [
     "AvailabilityModel",
     "CostReliabilityModel",
     "DesignTable",
+    "EventTable",
+    "FaultTree",
     "FuzzyFMAModel",
     "Judgements",
     "LowCarbonModel",
@@ -34,10 +40,12 @@ __all__ = [
     "SolvedModel",
     "Source",
     "Sweep",
+    "SystemExport",
     "all_cases",
     "analyse_uncertainty",
     "assess",
     "catalogue_entry",
+    "design_tree",
     "effort_sweep",
     "evidence_of",
     "locate",

@@ -15,6 +15,7 @@ from relmoo.reports._allocation_tables import (
 )
 from relmoo.reports._allocation_verdict import allocation_verdict
 from relmoo.reports._document import Block, Chart, Report, Section, TextTable
+from relmoo.reports._fault_trees import allocation_tree
 from relmoo.reports._formulas import handbook_symbols, method_formula
 from relmoo.reports._margins import margin_chart, margin_meaning
 from relmoo.reports._sheets import records_file, workbook
@@ -121,4 +122,6 @@ def _files(result: Allocation | Comparison, target: Target) -> dict[str, str | b
         "allocation.csv": records_file(labelled("subsystems")),
         "allocation.xlsx": workbook(sheets),
     }
+    if isinstance(result, Allocation):
+        found["allocation.xml"] = allocation_tree(result, origin_of(result))
     return {**found, **({"assemblies.csv": records_file(assemblies)} if assemblies else {})}

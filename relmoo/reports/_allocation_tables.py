@@ -84,6 +84,7 @@ def _requirements(
         keys += [f"present_{key}", key]
     if "failure_rate" in units or view.target.measure == "failure_rate" or "mtbf" not in units:
         keys += [] if "availability" in known else ["failure_rate"]
+    keys += ["weibull_scale"] if view.origin.fault_tree else []
     keys += [
         "mtbf",
         "reliability",
@@ -128,7 +129,7 @@ def allocation_tables(one: Allocation, review: AllocationReview, view: View) -> 
         view,
         one.system | {MARGIN: review.system_margin},
     )
-    if wearing := [row for row in one.subsystems if row.get("weibull_scale")]:
+    if wearing := [row for row in one.subsystems if row.get("b10_life")]:
         rows = [
             {"name": name} | {key: row[key] for key in _WEAR}
             for name, row in zip(part_names(wearing), wearing, strict=True)

@@ -11,6 +11,7 @@ from relmoo.common import Array, origin_of
 from relmoo.reports._charts import MAX_NAMED, by_name, label, mark
 from relmoo.reports._columns import percent
 from relmoo.reports._document import Chart, Report, Section, TextTable
+from relmoo.reports._fault_trees import analysis_tree, cut_set_table, top_curve
 from relmoo.reports._sheets import records_file, workbook
 from relmoo.reports._system import (
     SHARE,
@@ -41,6 +42,7 @@ _STATES = (
     "unreliability",
     "availability",
 )
+_EVENT_STATES = ("label", "unreliability", "failure_rate", "weibull_scale")
 _MEANINGS = (
     "Birnbaum is the change in the system's probability of failure between one unit failed and "
     "perfect. Fussell-Vesely is the share of that probability which a perfect unit would remove. "
@@ -145,12 +147,20 @@ def analysis_report(analysis: Analysis) -> Report:
     summary: list[str | TextTable] = [
         TextTable(f"The system today{span}", ["Figure", "Value"], figures),
         _table(f"Importance for {analysis.importance_of}", "Part", rows, _IMPORTANCES, origin),
+        *cut_set_table(analysis.cut_sets),
     ]
 
     def details() -> Iterator[Section]:
         yield system_section(origin.system, shares, "today", origin.spelling)
-        yield Section("Charts", [_share_chart(analysis, origin, shares), _curve(analysis, origin)])
+        tree = origin.fault_tree
+        curves = (
+            top_curve(tree, analysis.system["unreliability"])
+            if tree
+            else [_curve(analysis, origin)]
+        )
+        yield Section("Charts", [_share_chart(analysis, origin, shares), *curves])
         keys = [key for key in _STATES if key != "failure_rate" or key in units]
+        keys = list(_EVENT_STATES) if tree else keys
         tables = [_table("One unit of each part", "Part", analysis.subsystems, keys, origin)]
         if analysis.assemblies:
             tables.append(
@@ -169,6 +179,7 @@ def analysis_report(analysis: Analysis) -> Report:
         return {
             "analysis.csv": records_file(analysis.subsystems),
             "analysis.xlsx": workbook(sheets, as_requirements=False),
+            "analysis.xml": analysis_tree(analysis, origin),
         }
 
     verdict = list(_verdict(analysis, origin, shares))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from relmoo.common import input_files
-from relmoo.models.internal import SolvedModel
+from relmoo.models.internal import SolvedModel, design_tree
 from relmoo.reports._charts import by_name
 from relmoo.reports._common import bats_section, front_section
 from relmoo.reports._design_drawing import dependence_table, design_section, design_sentence
@@ -129,6 +129,7 @@ def _files(solved: SolvedModel) -> dict[str, str | bytes]:
     return {
         "front.csv": csv_file(problem.objective_names + problem.variable_names, front),
         "design.csv": records_file(flat_rows(solved.design)),
+        "design.xml": design_tree(solved),
         **{f"{name}.csv": records_file(table) for name, table in solved.tables.items()},
     }
 

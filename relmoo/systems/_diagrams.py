@@ -1,7 +1,7 @@
 """Decision diagrams of gates, built with OxiDD."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,19 +24,22 @@ class Level(NamedTuple):
     fails: Array
 
 
-def gate_function(manager: Any, gate: Gate, known: Mapping[int, Any]) -> Any:
-    """Return the gate as a function of the manager, given those of its inputs."""
+def merge_steps(manager: Any, gate: Gate, known: Mapping[int, Any]) -> Iterator[Any]:
+    """Yield each function on the way to the gate's own, which is last, given its inputs'."""
+    inputs = [known[ref] for ref in gate.inputs]
     if gate.in_series or gate.k == 1:
         # Merging by pairs keeps the diagrams on the way small.
-        waiting = deque(known[ref] for ref in gate.inputs)
+        waiting = deque(inputs)
         while len(waiting) > 1:
             a, b = waiting.popleft(), waiting.popleft()
             waiting.append(a & b if gate.in_series else a | b)
-        return waiting[0]
+            yield waiting[-1]
+        yield waiting[0]
+        return
     nodes = [manager.false(), manager.true()]
-    for position, works, fails in gate.as_diagram():
-        nodes.append(known[gate.inputs[position]].ite(nodes[works], nodes[fails]))
-    return nodes[-1]
+    for position, works, fails in gate.as_diagram().nodes.tolist():
+        nodes.append(inputs[position].ite(nodes[works], nodes[fails]))
+        yield nodes[-1]
 
 
 def diagram_levels(
@@ -53,7 +56,7 @@ def diagram_levels(
     try:
         known = {ref: manager.var(position) for position, ref in enumerate(order)}
         for ref in inner:
-            known[ref] = gate_function(manager, gates[~ref], known)
+            *_, known[ref] = merge_steps(manager, gates[~ref], known)
     except MemoryError:
         return None
     levels, nodes = [], [manager.false(), known[inner[-1]]]

@@ -1,18 +1,35 @@
 """A structure's logic as a flat list of gates, each after those that feed it."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from relmoo.errors import InputError
 
-MAX_NODES = 500_000
-TOO_LARGE = (
-    f"the structure is too large: its decision diagram passes the limit of {MAX_NODES:,} nodes. "
-    "Split it into independent modules, or merge parts"
-)
+#: The most nodes of a structure's decision diagrams, and of a fault tree's.
+MAX_NODES, MAX_FAULT_TREE_NODES = 500_000, 4_000_000
 
-#: Nodes as (input, if it works, if it fails); 0 is failure, 1 success, and k + 2 the k-th node.
-Diagram: TypeAlias = tuple[tuple[int, int, int], ...]
+
+def too_large(most_nodes: int = MAX_NODES) -> str:
+    return (
+        f"the structure is too large: its decision diagram passes the limit of {most_nodes:,} "
+        "nodes. Split it into independent modules, or merge parts"
+    )
+
+
+class Diagram:
+    """Rows of (input, if it works, if it fails). 0 is failure, 1 success, and k + 2 row k."""
+
+    def __init__(self, nodes: ArrayLike) -> None:
+        self.nodes = np.asarray(nodes, dtype=np.int32).reshape(-1, 3)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Diagram) and np.array_equal(self.nodes, other.nodes)
+
+    def __hash__(self) -> int:
+        return len(self.nodes)
 
 
 class Gate(NamedTuple):
@@ -23,7 +40,7 @@ class Gate(NamedTuple):
 
     inputs: tuple[int, ...]
     k: int = 0
-    diagram: Diagram = ()
+    diagram: Diagram | None = None
 
     @property
     def in_series(self) -> bool:
@@ -34,7 +51,7 @@ class Gate(NamedTuple):
             return self.diagram
         n, k = len(self.inputs), self.k
         if k * (n - k + 1) > MAX_NODES:
-            raise InputError(TOO_LARGE)
+            raise InputError(too_large())
         nodes: list[tuple[int, int, int]] = []
         later = {0: 1}
         for position in reversed(range(n)):
@@ -43,7 +60,7 @@ class Gate(NamedTuple):
                 nodes.append((position, later.get(needed - 1, 0), later.get(needed, 0)))
                 here[needed] = len(nodes) + 1
             later = here
-        return tuple(nodes)
+        return Diagram(nodes)
 
 
 class Gates:

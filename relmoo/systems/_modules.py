@@ -5,11 +5,12 @@ smallest piece that holds them becomes one decision diagram.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-from relmoo.errors import InputError
-from relmoo.systems._diagrams import gate_function
-from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Diagram, Gate, Gates, Groups
+from relmoo.systems._compiling import Compiler
+from relmoo.systems._gates import Gate, Gates, Groups
+from relmoo.systems._merging import merged
+
+_INNER = -(2**40)
 
 
 def _modules(gates: Sequence[Gate], top: int) -> set[int]:
@@ -36,10 +37,10 @@ def _modules(gates: Sequence[Gate], top: int) -> set[int]:
 
 
 class _Rewriter:
-    def __init__(self, gates: Sequence[Gate], top: int) -> None:
+    def __init__(self, gates: Sequence[Gate], top: int, most_nodes: int) -> None:
         self.gates, self.modules, self.out = gates, _modules(gates, top), Gates()
         self.renamed: dict[int, int] = {}
-        self._manager: Any = None
+        self._compiler = Compiler(most_nodes)
         for ref in sorted(self.modules, reverse=True):
             self.renamed[ref] = self._rewrite(gates[~ref])
 
@@ -56,8 +57,7 @@ class _Rewriter:
                 continue
             seen[ref] = owner
             if not self._is_leaf(ref):
-                # A gate's own parts go above its gates' in the diagram, which keeps chains linear.
-                stack += sorted(self.gates[~ref].inputs, key=self._is_leaf, reverse=True)[::-1]
+                stack += self.gates[~ref].inputs
 
     def _rewrite(self, gate: Gate) -> int:
         groups = Groups(len(gate.inputs))
@@ -83,43 +83,17 @@ class _Rewriter:
         seen: dict[int, int] = {}
         for ref in gate.inputs:
             list(self._below(ref, seen, 0))
-        leaves = [ref for ref in seen if self._is_leaf(ref)]
-        if self._manager is None:
-            from oxidd.bdd import BDDManager
-
-            self._manager = BDDManager(4 * MAX_NODES, 2**18, 1)
-        manager = self._manager
-        manager.add_vars(max(len(leaves) - manager.num_vars(), 0))
-        try:
-            known = {ref: manager.var(k) for k, ref in enumerate(leaves)}
-            for ref in sorted(set(seen) - set(leaves), reverse=True):
-                known[ref] = gate_function(manager, self.gates[~ref], known)
-            diagram = self._nodes(gate_function(manager, gate, known))
-        except MemoryError:
-            raise InputError(TOO_LARGE) from None
-        inputs = tuple(self.renamed.get(ref, ref) for ref in leaves)
-        return self.out.add(Gate(inputs, diagram=diagram))
-
-    def _nodes(self, root: Any) -> Diagram:
-        if root.node_count() > MAX_NODES:
-            raise InputError(TOO_LARGE)
-        index = {self._manager.false(): 0, self._manager.true(): 1}
-        nodes, stack = [], [root]
-        while stack:
-            node = stack[-1]
-            if node in index:
-                stack.pop()
-                continue
-            works, fails = node.cofactors()
-            if waiting := [child for child in (works, fails) if child not in index]:
-                stack += waiting
-            else:
-                index[node] = len(index)
-                nodes.append((node.node_var(), index[works], index[fails]))
-        return tuple(nodes)
+        inner = sorted((ref for ref in seen if not self._is_leaf(ref)), reverse=True)
+        # The inner gates are numbered beyond any that the result has, so that none is mistaken.
+        names = {ref: _INNER - position for position, ref in enumerate(inner)}
+        piece = {}
+        for position, own in enumerate([*(self.gates[~ref] for ref in inner), gate]):
+            inputs = (names.get(ref) or self.renamed.get(ref, ref) for ref in own.inputs)
+            piece[_INNER - position] = own._replace(inputs=tuple(inputs))
+        return self.out.add(self._compiler.gate(merged(piece, self.out.add)))
 
 
-def independent(gates: Sequence[Gate], top: int) -> tuple[list[Gate], int]:
+def independent(gates: Sequence[Gate], top: int, most_nodes: int) -> tuple[list[Gate], int]:
     """Return gates of the same logic that form a tree, and its top."""
-    rewriter = _Rewriter(gates, top)
+    rewriter = _Rewriter(gates, top, most_nodes)
     return rewriter.out.list, rewriter.renamed.get(top, top)

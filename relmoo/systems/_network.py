@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from relmoo.common import shown
 from relmoo.errors import InputError
-from relmoo.systems._gates import MAX_NODES, TOO_LARGE, Diagram, Gate, Gates
+from relmoo.systems._gates import MAX_NODES, Diagram, Gate, Gates, too_large
 
 _State: TypeAlias = tuple[int, ...]
 
@@ -110,7 +110,7 @@ def _connectivity(edges: Sequence[tuple[int, int]], source: int, target: int) ->
             works = 1 if {kept, merged} == {0, 1} else _successor(joined, alive, following)
             layers[-1].append([works, _successor(apart, alive, following)])
             if size + len(following) > MAX_NODES:
-                raise InputError(TOO_LARGE)
+                raise InputError(too_large())
         states, before, size = list(following), after, size + len(following)
     nodes: dict[tuple[int, int, int], int] = {}
     later = [0, 1]
@@ -119,7 +119,7 @@ def _connectivity(edges: Sequence[tuple[int, int]], source: int, target: int) ->
         later = [0, 1] + [
             a if a == b else nodes.setdefault((position, a, b), len(nodes) + 2) for a, b in pairs
         ]
-    return tuple(nodes)
+    return Diagram(list(nodes))
 
 
 def _successor(marks: list[int], alive: set[int], known: dict[_State, int]) -> int:

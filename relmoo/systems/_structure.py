@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from relmoo.common import FRACTION, Array, array, at, choice, count, shown, unique, unknown
 from relmoo.errors import InputError
 from relmoo.systems._circuit import Circuit
-from relmoo.systems._gates import Gate, Gates
+from relmoo.systems._gates import MAX_FAULT_TREE_NODES, MAX_NODES, Gate, Gates
 from relmoo.systems._modules import independent
 from relmoo.systems._network import network_gates
 from relmoo.systems._paths import path_gates
@@ -46,8 +46,9 @@ class Structure:
     0.81
     """
 
-    def __init__(self, gates: Gates, top: int, n_parts: int) -> None:
+    def __init__(self, gates: Gates, top: int, n_parts: int, most_nodes: int = MAX_NODES) -> None:
         self._gates, self._top, self.n_parts = gates.list, top, n_parts
+        self._most_nodes = most_nodes
 
     @classmethod
     def series(cls, *items: "Item | Iterable[Item]") -> Self:
@@ -66,12 +67,12 @@ class Structure:
 
     @classmethod
     def _vote(cls, k: int | None, items: Sequence["Item | Iterable[Item]"]) -> Self:
-        gates, inputs, size = Gates(), [], 0
+        gates, inputs, size, most_nodes = Gates(), [], 0, MAX_NODES
         written: list[Written] = []
         for group in items:
             for item in group if isinstance(group, Iterable) else [group]:
                 if isinstance(item, Structure):
-                    size = max(size, item.n_parts)
+                    size, most_nodes = max(size, item.n_parts), max(most_nodes, item._most_nodes)
                     inputs.append(gates.adopt(item._gates, item._top))
                     written.append(item._written)
                 else:
@@ -79,7 +80,8 @@ class Structure:
                     size = max(size, inputs[-1] + 1)
                     written.append(([], inputs[-1]))
         vote = _checked_vote(k, inputs)
-        return cls(gates, gates.add(vote), size)._written_as(written_blocks(vote.k, written))
+        built = cls(gates, gates.add(vote), size, most_nodes)
+        return built._written_as(written_blocks(vote.k, written))
 
     @classmethod
     def from_paths(cls, paths: Iterable[Iterable[int]]) -> Self:
@@ -167,7 +169,8 @@ class Structure:
             raise InputError(
                 f"the fault tree needs one top gate, not {shown(tops)}; name it in top"
             )
-        structure = cls(built, refs[choice("gate", tops[0], gates)], len(parts))
+        root = refs[choice("gate", tops[0], gates)]
+        structure = cls(built, root, len(parts), MAX_FAULT_TREE_NODES)
         in_order = {name: gates[name] for name in order if name in gates}
         return structure._written_as(written_fault_tree(in_order, parts, tops[0]))._compiled()
 
@@ -186,11 +189,11 @@ class Structure:
 
     @cached_property
     def _tree(self) -> tuple[list[Gate], int]:
-        return independent(self._gates, self._top)
+        return independent(self._gates, self._top, self._most_nodes)
 
     @cached_property
     def _circuit(self) -> Circuit:
-        return Circuit(*self._tree, self.n_parts)
+        return Circuit(*self._tree, self.n_parts, self._most_nodes)
 
     @cached_property
     def _factors(self) -> list[int]:
@@ -290,6 +293,16 @@ def circuit_of(structure: Structure) -> Circuit:
     return structure._circuit
 
 
+def gates_of(structure: Structure) -> tuple[list[Gate], int]:
+    """Return the gates before they were compiled, and the top."""
+    return structure._gates, structure._top
+
+
+def nodes_of(structure: Structure) -> int:
+    """Return the size of the compiled form, to which the time of an evaluation is proportional."""
+    return structure._circuit.size
+
+
 def written_form(structure: Structure) -> Written:
     """Return the gates as their author gave them, with their names."""
     return structure._written
@@ -317,4 +330,6 @@ def series_of(structure: Structure, refs: Sequence[int], parts: Sequence[int]) -
     for ref in sorted((member for member in members if member < 0), reverse=True):
         inputs = tuple(renamed[source] for source in gates[~ref].inputs)
         renamed[ref] = built.add(gates[~ref]._replace(inputs=inputs))
-    return Structure(built, built.series(renamed[ref] for ref in refs), len(parts))
+    return Structure(
+        built, built.series(renamed[ref] for ref in refs), len(parts), structure._most_nodes
+    )

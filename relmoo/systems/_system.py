@@ -1,5 +1,6 @@
 """The one description of a system, whichever kind of file it came from."""
 
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -89,6 +90,10 @@ class System:
         Why the lives could not be read. It is raised by whatever needs them.
     redundancy
         Which nodes have spare units. Without it, all of a node's units are needed.
+    defaults
+        By field, the value of each node that has none in the data.
+    is_fault_tree
+        Whether the parts are basic events, which have a probability and no life over time.
     """
 
     tree: Tree
@@ -98,6 +103,8 @@ class System:
     structure: Structure | None = None
     life_fault: str | None = None
     redundancy: Redundancy | None = None
+    defaults: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    is_fault_tree: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fixed", self.tree.marked_down(self.fixed))
@@ -114,6 +121,9 @@ class System:
                 f"the quantities of {shown(self.tree.names[node])} and its assemblies multiply to "
                 f"more than the limit of {QUANTITY.high:g}"
             )
+
+    def __contains__(self, field: object) -> bool:
+        return field in self.defaults or field in self.data
 
     @cached_property
     def free(self) -> Array:
@@ -177,6 +187,7 @@ class System:
 
     def values(self, field: str, default: float = np.nan) -> Array:
         """Return a field's value for each node, with the default for gaps."""
+        default = self.defaults.get(field, default)
         if field not in self.data:
             return np.full(len(self.tree), default)
         values = self.data.values(field)

@@ -10,7 +10,9 @@ from relmoo.systems._criteria import (
     Unavailability,
     criterion_of,
 )
+from relmoo.systems._cut_sets import likeliest_cut_sets
 from relmoo.systems._diagrams import Level, diagram_levels
+from relmoo.systems._fault_trees import GateRules, TiedStructure, drawn_as, logic_structure, untied
 from relmoo.systems._gates import Gate, Groups
 from relmoo.systems._groups import GRID, active_group, standby_failures
 from relmoo.systems._lives import (
@@ -32,7 +34,9 @@ from relmoo.systems._state import State, mean_rate, mean_repair_time, required_s
 from relmoo.systems._structure import (
     checked_structure,
     circuit_of,
+    gates_of,
     modules_of,
+    nodes_of,
     parts_below,
     reliability_of,
     series_of,
@@ -58,6 +62,7 @@ __all__ = [
     "FailureFrequency",
     "FirstFailure",
     "Gate",
+    "GateRules",
     "Groups",
     "Level",
     "Life",
@@ -71,6 +76,7 @@ __all__ = [
     "State",
     "System",
     "Target",
+    "TiedStructure",
     "Tree",
     "Unavailability",
     "Vote",
@@ -81,14 +87,19 @@ __all__ = [
     "circuit_of",
     "criterion_of",
     "diagram_levels",
+    "drawn_as",
+    "gates_of",
     "hazard",
+    "likeliest_cut_sets",
     "link_by_name",
+    "logic_structure",
     "mean_over_scale",
     "mean_rate",
     "mean_repair_time",
     "means_no_redundancy",
     "modules_of",
     "mtbf_of",
+    "nodes_of",
     "obstacles",
     "optional_target",
     "out_of_reach",
@@ -108,4 +119,5 @@ __all__ = [
     "structure_outline",
     "system_nodes",
     "system_outline",
+    "untied",
 ]

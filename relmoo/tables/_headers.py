@@ -61,6 +61,9 @@ SYNONYMS = {
         "mttr": "mean time to repair, mean time to restore, mean time to restoration, repair time, "
         "mean repair time, time to repair, mean down time, mean downtime, mdt, mct, mrt, mttres, "
         "repair hours, time to restore, downtime per failure, reparaturzeit",
+        "event": "basic event, event name, basic event name, event id, basic event id",
+        "min_unreliability": "minimum unreliability, min probability, minimum probability, "
+        "lowest probability, min failure probability, q min, qmin, floor",
         "max_mtbf": "maximum mtbf",
         "min_mttr": "minimum mttr",
         "max_availability": "maximum availability, availability ceiling",

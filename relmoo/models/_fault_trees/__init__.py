@@ -1,0 +1,1 @@
+"""What a fault tree means as a system, and a system as a fault tree."""
