@@ -58,9 +58,9 @@ def test_script(path, capsys):
     assert re.search(r"\d\.\d", capsys.readouterr().out)
 
 
-@named((ROOT / "problems").glob("*.toml"))
+@named([*(ROOT / "problems").glob("*.toml"), *(ROOT / "problems").glob("*.xml")])
 def test_example_model(path, cli):
-    command = re.search(r"# Run it with: relmoo (\w+)", path.read_text(encoding="utf-8"))[1]
+    command = re.search(r"Run it with: relmoo (\w+)", path.read_text(encoding="utf-8"))[1]
     assert cli(command, path, "--out", "out", "--json").json
     assert "<svg" in Path("out/report.html").read_text(encoding="utf-8")
 

@@ -45,7 +45,9 @@ class Circuit:
     node 1 works, and the parts follow. A layer has its nodes, their tests and their two branches.
     """
 
-    def __init__(self, gates: Sequence[Gate], top: int, n_parts: int, most_nodes: int = MAX_FAULT_TREE_NODES) -> None:
+    def __init__(
+        self, gates: Sequence[Gate], top: int, n_parts: int, most_nodes: int = MAX_FAULT_TREE_NODES
+    ) -> None:
         self.n_parts, self.size = n_parts, n_parts + 2
         pieces, roots = [np.empty((0, 3), dtype=int)], list[int]()
         for gate in gates:

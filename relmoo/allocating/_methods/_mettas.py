@@ -4,10 +4,10 @@ import numpy as np
 
 from relmoo.allocating._method import AllocationInputs, Method, Shares
 from relmoo.common import Array, complements, first
-from relmoo.errors import InputError
+from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems.internal import cost_problem, mettas_problem, present_reliability
 from relmoo.solving import solve
-from relmoo.systems.internal import PRESENT
+from relmoo.systems.internal import PRESENT, out_of_reach
 
 
 def _allocate(inputs: AllocationInputs) -> Shares:
@@ -27,13 +27,26 @@ def _allocate(inputs: AllocationInputs) -> Shares:
         failure_weight=1.0,
         objectives="cost",
     )
-    solution, costs = solve(problem), problem.cost_model
+    try:
+        solution, costs = solve(problem), problem.cost_model
+    except InfeasibleError:
+        _name_obstacles(inputs)
+        raise
     reliability = solution.recommended
     hazards = np.where(
         reliability == costs.r_min, mission.present[parts], 0.0 - np.log(reliability)
     )
     unit_cost = costs.development_cost(reliability) / costs.quantity
     return Shares(hazards[inputs.free[parts]], solution, {"cost": unit_cost})
+
+
+def _name_obstacles(inputs: AllocationInputs) -> None:
+    """On a structure, the problem's own message cannot tell which parts are in the way."""
+    if inputs.system.structure is not None:
+        best = -np.log1p(-complements(np.nan_to_num(_ceilings(inputs), nan=1)))
+        best = np.where(inputs.free, best, np.nan_to_num(inputs.mission.present))
+        if inputs.criterion.of(best) >= inputs.criterion.allowed:
+            raise out_of_reach(inputs.criterion, best)
 
 
 def _on_hazards(inputs: AllocationInputs, feasibility: Array) -> Shares:

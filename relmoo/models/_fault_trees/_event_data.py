@@ -21,7 +21,9 @@ class EventTable:
     """A table's rows, by the estimate that each names: an event, a group or one of its members."""
 
     def __init__(self, sheets: list[Sheet], reading: TableOptions, model: FaultTreeModel) -> None:
-        self.table = table = find_table(sheets, _FIELDS, reading, lambda own: "event" in own or "name" in own)
+        self.table = table = find_table(
+            sheets, _FIELDS, reading, lambda own: "event" in own or "name" in own
+        )
         key = "event" if "event" in table and "name" not in reading.columns else "name"
         if key not in table:
             raise InputError(
