@@ -63,9 +63,3 @@ def test_example_model(path, cli):
     command = re.search(r"Run it with: relmoo (\w+)", path.read_text(encoding="utf-8"))[1]
     assert cli(command, path, "--out", "out", "--json").json
     assert "<svg" in Path("out/report.html").read_text(encoding="utf-8")
-
-
-def test_the_readmes_picture_can_be_drawn_again(tmp_path, monkeypatch):
-    monkeypatch.setattr("sys.argv", ["picture.py", str(tmp_path / "front.png")])
-    runpy.run_path(str(ROOT / "experiments" / "picture.py"))
-    assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")

@@ -11,9 +11,14 @@ from typing import Any
 
 from relmoo.common import printable, write_folder
 from relmoo.reports._charts import render_with_places
-from relmoo.reports._document import MAX_ROWS, Chart, Drawing, Explorer, Graph, Report
+from relmoo.reports._document import MAX_ROWS, Chart, Drawing, Explorer, Graph, Report, TextTable
 from relmoo.reports._outline import FAULT_GATES, bottom_up, outline_of
 from relmoo.version import __version__
+
+#: Widths in letters: of cells that wrap, and of tables on a sheet of A4.
+_LONG_CELL, _WRAPPED_CELL, _CELL_PADDING = 40, 14, 2
+_SLIM, _WIDE, _WIDEST = 34, 82, 112
+_ROWS_ON_A_PAGE = 40
 
 
 def _inline_svg(chart: Chart) -> tuple[str, list[list[float]]]:
@@ -22,6 +27,19 @@ def _inline_svg(chart: Chart) -> tuple[str, list[list[float]]]:
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], count=1, flags=re.S)
     start, rest = svg.split(">", 1)
     return re.sub(r' xmlns(:\w+)?="[^"]*"', "", start) + ">" + rest, places
+
+
+def _width(table: TextTable) -> str:
+    """Class a table by its letters across, so that print can make it fit or set it in columns."""
+    letters = 0
+    for k, name in enumerate(table.header):
+        widest = max((len(row[k]) for row in table.rows[:MAX_ROWS] if k < len(row)), default=0)
+        wraps = k == 0 or widest > _LONG_CELL
+        widest = min(widest, _WRAPPED_CELL) if wraps else widest
+        letters += max([widest, *map(len, name.split())]) + _CELL_PADDING
+    if letters < _SLIM and len(table.rows) > _ROWS_ON_A_PAGE:
+        return "slim"
+    return "wide widest" if letters > _WIDEST else "wide" if letters > _WIDE else ""
 
 
 def _designs(explorer: Explorer) -> dict[str, Any]:
@@ -63,6 +81,7 @@ def _filled(template: str, **values: Any) -> str:
         printable=printable,
         outline=outline_of,
         designs=_designs,
+        width=_width,
         kind=lambda block: type(block).__name__,
     )
     numbers = count(1)

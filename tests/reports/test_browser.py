@@ -118,7 +118,7 @@ def test_five_hundred_parts_by_every_method(browser, cli):
     look(browser)
 
 
-@pytest.mark.parametrize("case", ["morap-taboada-coit", "punching-machine"])
+@pytest.mark.parametrize("case", [ROOT / "problems/cooling-plant.toml", "punching-machine"])
 def test_a_check(browser, cli, case):
     cli("solve", case, "--algorithm", "random-search", "--evaluations", 200, "--out", "found")
     cli("check", case, "found/front.csv", "--out", "out")

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 import relmoo
-from relmoo.allocating.internal import present_shares, review_allocation
+from relmoo.allocating.internal import METHODS, present_shares, review_allocation
 from relmoo.common import origin_of
 from relmoo.reports import allocation_report, analysis_report
+from relmoo.reports._formulas import method_formula
 from relmoo.systems import Structure
 from tests.helpers import BRIDGE, ROOT
 
@@ -172,3 +173,7 @@ def test_the_order_of_the_page(cli):
         page.rindex(mark) if mark == relmoo.__version__ else page.index(mark) for mark in marks
     ]
     assert places == sorted(places)
+
+
+def test_every_method_has_its_formula():
+    assert all(method_formula(name) for name in METHODS)
