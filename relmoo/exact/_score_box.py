@@ -25,6 +25,7 @@ _MOST_VERTICES = 64
 _BLOCK = 2**16
 #: With so many scales, the slices add far less to the bound than the one split score does.
 _SCALES = 20
+_CLIMBS = 3
 
 
 class Worst(NamedTuple):
@@ -105,6 +106,22 @@ class ScoreBox:
         way = self._by_corners if self.is_exact else self._by_scales
         return Worst(*map(np.concatenate, zip(*map(way, self.blocks(efforts)), strict=True)))
 
+    def near_worst(self, efforts: Array, count: int) -> Array:
+        """Return for each row the weights of some dear corners near the worst one found."""
+        flips = np.vstack([np.zeros(len(self.low)), np.eye(len(self.low))[self.vague]]) > 0
+        is_high = self._corner_by_scales(efforts)[1] > self.low
+        for _ in range(_CLIMBS):
+            near = is_high[:, None] ^ flips
+            scores = np.where(
+                near | ~(near.any(axis=2, keepdims=True) | self.low.any()), self.top, self.low
+            )
+            weights = scores / scores.sum(axis=2, keepdims=True)
+            order = (-(self.quantity * terms(efforts[:, None], weights)).sum(axis=2)).argsort(
+                axis=1
+            )
+            is_high = near[np.arange(len(efforts)), order[:, 0]]
+        return np.take_along_axis(weights, order[:, :count, None], axis=1)
+
     def _by_corners(self, efforts: Array) -> Worst:
         sums = self.at_corners(efforts)
         return Worst(sums.max(axis=1), self.corners[sums.argmax(axis=1)])
@@ -139,7 +156,8 @@ class ScoreBox:
         gain = np.where(is_capped, (high - low).sum(axis=1), _knapsack(high - low, width, room)[0])
         return np.asarray(low.sum(axis=1) + gain)
 
-    def _by_scales(self, efforts: Array) -> Worst:
+    def _corner_by_scales(self, efforts: Array) -> tuple[Array, Array]:
+        """Return the bound, and the scores of the worst corner found."""
         rows = np.arange(len(efforts))
         ends = 1 / self.top.sum(), 1 / (self.low.sum() or self.top[self.vague].min())
         known = np.empty((3, len(rows), 0))
@@ -160,6 +178,10 @@ class ScoreBox:
             chords = self._by_chords(efforts)
         is_capped = (efforts * self.most_weights).max(axis=1) > MAX_EXPONENT
         bound = np.where(is_capped, chords, np.fmin(bound, chords)) * (1 + ROUNDING)
+        return bound, scores
+
+    def _by_scales(self, efforts: Array) -> Worst:
+        bound, scores = self._corner_by_scales(efforts)
         return Worst(bound, scores / scores.sum(axis=1, keepdims=True))
 
     def least(self, efforts: Array) -> float:

@@ -25,8 +25,11 @@ _CENTRING, _TO_BOUNDARY = 0.05, 0.995
 #: A row whose steps had to be cut to this share has stalled.
 _LEAST_PACE = 1e-6
 _ASCENT_STEPS, _SINGLE_STEPS = 60, 30
-#: With a gap above this share of the development cost, a second kind of mixture is tried.
+#: With a gap above this share of the development cost, other kinds of mixture are tried.
 _LOOSE = 2e-3
+#: Up to so many subsystems, single corners are mixed too: so many new ones a round, to this gap.
+_MOST_FLIPPED = 50
+_NEIGHBOURS, _NEIGHBOUR_ROUNDS, _ROUGH = 6, 8, 1e-5
 #: A high score keeps some chance, for without any the design would ignore what it costs.
 _LEAST_KEPT, _LEAST_CHANCE = 0.2, 1e-12
 #: The chances of single scores are settled once they can gain no more than this share of the cost.
@@ -100,7 +103,9 @@ def _mixture(
     return _Mixture(chances, depths, costs, values, slopes @ slopes.transpose(0, 2, 1))
 
 
-def _dearest_mixture(space: Depths, corners: Array, prices: Array, start: Array) -> _Mixture:
+def _dearest_mixture(
+    space: Depths, corners: Array, prices: Array, start: Array, closed: float = _CLOSED
+) -> _Mixture:
     """Maximise the dual over the chances, with a logarithmic barrier that fades with the gap."""
     size = corners.shape[1]
     state = _mixture(space, corners, np.full(corners.shape[:2], 1 / size), prices, start)
@@ -109,7 +114,7 @@ def _dearest_mixture(space: Depths, corners: Array, prices: Array, start: Array)
         top = state.costs.max(axis=1, keepdims=True)
         shortfalls = (top - state.costs) / top
         gaps = (state.chances * shortfalls).sum(axis=1)
-        rows = np.flatnonzero((gaps > _CLOSED) & (pace > _LEAST_PACE))
+        rows = np.flatnonzero((gaps > closed) & (pace > _LEAST_PACE))
         if not len(rows):
             break
         barrier[rows] = np.minimum(barrier[rows], _CENTRING * (gaps * top[:, 0])[rows] / size)
@@ -198,24 +203,45 @@ def _by_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None
     weights = _jensen_weights(box, state.chances)
     floors = _two_ends(space, weights, state.chances, prices, state.depths)[2]
     depths, worst = state.depths, _worst_values(space, box, state.depths, prices)
-    rows = np.flatnonzero(worst - floors > _LOOSE * (worst - space.rest(depths, prices)))
-    if len(rows):
-        other, values = _by_single_highs(space, box, prices[rows])
-        is_better = _worst_values(space, box, other, prices[rows]) < worst[rows]
-        depths[rows[is_better]], floors[rows] = other[is_better], np.maximum(floors[rows], values)
+    ways = (
+        [_by_single_highs, _by_neighbours] if len(box.low) <= _MOST_FLIPPED else [_by_single_highs]
+    )
+    for way in ways:
+        rows = np.flatnonzero(worst - floors > _LOOSE * (worst - space.rest(depths, prices)))
+        if not len(rows):
+            break
+        other, values = way(space, box, prices[rows], depths[rows])
+        own = _worst_values(space, box, other, prices[rows])
+        depths[rows] = np.where((own < worst[rows])[:, None], other, depths[rows])
+        worst[rows], floors[rows] = np.minimum(own, worst[rows]), np.maximum(floors[rows], values)
     return Saddle(depths, floors, state.chances)
+
+
+def _by_neighbours(
+    space: Depths, box: ScoreBox, prices: Array, depths: Array
+) -> tuple[Array, Array]:
+    """Mix a few corners near the worst ones found, which suits a few scores that dominate."""
+    kept = np.empty((len(prices), 0, len(box.low)))
+    for _ in range(_NEIGHBOUR_ROUNDS):
+        corners = np.hstack([kept, box.near_worst(space.efforts(depths), _NEIGHBOURS)])
+        found = _dearest_mixture(space, corners, prices, depths, _ROUGH)
+        likeliest = (-found.chances).argsort(axis=1)[:, : 2 * _NEIGHBOURS, None]
+        kept, depths = np.take_along_axis(corners, likeliest, axis=1), found.depths
+    return depths, found.values
 
 
 def _worst_values(space: Depths, box: ScoreBox, depths: Array, prices: Array) -> Array:
     return np.asarray(box.worst(space.efforts(depths)).bound + space.rest(depths, prices))
 
 
-def _by_single_highs(space: Depths, box: ScoreBox, prices: Array) -> tuple[Array, Array]:
+def _by_single_highs(
+    space: Depths, box: ScoreBox, prices: Array, depths: Array
+) -> tuple[Array, Array]:
     """Mix the corners with one high score, which are the worst if the lower ends are near 0."""
     widest = (box.top - box.low).max()
     lows = share(box.low, sums_of_others(box.low) + widest)
     weights = np.stack([lows, share(box.top, sums_of_others(box.low))])[None]
-    chances, depths = np.full((len(prices), len(lows)), 1 / len(lows)), None
+    chances = np.full((len(prices), len(lows)), 1 / len(lows))
     for _ in range(_SINGLE_STEPS):
         found, each, values = _two_ends(space, weights, chances, prices, depths)
         depths, gains = found.depths, np.maximum(each[:, 1] - each[:, 0], _TINY)

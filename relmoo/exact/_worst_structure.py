@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from relmoo.common import Array, with_allowance
+from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._clock import deadline_in, has_passed, seconds_left
 from relmoo.exact._common import PROOF_TOLERANCE, spread_evenly
 from relmoo.exact._continuous import ContinuousSolver
@@ -34,9 +34,11 @@ _MIXTURE_ROUNDS = 3
 _AVERAGING_ROUNDS = 6
 #: A constraint within this of its limit, in logarithms, counts as active.
 _ACTIVE = 1e-7
+#: Where the worst cost is only bounded, a corner that is dearer by less than this share is let go.
+_ROUGH = 1e-4
 _PILOT_POINTS = 9
 #: Each proof is a search, so on a longer front the points between take a neighbour's bound.
-_MOST_PROOFS = 100
+_MOST_PROOFS, _SOME_PROOFS = 100, 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,13 +125,14 @@ class WorstOnStructure:
 
         def excess(share: float) -> float:
             figure = self._figures(depths + share * (safe - depths))[held_column(goal)]
-            return float(np.log(figure) - np.log(with_allowance(max(ceiling, _TINY))))
+            return float(np.log(figure) - np.log(max(ceiling, _TINY)))
 
-        if excess(0) <= 0 or excess(1) > 0:
+        # Half of the allowance is left for the logarithms' own rounding.
+        if excess(0) <= ROUNDING / 2 or excess(1) > 0:
             return depths
-        share = brentq(excess, 0, 1, xtol=1e-16, disp=False)
-        while excess(share) > 0:
-            share = min(share * (1 + 1e-9) + 1e-15, 1)
+        share, step = brentq(excess, 0, 1, xtol=1e-16, maxiter=40, disp=False), 1e-15
+        while excess(share) > ROUNDING / 2:
+            share, step = min(share + step, 1), 4 * step
         return np.asarray(depths + share * (safe - depths))
 
     def _programmed(self, start: Array, corners: Array, goal: int, ceiling: float) -> Array:
@@ -159,7 +162,7 @@ class WorstOnStructure:
                 "fun": lambda x: slack(x)[0],
                 "jac": lambda x: slack(x)[1],
             },
-            options={"ftol": 1e-15, "maxiter": 300},
+            options={"ftol": 1e-15 if self._model.box.is_exact else _ROUGH**2, "maxiter": 150},
         )
         return found.x[:-1].clip(0, self._space.deepest) if np.isfinite(found.x).all() else start
 
@@ -183,15 +186,17 @@ class WorstOnStructure:
     def _polished(self, start: Point, goal: int, ceiling: float) -> Point:
         """Return a locally best design near the start, which is within the ceiling if it can be."""
         depths, corners = start.depths, start.corners[start.chances > 0]
-        for _ in range(_MOST_CORNER_ROUNDS):
+        is_exact = self._model.box.is_exact
+        tolerance = ROUNDING if is_exact else _ROUGH
+        for _ in range(_MOST_CORNER_ROUNDS if is_exact else _AVERAGING_ROUNDS):
             depths = self._programmed(depths, corners, goal, ceiling)
             corners = np.vstack([corners, self._worst_corner(depths)])
             costs = self._costs(depths, corners)[0]
-            if costs[-1] <= with_allowance(costs[:-1].max()):
+            if costs[-1] <= costs[:-1].max() * (1 + tolerance) or has_passed(self._deadline):
                 break
-        chances = self._multipliers(depths, corners)
+        chances = self._multipliers(depths, corners[:-1])
         depths = self._within(depths, goal, ceiling)
-        return Point(depths, self._figures(depths), corners, chances, goal)
+        return Point(depths, self._figures(depths), corners[:-1], chances, goal)
 
     def _averaged(self, start: Point, goal: int, ceiling: float) -> Point:
         """Answer the mean of the worst corners so far, a few times, and keep the best answer."""
@@ -215,7 +220,13 @@ class WorstOnStructure:
         return Designs(np.minimum(q, self._model._range.worst), np.ones(q.shape, dtype=int))
 
     def _improved(self, start: Point, goal: int, ceiling: float) -> Point:
-        return (self._polished if self._is_small else self._averaged)(start, goal, ceiling)
+        if not self._is_small:
+            return self._averaged(start, goal, ceiling)
+        # Quadratic programming can fail, and must then not lose a good start.
+        found = self._polished(start, goal, ceiling)
+        depths = self._within(start.depths, goal, ceiling)
+        kept = replace(found, depths=depths, figures=self._figures(depths))
+        return min(found, kept, key=_ranking(goal, ceiling))
 
     def local(self, goal: int, ceiling: float) -> Point:
         """Return a good design for one goal, in any time. It may miss a ceiling out of reach."""
@@ -286,7 +297,7 @@ class WorstOnStructure:
             lambda own: np.c_[own, np.interp(own, pilot, fails)], *ends, n_points
         )[1:-1].tolist()
         points, bound = [at_cost(cost) for cost in costs], last.bound
-        stride = -(-len(points) // _MOST_PROOFS)
+        stride = 1 if len(points) <= _MOST_PROOFS else len(points) // _SOME_PROOFS
         # What bounds a point also bounds the cheaper ones, so go from the dearest down.
         for k in reversed(range(len(points))):
             point = replace(points[k], goal=HAZARD, bound=0.0)

@@ -82,7 +82,13 @@ class Propagation:
             yield figures
 
     def _at(self, values: Array) -> Array:
-        return np.vstack(list(self._figures(len(values), values.__getitem__)))
+        if self._evidence.shape != "steps":
+            return np.vstack(list(self._figures(len(values), values.__getitem__)))
+        # Few steps give the same rows again and again.
+        distinct, places = np.unique(values, axis=0, return_inverse=True)
+        self._done += len(values) - len(distinct)
+        figures = np.vstack(list(self._figures(len(distinct), distinct.__getitem__)))
+        return np.asarray(figures[places.ravel()])
 
     def _one_at_a_time(self, start: Array, values: Array) -> Array:
         """Return the figures when each judgement alone takes its entry of ``values``."""

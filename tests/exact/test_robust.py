@@ -1,7 +1,6 @@
 """The worst cost over the experts' intervals, against corners and the optimality conditions."""
 
 import itertools
-import json
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,8 @@ from scipy.optimize import minimize, nnls
 
 import relmoo
 from relmoo.exact import _score_box
+from relmoo.experiments import Study, run_study
+from relmoo.models.internal import read_model
 from relmoo.problems import CostReliability, RobustCostReliability
 from relmoo.systems import Structure
 from tests.helpers import bridges, feasible
@@ -109,8 +110,6 @@ def test_the_worst_of_all_the_six_scores_corners_is_among_those_of_their_product
     path = edited(
         "cnc-machine-tool", ("[2.5, 4.3]", "[0, 4.3]"), ("[5.6, 8.0]", "7"), ("[4.8, 6.7]", "5")
     )
-    from relmoo.models.internal import read_model
-
     model = read_model(path, {"robust": True})
     problem, products = model.problem(), []
     for row in model.scores:
@@ -241,6 +240,23 @@ def test_a_front_on_a_bridge_is_proven_and_beats_the_plain_designs_at_their_wors
         assert cost < problem.evaluate(x)[0][0]
 
 
+def test_no_last_digit_loses_a_feasible_design_on_a_structure():
+    data = made_up(5) | {"structure": bridges(1), "objectives": "cost", "time_limit": 1e-9}
+    for target in np.linspace(0.99, 0.999, 8).tolist():
+        problem = RobustCostReliability(**data | {"target": target})
+        assert feasible(problem, problem.pareto_set())
+
+
+def test_a_few_dominant_scores_among_many(by_bound):
+    data = made_up(12) | {"objectives": "cost"}
+    data["scores"] *= np.geomspace(1, 1000, 12)[:, None]
+    exact = RobustCostReliability(**data)
+    found = relmoo.solve(by_bound(**data))
+    best = exact.pareto_front()[0, 0]
+    assert found.F[0, 0] / (1 + found.gap) <= best * (1 + 1e-7)
+    assert exact.evaluate(found.recommended)[0][0] < best * 1.005
+
+
 def test_a_large_structure_gets_feasible_designs_and_a_gap():
     data = made_up(45) | {"structure": bridges(9), "target": 0.9995, "time_limit": 2}
     problem = RobustCostReliability(**data, objectives="cost")
@@ -271,20 +287,18 @@ def test_sensitivity_check_and_algorithms_keep_the_worst_case():
     assert 0 <= relmoo.solve(problem, "penalty-sa", termination=("n_eval", 4000)).gap < 1e-3
 
 
-def test_the_report_and_a_study(cli):
+def test_the_report(cli):
     found = cli("solve", "cnc-machine-tool-robust", "--points", 9, "--json", "--out", "out").json
     assert found["system"]["stated_cost"] < found["system"]["cost"]
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "Plain, at worst" in page
     assert "Caution sweep" not in page
-    Path("study.toml").write_text(
-        'problems = ["cnc-machine-tool-robust"]\nalgorithms = ["nsga2"]\nseeds = 1\n'
-        "evaluations = 300\n",
-        encoding="utf-8",
-    )
-    assert "cnc-machine-tool-robust" in json.dumps(
-        cli("study", "run", "study.toml", "--out", "study", "--json").json
-    )
+
+
+def test_a_study_measures_against_the_worst_case():
+    problem = relmoo.get_problem("cnc-machine-tool-robust", objectives=["cost"])
+    runs = run_study(Study({"robust": problem}, "penalty-sa", 1, 2000)).runs
+    assert 0 <= runs["gap"].item() < 0.01
 
 
 @pytest.mark.parametrize(

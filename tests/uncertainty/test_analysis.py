@@ -317,9 +317,13 @@ def test_every_output_says_what_is_exact(case, cli):
     assert "How firm is the answer?" in page
     for name in ("requirements", "costs"):
         assert "basis" in Path(f"out/uncertainty-{name}.csv").read_text(encoding="utf-8")
-    if case == "spindle-system":
-        cli("solve", case, "--out", "out")
-        assert not list(Path("out").glob("uncertainty*"))
+
+
+def test_a_plain_report_removes_an_earlier_analysis(cli):
+    Path("out").mkdir()
+    Path("out/uncertainty-costs.csv").touch()
+    cli("solve", "alloc-bridge-cost", "--out", "out")
+    assert not list(Path("out").glob("uncertainty*"))
 
 
 def test_the_json_is_the_python_result(cli):
