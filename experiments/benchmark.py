@@ -11,6 +11,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 from benchmarks import (
     ablation,
     accuracy,
+    confidence,
     fault_trees,
     harness,
     peers,
@@ -29,6 +30,7 @@ PARTS = {
         peers,
         proofs,
         robust,
+        confidence,
         fault_trees,
         scale,
         accuracy,

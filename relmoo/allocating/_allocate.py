@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from relmoo.allocating._assumptions import state_meaning
+from relmoo.allocating._confidence import percentile_of, with_confidence
 from relmoo.allocating._exact_figures import exact_figures
 from relmoo.allocating._figures import Records, tabulated
-from relmoo.allocating._method import AllocationInputs, Method, MethodOptions
+from relmoo.allocating._method import AllocationInputs, Method, MethodOptions, Shares
 from relmoo.allocating._methods import ALL, METHODS
 from relmoo.allocating._requirements import requirements
 from relmoo.allocating._result import Allocation, Comparison
 from relmoo.allocating._scaled import scaled_shares
 from relmoo.common import Array, Messages, complements, listed, shown, with_allowance
 from relmoo.errors import InputError, RelmooError
-from relmoo.systems.internal import Mission, System, Target, criterion_of
+from relmoo.systems.internal import Mission, Percentile, System, Target, criterion_of
 
 
 def allocate_system(
@@ -26,11 +27,18 @@ def allocate_system(
     if options.improve and target.measure != "availability" and not is_implied:
         raise InputError("--improve is for an availability as the target")
     mission = Mission(system, target)
+    percentile = None
+    if options.confidence is not None:
+        percentile = percentile_of(
+            criterion_of(mission, options.improve or "mtbf"), options.confidence
+        )
+    elif "error_factor" in system.defaults:
+        raise InputError("--error-factor changes an allocation only with --confidence")
     if method == ALL:
-        return _compared(mission, options)
+        return _compared(mission, options, percentile)
     if missing := METHODS[method].missing(system):
         raise InputError(f"{method} needs {', and '.join(missing)}")
-    return _allocated(METHODS[method], mission, options)
+    return _allocated(METHODS[method], mission, options, percentile)
 
 
 def importances_of(method: str, system: System) -> Array:
@@ -56,30 +64,43 @@ def _warn_of_ceilings(method: Method, system: System, rows: Records, messages: M
             )
 
 
-def _allocated(method: Method, mission: Mission, options: MethodOptions) -> Allocation:
+def _allocated(
+    method: Method, mission: Mission, options: MethodOptions, percentile: Percentile | None
+) -> Allocation:
     messages = Messages(warnings=mission.warnings)
     criterion = criterion_of(mission, options.improve or "mtbf")
     importance = importances_of(method.name, mission.system)
     inputs = AllocationInputs(criterion, options, importance, np.nan, messages)
     if inputs.adds_up or (inputs.is_without_groups and method.takes_structure):
         required = requirements(method, inputs)
-        solution, figures = required.solution, tabulated(mission, required)
+        hazards, shares = required.hazards, Shares(required.hazards[inputs.free], required.solution)
+        figures = tabulated(mission, required)
     else:
         hazards, shares = scaled_shares(method, inputs)
-        solution, figures = shares.solution, exact_figures(inputs, hazards, shares)
+        figures = exact_figures(inputs, hazards, shares)
+    confidence = None
+    if percentile is not None:
+        hazards, shares, confidence = with_confidence(method, inputs, percentile, hazards, shares)
+        figures = exact_figures(inputs, hazards, shares)
+    elif "error_factor" in mission.system.data:
+        messages.note("The error factors are not used; --confidence allows for them.")
     is_plain = inputs.adds_up and mission.system.has_constant_rate
     if not is_plain and not mission.system.is_fault_tree:
         state_meaning(criterion, messages)
     _warn_of_ceilings(method, mission.system, figures[1], messages)
     if fault := mission.system.life_fault:
         messages.note(f"The present state is not shown: {fault}.")
-    result = Allocation(method.name, *figures, messages.notes, messages.warnings)
-    if solution:
+    result = Allocation(
+        method.name, *figures, messages.notes, messages.warnings, confidence=confidence
+    )
+    if solution := shares.solution:
         result = replace(result, status=solution.status, gap=solution.gap, problem=solution.problem)
     return result
 
 
-def _compared(mission: Mission, options: MethodOptions) -> Comparison:
+def _compared(
+    mission: Mission, options: MethodOptions, percentile: Percentile | None
+) -> Comparison:
     system = mission.system
     # Most methods need the present state, so a fault in it is not one method's affair.
     if system.life_fault:
@@ -90,7 +111,7 @@ def _compared(mission: Mission, options: MethodOptions) -> Comparison:
             left_out[name] = f"it needs a column for {', and for '.join(missing)}"
         else:
             try:
-                allocations.append(_allocated(method, mission, options))
+                allocations.append(_allocated(method, mission, options, percentile))
             except RelmooError as error:
                 left_out[name] = str(error)
                 errors.append(error)

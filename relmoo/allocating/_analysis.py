@@ -9,6 +9,7 @@ import numpy as np
 from relmoo.allocating._assumptions import state_assumptions, warn_of_repair_times
 from relmoo.allocating._figures import descriptions, records_of
 from relmoo.allocating._importance import importance_measures, part_shares
+from relmoo.allocating._percentiles import Percentiles, system_percentiles
 from relmoo.common import Array, Messages, Showable
 from relmoo.errors import InputError
 from relmoo.systems.internal import (
@@ -51,6 +52,9 @@ class Analysis(Showable):
     cut_sets
         For a fault tree, or a structure without spares, up to 20 of the most probable minimal cut
         sets, each with its ``events`` and their joint ``probability``.
+    percentiles
+        Where parts have error factors, or a tree has random deviates: for each figure of the system
+        that can be sampled, its value at the percentiles ``"1"`` to ``"99"``.
 
     Examples
     --------
@@ -69,6 +73,7 @@ class Analysis(Showable):
     notes: list[str] = field(repr=False)
     warnings: list[str] = field(repr=False)
     cut_sets: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    percentiles: dict[str, Percentiles] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each part.
@@ -137,8 +142,9 @@ def analyse_system(system: System, time: float | None) -> Analysis:
     for key, values in measures.items():
         for row, value in zip(subsystems, values[tree.is_part].tolist(), strict=True):
             row[key] = value if math.isfinite(value) else None
+    figures = {key: value for key, value in figures.items() if math.isfinite(value)}
     return Analysis(
-        {key: value for key, value in figures.items() if math.isfinite(value)},
+        figures,
         subsystems,
         records_of(columns, tree.is_assembly),
         time,
@@ -146,6 +152,7 @@ def analyse_system(system: System, time: float | None) -> Analysis:
         messages.notes,
         messages.warnings,
         _cut_sets(mission, messages),
+        system_percentiles(system, time, figures, messages),
     )
 
 

@@ -35,7 +35,7 @@ def exact_figures(
     columns["improvement"] = np.where(tree.is_part, cuts, np.nan)
     whole = {f"present_{key}": value for key, value in present.system.items()} | required.system
     target = mission.target
-    if not target.margin:
+    if not target.margin and inputs.options.confidence is None:
         # The design meets the target, so a last digit must not show a miss.
         safe = max if target.measure in (*_FLOORS, "mtbf") else min
         whole[target.measure] = safe(whole[target.measure], target.value)

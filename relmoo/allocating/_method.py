@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from relmoo.common import POSITIVE, RELIABILITY, Array, Messages, choice, number
 from relmoo.solving import Solution
 from relmoo.systems.internal import (
+    CONFIDENCE,
     IMPROVEMENTS,
     Criterion,
     Mission,
@@ -23,10 +24,13 @@ class MethodOptions:
     max_reliability: float = 1.0
     rating_scale: float = 10.0
     improve: str | None = None
+    confidence: float | None = None
 
     def __post_init__(self) -> None:
         number("max_reliability", self.max_reliability, RELIABILITY)
         number("rating_scale", self.rating_scale, POSITIVE)
+        if self.confidence is not None:
+            number("confidence", self.confidence, CONFIDENCE)
         if self.improve is not None:
             choice("value of improve", self.improve, IMPROVEMENTS)
 

@@ -27,6 +27,11 @@ class Allocation(Showable):
     status, gap, problem
         For a method that optimises: ``"optimal"`` or ``"best-found"``, the proven bound on the
         relative excess over the optimum if there is one, and the pymoo problem. Otherwise None.
+    confidence
+        If one was asked for: its ``level``; the sampled chance of meeting the target, ``achieved``;
+        and the ``percentiles`` of the target's ``measure``. The prefix ``plain_`` gives the same,
+        and any ``cost`` or ``effort``, without the confidence, and ``factor`` is how many times
+        more failures that allows. ``present_achieved`` is today's chance.
 
     Examples
     --------
@@ -47,6 +52,7 @@ class Allocation(Showable):
     status: Literal["optimal", "best-found"] | None = None
     gap: float | None = None
     problem: Any = field(default=None, repr=False, compare=False)
+    confidence: dict[str, Any] | None = field(default=None, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each part."""

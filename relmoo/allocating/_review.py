@@ -68,7 +68,10 @@ class AllocationReview:
 def review_allocation(allocation: Allocation, origin: Origin) -> AllocationReview:
     target, system = origin.target, allocation.system
     assert target is not None
-    today = standing(present_figures(system), target)
+    today, confidence = standing(present_figures(system), target), allocation.confidence
+    if confidence and (confidence["present_achieved"] or 0) < confidence["level"]:
+        # The stated figures may meet the target, but that is not enough.
+        today = None
     prefix = "present_" if today else ""
     shares = shares_of_rows(origin.system, target, allocation.subsystems, prefix, origin.improve)
     return AllocationReview(

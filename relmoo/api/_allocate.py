@@ -49,6 +49,8 @@ def allocate(
     improve: str | None = None,
     time: float | str | None = None,
     margin: float = 0.0,
+    confidence: float | None = None,
+    error_factor: float | None = None,
     keep_present: bool = False,
     structure: StructureLike = None,
     top: str | None = None,
@@ -92,6 +94,12 @@ def allocate(
         What an availability is reached by: ``"mtbf"``, the default, ``"mttr"`` or ``"both"``.
     margin
         The share of the allowed failure rate, or downtime, that is held in reserve.
+    confidence
+        The probability, from 0.01 to 0.999, with which the system must meet its target although the
+        parts' true rates are uncertain.
+    error_factor
+        For parts that have none: how many times the 95th percentile of the true failure rate is
+        above the stated one, from 1 to 1,000.
     keep_present
         Never ask less of a part than it already achieves.
     structure
@@ -147,7 +155,7 @@ def allocate(
     [2000, 6000]
     """
     method = chosen_method(method, mttr)
-    options = MethodOptions(bool(keep_present), max_reliability, rating_scale, improve)
+    options = MethodOptions(bool(keep_present), max_reliability, rating_scale, improve, confidence)
     reading = TableOptions(
         sheet=sheet,
         header_row=header_row,
@@ -172,7 +180,7 @@ def allocate(
         "availability": availability,
         "mttr": mttr,
     }
-    given = SystemOptions(structure, top, parts, feasibility)
+    given = SystemOptions(structure, top, parts, feasibility, error_factor)
     with watched("Allocating"):
         result = allocate_source(
             table, method, stated, time, margin, given, options, reading

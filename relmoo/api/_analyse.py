@@ -38,6 +38,7 @@ def analyse(
     *,
     structure: StructureLike = None,
     top: str | None = None,
+    error_factor: float | None = None,
     strict: bool = False,
     **reading: Any,
 ) -> Analysis:
@@ -55,6 +56,9 @@ def analyse(
         How the parts combine, as for ``allocate``; by default in series.
     top : str, optional
         The top gate of a fault tree that has several.
+    error_factor : float, optional
+        For parts that have none: how many times the 95th percentile of the true failure rate is
+        above the stated one, from 1 to 1,000. The result then has ``percentiles``.
     strict : bool, default False
         Raise ``InputError`` in place of any warning.
     **reading
@@ -83,7 +87,9 @@ def analyse(
     keywords(reading, [own.name for own in fields(TableOptions)])
     options = TableOptions(**{key: value for key, value in reading.items() if value is not None})
     with watched("Analysing"):
-        result = analyse_source(table_or_path, time, SystemOptions(structure, top), options).result
+        result = analyse_source(
+            table_or_path, time, SystemOptions(structure, top, error_factor=error_factor), options
+        ).result
     if strict:
         with naming(table_or_path):
             refuse_warnings(result.warnings)

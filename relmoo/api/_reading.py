@@ -14,7 +14,7 @@ from relmoo.errors import InputError
 from relmoo.formats import is_fault_tree, read_structure, read_toml, with_fault_tree
 from relmoo.models.internal import Source, read_model_source, read_sheet_source
 from relmoo.systems import Structure
-from relmoo.systems.internal import Target, checked_structure
+from relmoo.systems.internal import ERROR_FACTOR, Target, checked_structure
 from relmoo.tables import (
     Sheet,
     Spelling,
@@ -38,12 +38,13 @@ class SystemOptions:
     top: str | None = None
     parts: Any = None
     feasibility: float | None = None
+    error_factor: float | None = None
 
     @property
     def defaults(self) -> dict[str, float]:
-        if self.feasibility is None:
-            return {}
-        return {"feasibility": number("feasibility", self.feasibility, FRACTION)}
+        given = {"feasibility": self.feasibility, "error_factor": self.error_factor}
+        ranges = {"feasibility": FRACTION, "error_factor": ERROR_FACTOR}
+        return {key: number(key, own, ranges[key]) for key, own in given.items() if own is not None}
 
 
 def _is_path(given: object) -> bool:

@@ -10,6 +10,7 @@ from relmoo.cli._tables import (
     Columns,
     DecimalMark,
     Encoding,
+    ErrorFactor,
     HeaderRow,
     HiddenRows,
     LastRow,
@@ -58,6 +59,10 @@ def allocate(
     ] = None,
     time: Time = None,
     margin: Annotated[float, option("SHARE", "The share to hold in reserve, such as 0.1.")] = 0.0,
+    confidence: Annotated[
+        float | None, option("C", "Meet the target with this probability, such as 0.9.")
+    ] = None,
+    error_factor: ErrorFactor = None,
     keep_present: Annotated[
         bool, typer.Option("--keep-present", help="Never ask less than a part already achieves.")
     ] = False,
@@ -122,7 +127,7 @@ def allocate(
         "availability": availability,
         "mttr": mttr,
     }
-    options = MethodOptions(keep_present, max_reliability, rating_scale, improve)
+    options = MethodOptions(keep_present, max_reliability, rating_scale, improve, confidence)
     try:
         with progress_bar("Allocating"):
             done = allocate_source(
@@ -131,7 +136,7 @@ def allocate(
                 stated,
                 time,
                 margin,
-                SystemOptions(structure, top, parts, feasibility),
+                SystemOptions(structure, top, parts, feasibility, error_factor),
                 options,
                 reading,
             )

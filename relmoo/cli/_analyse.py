@@ -5,6 +5,7 @@ from relmoo.cli._tables import (
     Columns,
     DecimalMark,
     Encoding,
+    ErrorFactor,
     HeaderRow,
     HiddenRows,
     LastRow,
@@ -29,6 +30,7 @@ def analyse(
     time: Time = None,
     structure: StructureFile = None,
     top: Top = None,
+    error_factor: ErrorFactor = None,
     sheet: SheetName = None,
     header_row: HeaderRow = None,
     columns: Columns = None,
@@ -67,7 +69,12 @@ def analyse(
         skip_unrated=skip_unrated,
     )
     with progress_bar("Analysing"):
-        done = analyse_source(one_or_all(table), time, SystemOptions(structure, top), reading)
+        done = analyse_source(
+            one_or_all(table),
+            time,
+            SystemOptions(structure, top, error_factor=error_factor),
+            reading,
+        )
         report = analysis_report(done.result)
     if strict:
         with at(table[0]):

@@ -24,6 +24,9 @@ TableFiles = Annotated[
         help="A CSV, TSV, XLSX or ODS file, a model file, or the XML files of a fault tree.",
     ),
 ]
+ErrorFactor = Annotated[
+    float | None, option("F", "By default, a true rate's 95th percentile over the stated one.")
+]
 Top = Annotated[str | None, option("GATE", "The top gate of a fault tree that has several.")]
 Time = Annotated[
     str | None,

@@ -20,6 +20,7 @@ from relmoo.models._fields import Hours, Rate
 from relmoo.models._system_model import Member, SystemModel
 from relmoo.systems import Structure
 from relmoo.systems.internal import (
+    ERROR_FACTOR,
     WEIBULL_SHAPE,
     ConstantRate,
     Life,
@@ -33,6 +34,7 @@ _RANGES = {
     "weibull_shape": WEIBULL_SHAPE,
     "weibull_scale": MAGNITUDE,
     "feasibility": FRACTION,
+    "error_factor": ERROR_FACTOR,
 }
 
 
@@ -45,6 +47,7 @@ class RatedMember(Member):
     duty_cycle: float | None = None
     cost_weight: float | None = None
     feasibility: float | None = None
+    error_factor: float | None = None
 
     def rate(self, is_part: bool) -> float:
         """Return the constant failure rate, or NaN if it has none."""

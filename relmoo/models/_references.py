@@ -34,7 +34,7 @@ from relmoo.tables import (
 _GROUP_KEYS = ("redundancy", "common_cause")
 _WEIBULL_KEYS = ("weibull_shape", "weibull_scale")
 #: A fault in one of these columns makes a gap, as the model's own problem may not need it.
-_SPARED_KEYS = ("mttr", "feasibility")
+_SPARED_KEYS = ("mttr", "feasibility", "error_factor")
 _SYSTEM_KEYS = (
     *STRUCTURE_FIELDS,
     *MEASURES,

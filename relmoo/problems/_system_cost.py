@@ -40,7 +40,8 @@ class SystemCost(ReliabilityProblem):
 
     The hazard is -ln of the part's reliability or, if the target counts repairs, its availability.
     ``costs`` are those of the ``movable`` parts. Each other part keeps its share of ``settled``
-    and costs ``flat_cost``. All three arrays have an entry for each part.
+    and costs ``flat_cost``. All three arrays have an entry for each part. A ``known`` design takes
+    the place of the solver's, with no bound.
     """
 
     def __init__(
@@ -50,7 +51,9 @@ class SystemCost(ReliabilityProblem):
         movable: Array,
         settled: Array,
         flat_cost: Array,
+        known: Array | None = None,
     ) -> None:
+        self._known = known
         self._criterion, self._costs, self._movable = criterion, costs, movable
         self._settled, self._flat_cost = settled, flat_cost
         self._system = system = criterion.mission.system
@@ -102,6 +105,8 @@ class SystemCost(ReliabilityProblem):
     def _found(self) -> tuple[Array, float]:
         """The best design, and its gap."""
         criterion, costs = self._criterion, self._costs
+        if self._known is not None:
+            return self._known, 0.0 if (self._known == 1).all() else math.inf
         most = with_allowance(criterion.allowed)
         for X in (np.ones((1, len(self._parts))), self._design(costs.highest[None])):
             if criterion.of(self.hazards(X)[0]) <= most:
@@ -142,7 +147,8 @@ class SystemCost(ReliabilityProblem):
 
     def _settings(self) -> dict[str, float]:
         target = self._criterion.mission.target
-        return {target.key: target.value}
+        # Another target with the same confidence takes a new allocation.
+        return {target.key: target.value} if self._known is None else {}
 
     def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
         mission = self._criterion.mission
@@ -175,6 +181,13 @@ class SystemCost(ReliabilityProblem):
         )
         system = {key: value for key, value in state.system.items() if not np.isnan(value)}
         return Design(system | {name: float(costs.sum())}, subsystems)
+
+
+def with_known_design(problem: SystemCost, criterion: Criterion, X: Array) -> SystemCost:
+    """Return the problem under another criterion, which this design meets."""
+    return SystemCost(
+        criterion, problem._costs, problem._movable, problem._settled, problem._flat_cost, X
+    )
 
 
 def least_effort_problem(criterion: Criterion, cost_weight: Array) -> SystemCost:

@@ -22,7 +22,12 @@ from relmoo.problems._from_systems import (
 )
 from relmoo.problems._fuzzy_fma import crisp_ratings, risks_and_costs
 from relmoo.problems._limited import LimitedProblem
-from relmoo.problems._system_cost import SystemCost, least_effort_problem, mettas_problem
+from relmoo.problems._system_cost import (
+    SystemCost,
+    least_effort_problem,
+    mettas_problem,
+    with_known_design,
+)
 
 __all__ = [
     "USUAL_RANGE",
@@ -46,5 +51,6 @@ __all__ = [
     "records",
     "risks_and_costs",
     "settings_of",
+    "with_known_design",
     "with_setting",
 ]

@@ -14,6 +14,7 @@ from relmoo.reports._allocation_tables import (
     side_by_side,
 )
 from relmoo.reports._allocation_verdict import allocation_verdict
+from relmoo.reports._confidence import confidence_section, price_sentence
 from relmoo.reports._document import Block, Chart, Report, Section, TextTable
 from relmoo.reports._fault_trees import allocation_tree
 from relmoo.reports._formulas import handbook_symbols, method_formula
@@ -92,8 +93,14 @@ def _sections(view: View, reviews: list[AllocationReview], compares: bool) -> It
         margins = list(margin_chart(view.names, reviews[0].changes.margins))
         charts += margins or share_chart(first, view)
     yield Section("Charts", charts)
+    yield from confidence_section(first, view.target, view.units)
     for one, review in zip(view.allocations, reviews, strict=True) if compares else ():
-        words = [METHODS[one.method].rule, *method_formula(one.method), *_status(one)]
+        words = [
+            METHODS[one.method].rule,
+            *method_formula(one.method),
+            *_status(one),
+            *price_sentence(one),
+        ]
         blocks: list[Block] = [" ".join(words), *allocation_tables(one, review, view)]
         yield Section(one.method, blocks, folded=True)
     formulas = [] if compares else method_formula(first.method)

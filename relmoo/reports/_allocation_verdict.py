@@ -6,6 +6,7 @@ from relmoo.allocating import Allocation
 from relmoo.allocating.internal import AllocationReview, most_asked, present_figures, strictest
 from relmoo.reports._allocation_tables import View
 from relmoo.reports._columns import signed
+from relmoo.reports._confidence import confidence_opening, price_sentence
 from relmoo.reports._wording import (
     change_words,
     counted,
@@ -21,7 +22,9 @@ def allocation_verdict(
     view: View, reviews: Sequence[AllocationReview], compares: bool
 ) -> list[str]:
     today = reviews[0].today
-    if today:
+    if view.allocations[0].confidence:
+        opening = confidence_opening(view.allocations[0], view.target, view.units)
+    elif today:
         opening = standing_sentence(today, view.target, view.units)
     else:
         opening = (
@@ -31,7 +34,12 @@ def allocation_verdict(
     if compares:
         return [opening, _common_change(view, reviews), _proofs(view.allocations)]
     one = view.allocations[0]
-    return [opening, _change(one, reviews[0], view), _cost(one, reviews[0], view)]
+    return [
+        opening,
+        _change(one, reviews[0], view),
+        _cost(one, reviews[0], view),
+        *price_sentence(one),
+    ]
 
 
 def _change(one: Allocation, review: AllocationReview, view: View) -> str:

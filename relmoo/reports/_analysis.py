@@ -10,6 +10,7 @@ from relmoo.allocating.internal import Origin, present_shares, reliability_curve
 from relmoo.common import Array, origin_of
 from relmoo.reports._charts import MAX_NAMED, by_name, label, mark
 from relmoo.reports._columns import percent
+from relmoo.reports._confidence import percentile_section, percentile_sentence, percentile_table
 from relmoo.reports._document import Chart, Report, Section, TextTable
 from relmoo.reports._fault_trees import analysis_tree, cut_set_table, top_curve
 from relmoo.reports._sheets import records_file, workbook
@@ -123,6 +124,7 @@ def _verdict(analysis: Analysis, origin: Origin, shares: Array) -> Iterator[str]
         if key in figures
     ]
     yield f"The system has {joined(phrases)}." if phrases else "The system never fails."
+    yield from percentile_sentence(analysis, units)
     names = part_labels(origin.system, origin.spelling)
     top = [k for k in np.argsort(-shares, kind="stable")[:_PARTS_NAMED].tolist() if shares[k] > 0]
     if len(names) > 1 and top:
@@ -146,6 +148,7 @@ def analysis_report(analysis: Analysis) -> Report:
     ]
     summary: list[str | TextTable] = [
         TextTable(f"The system today{span}", ["Figure", "Value"], figures),
+        *percentile_table(analysis, units),
         _table(f"Importance for {analysis.importance_of}", "Part", rows, _IMPORTANCES, origin),
         *cut_set_table(analysis.cut_sets),
     ]
@@ -159,6 +162,7 @@ def analysis_report(analysis: Analysis) -> Report:
             else [_curve(analysis, origin)]
         )
         yield Section("Charts", [_share_chart(analysis, origin, shares), *curves])
+        yield from percentile_section(analysis, units)
         keys = [key for key in _STATES if key != "failure_rate" or key in units]
         keys = list(_EVENT_STATES) if tree else keys
         tables = [_table("One unit of each part", "Part", analysis.subsystems, keys, origin)]

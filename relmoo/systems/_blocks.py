@@ -77,6 +77,10 @@ class Blocks:
         return self._is_tree and all(is_convex_with_repair(*kind) for kind in kinds)
 
     @property
+    def has_ageing_standby(self) -> bool:
+        return bool(self._is_ageing.any())
+
+    @property
     def _is_tree(self) -> bool:
         return self.structure is None or self.structure.is_series
 

@@ -27,6 +27,11 @@ class Criterion(ABC):
         self.mission, self._blocks = mission, mission.system.blocks
 
     @property
+    def plain(self) -> "Criterion":
+        """The criterion at the stated rates, with no regard to their uncertainty."""
+        return self
+
+    @property
     def allowed(self) -> float:
         return self.mission.target.strict_hazard
 
@@ -92,8 +97,17 @@ class FirstFailure(_MeanRate):
             *(self.mission.survival(row).mean_life(slopes) for row in hazards), strict=True
         )
         rates = 1 / np.array(lives)
-        powers = 1 if self.mission.target.has_mission else self._blocks.shapes
-        return rates, rates[:, None] * powers * np.array(elasticities) / _nonzero(hazards)
+        return rates, rates[:, None] * self._powers * np.array(elasticities) / _nonzero(hazards)
+
+    def nearby(self, hazards: Array, rows: Array) -> Array:
+        """Return the figures of many rows about one design, far sooner and to about 0.1%."""
+        survival = self.mission.survival(hazards)
+        return np.asarray(1 / survival.nearby_lives(rows / _nonzero(hazards), self._powers))
+
+    @property
+    def _powers(self) -> Array | float:
+        """The power of a part's hazard at a time, in the hazard that the mission has for it."""
+        return 1 if self.mission.target.has_mission else self._blocks.shapes
 
 
 class FailureFrequency(_MeanRate):

@@ -33,7 +33,8 @@ def obstacles(criterion: Criterion, best: Array) -> str:
             causes.append(f"{kind}{'s' if len(nodes) > 1 else ''} {names}")
     holds_named = tree.sum_of_parts(1.0 * np.isin(np.arange(len(tree)), named)) > 0
     groups = np.flatnonzero(holds_named & (system.groups.common_cause > 0)).tolist()
-    if groups and _without_common_cause(criterion).of(best) < (1 - _TELLING_SHARE) * figures[0]:
+    plain = criterion.plain
+    if groups and _without_common_cause(plain).of(best) < (1 - _TELLING_SHARE) * plain.of(best):
         causes.insert(0, f"the common cause of {listed(shown(tree.labels[k]) for k in groups)}")
     reachable = criterion.mission.target.worded(criterion.in_own_terms(float(figures[0])))
     return f"The best that can be reached is {reachable}, because of {' and '.join(causes)}"

@@ -87,7 +87,7 @@ def _with_repair(down: Array, rates: Array | float) -> dict[str, Array]:
 
 def required_state(criterion: Criterion, hazards: Array) -> State:
     """Return the figures of a design, given in the hazards of the criterion's mission."""
-    mission, repair_times = criterion.mission, None
+    criterion, mission, repair_times = criterion.plain, criterion.mission, None
     if isinstance(mission, Operation):
         (hazards, repair_times), mission = mission.requirements(hazards), mission.running
     elif isinstance(criterion, FailureFrequency):

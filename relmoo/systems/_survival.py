@@ -17,6 +17,9 @@ _LAST_HAZARD, _PRECISION = 30.0, 1e-10
 _START, _FIRST_STEP, _MOST_HALVINGS = -3.4, 0.25, 7
 #: Times by nodes that are worked on at once, which bounds the memory.
 _BATCH = 2**20
+#: A nearby life is integrated between the times of so many hazards, with so many points each.
+LIFE_KNOTS, _POINTS_BETWEEN = 20, 3
+_FIRST_KNOT = 2e-3
 
 
 class Survival:
@@ -75,6 +78,36 @@ class Survival:
             if is_settled:
                 break
         return float(step * sums[0] * math.exp(middle)), sums[1:] / sums[0]
+
+    def nearby_lives(self, factors: Array, powers: Array | float) -> Array:
+        """Return the mean life with each row of factors, to these powers, on the parts' hazards.
+
+        Each row's curve is taken as Weibull between knots, which follow the curve without factors.
+        That curve's exact life then corrects the others.
+        """
+        levels = np.geomspace(_FIRST_KNOT, _LAST_HAZARD, LIFE_KNOTS)
+        knots = np.array([self.log_time_at(level, precision=1e-3) for level in levels.tolist()])
+        if not np.isfinite(knots).all():
+            return np.full(len(factors), self.mean_life()[0])
+        with np.errstate(divide="ignore"):
+            logs = self._log_hazards + powers * np.log(
+                np.vstack([np.ones(factors.shape[1]), factors])
+            )
+
+        def log_hazards(log_times: Array) -> Array:
+            grown = np.minimum(logs + self._blocks.shapes * log_times[:, None], _MOST_LOG_HAZARD)
+            return np.asarray(np.log(self._blocks.mission(np.exp(grown)).total.clip(1e-300)))
+
+        middle, shifts = np.interp(0, np.log(levels), knots), np.zeros(len(logs))
+        for _ in range(2):
+            shifts += middle - np.interp(log_hazards(middle + shifts), np.log(levels), knots)
+        at_knots = np.stack([log_hazards(knot + shifts) for knot in knots.tolist()], axis=1)
+        points, weights = np.polynomial.legendre.leggauss(_POINTS_BETWEEN)
+        shares, widths = (points + 1) / 2, np.diff(knots)
+        between = at_knots[:, :-1, None] + np.diff(at_knots)[..., None] * shares
+        terms = np.exp(knots[:-1, None] + widths[:, None] * shares - np.exp(between))
+        lives = np.exp(shifts) * (math.exp(knots[0]) + terms @ weights @ widths / 2)
+        return np.asarray(lives[1:] * self.mean_life()[0] / lives[0])
 
     def _sums(self, positions: Array, middle: float, elasticities: bool) -> Array:
         sums = np.zeros(1 + len(self._log_hazards))

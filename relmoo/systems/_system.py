@@ -41,6 +41,17 @@ class PartData(Protocol):
         """Word the message for a value that is needed but missing."""
 
 
+class Deviates(Protocol):
+    """Uncertainty that a file states in its own way, as a fault tree does."""
+
+    @property
+    def is_uncertain(self) -> Array:
+        """Marks the nodes that it covers."""
+
+    def sampler(self, random: np.random.Generator, size: int) -> Callable[[Array], Array]:
+        """Return what turns a design's stated hazards into so many rows of true ones."""
+
+
 @dataclass(frozen=True)
 class RecordData:
     """``PartData`` from one dictionary for each node, as a model file has them."""
@@ -105,6 +116,7 @@ class System:
     redundancy: Redundancy | None = None
     defaults: Mapping[str, float] = dataclasses.field(default_factory=dict)
     is_fault_tree: bool = False
+    deviates: Deviates | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "fixed", self.tree.marked_down(self.fixed))
@@ -156,14 +168,23 @@ class System:
     def blocks(self) -> Blocks:
         return Blocks(self.tree, self.groups, self.shapes, self.structure)
 
+    def _inherited(self, field: str) -> Array:
+        """Return each node's value, or else its assembly's, or else the default."""
+        values = self.data.values(field) if field in self.data else np.full(len(self.tree), np.nan)
+        for nodes in self.tree.levels[1:]:
+            above = values[self.tree.parent[nodes]]
+            values[nodes] = np.where(np.isnan(values[nodes]), above, values[nodes])
+        return np.where(np.isnan(values), self.defaults.get(field, np.nan), values)
+
     @cached_property
     def repair_times(self) -> Array:
         """Each node's MTTR in hours, which it may take from its assembly; NaN if it has none."""
-        hours = self.values("mttr")
-        for nodes in self.tree.levels[1:]:
-            above = hours[self.tree.parent[nodes]]
-            hours[nodes] = np.where(np.isnan(hours[nodes]), above, hours[nodes])
-        return hours
+        return self._inherited("mttr")
+
+    @cached_property
+    def error_factors(self) -> Array:
+        """Each node's 95th percentile of its true rate over the median; NaN if it has none."""
+        return self._inherited("error_factor")
 
     @cached_property
     def repair_fault(self) -> str | None:

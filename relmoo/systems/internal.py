@@ -2,6 +2,7 @@
 
 from relmoo.systems._blocks import Blocks, Carried
 from relmoo.systems._circuit import Circuit
+from relmoo.systems._confidence import CONFIDENCE, Percentile, Tangent
 from relmoo.systems._criteria import (
     Criterion,
     FailureFrequency,
@@ -30,6 +31,7 @@ from relmoo.systems._mission import IMPROVEMENTS, PRESENT, Mission, Operation, r
 from relmoo.systems._outline import Node, structure_outline, system_nodes, system_outline
 from relmoo.systems._reach import obstacles, out_of_reach
 from relmoo.systems._repair import repaired_group
+from relmoo.systems._spread import ERROR_FACTOR, Spread
 from relmoo.systems._state import State, mean_rate, mean_repair_time, required_state, state_of
 from relmoo.systems._structure import (
     checked_structure,
@@ -48,6 +50,8 @@ from relmoo.systems._voting import Redundancy, Vote, means_no_redundancy, read_v
 
 __all__ = [
     "B10_HAZARD",
+    "CONFIDENCE",
+    "ERROR_FACTOR",
     "GRID",
     "IMPROVEMENTS",
     "PRESENT",
@@ -71,10 +75,13 @@ __all__ = [
     "MissionReliability",
     "Node",
     "Operation",
+    "Percentile",
     "RecordData",
     "Redundancy",
+    "Spread",
     "State",
     "System",
+    "Tangent",
     "Target",
     "TiedStructure",
     "Tree",

@@ -61,6 +61,8 @@ SYNONYMS = {
         "mttr": "mean time to repair, mean time to restore, mean time to restoration, repair time, "
         "mean repair time, time to repair, mean down time, mean downtime, mdt, mct, mrt, mttres, "
         "repair hours, time to restore, downtime per failure, reparaturzeit",
+        "error_factor": "ef, lognormal error factor, rate error factor, uncertainty factor, "
+        "fehlerfaktor",
         "event": "basic event, event name, basic event name, event id, basic event id",
         "min_unreliability": "minimum unreliability, min probability, minimum probability, "
         "lowest probability, min failure probability, q min, qmin, floor",

@@ -21,6 +21,7 @@ from relmoo.formats import (
     refuse_settled_top,
     rewritten,
 )
+from relmoo.models._fault_trees._deviates import EventDeviates, RequiredDeviates
 from relmoo.models._fault_trees._event_data import EventData, EventTable
 from relmoo.models._fault_trees._lives import EventLives
 from relmoo.systems import Structure
@@ -112,6 +113,9 @@ class FaultTree:
             (EventLives.of(self.probabilities(self.estimates), laws),),
             self._structure,
             is_fault_tree=True,
+            deviates=EventDeviates(self.model, self.time, self.probabilities)
+            if self.model.has_deviates
+            else None,
         )
 
     @cached_property
@@ -155,6 +159,9 @@ class FaultTree:
             (EventLives.of(probabilities, [own.law for own in self.estimates]),),
             self._tied(names, sources) if self.has_groups else self._structure,
             is_fault_tree=True,
+            deviates=RequiredDeviates(self.model, self.time, self.estimates)
+            if self.model.has_deviates
+            else None,
         )
 
     @cached_property

@@ -18,7 +18,7 @@ from relmoo.common import (
     first,
 )
 from relmoo.errors import InputError
-from relmoo.systems.internal import WEIBULL_SHAPE
+from relmoo.systems.internal import ERROR_FACTOR, WEIBULL_SHAPE
 from relmoo.tables import MEASURES, NO_VALUE, Table
 
 _AMOUNT = Range(0, MAGNITUDE.high, open_low=True)
@@ -35,6 +35,7 @@ RANGES = {
     "weibull_shape": WEIBULL_SHAPE,
     "weibull_scale": MAGNITUDE,
     "common_cause": FRACTION,
+    "error_factor": ERROR_FACTOR,
     "importance": RELIABILITY,
     "duty_cycle": DUTY_CYCLE,
     "feasibility": FRACTION,
