@@ -39,7 +39,7 @@ _SAME = 1e-9
 class VerifiedAnalysis(Analysis):
     """An analysis whose parts have their margins. ``verification`` has the system's."""
 
-    verification: dict[str, Any] = field(repr=False)
+    verification: dict[str, Any] = field(kw_only=True, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)
