@@ -26,6 +26,8 @@ _DESCRIPTIONS = ("parent", "quantity", "redundancy", "fixed")
 #: Values further apart than this factor get a logarithmic axis.
 _WIDEST_BARS = 100
 _MOST_SHARES = 20
+#: With more parts, each method's table leaves out what describes them, to keep the page small.
+_MOST_REPEATED = 100
 
 
 @dataclass(frozen=True)
@@ -122,10 +124,18 @@ def _with_margins(
 def allocation_tables(one: Allocation, review: AllocationReview, view: View) -> Iterator[TextTable]:
     tree, spelling = view.origin.system.tree, view.origin.spelling
     parts = _with_margins(one.subsystems, review.changes.margins)
+    parts, headings = identified(parts, tree.is_part, spelling)
+    if len(view.allocations) > 1 and len(parts) > _MOST_REPEATED:
+        left_out = {*headings, *_DESCRIPTIONS}
+        parts = [
+            {key: value for key, value in row.items() if key not in left_out} | {"name": name}
+            for row, name in zip(parts, view.names, strict=True)
+        ]
     yield _requirements(
         f"Requirement for one unit of each part ({one.method})",
         "Part",
-        *identified(parts, tree.is_part, spelling),
+        parts,
+        headings,
         view,
         one.system | {MARGIN: review.system_margin},
     )

@@ -80,7 +80,7 @@ def _charts(
         charts = front_charts(
             names, front, None, None, reference_name=f"{kind} front", others=others
         )
-        yield Section("Against the front", charts)
+        yield Section("Against the front", charts, leads=True)
     elif groups and len(front):
         series = {name: np.where(own, F[:, 0], np.nan) for name, own in groups.items()}
         series[f"{kind} optimum"] = np.full(len(F), front[0, 0])
@@ -88,7 +88,7 @@ def _charts(
         chart = by_name(
             "Each design's objective.", labels, series, quantity, dots=True, noun="Designs"
         )
-        yield Section("Against the optimum", [chart])
+        yield Section("Against the optimum", [chart], leads=True)
 
 
 def _finite(value: Any) -> Any:

@@ -72,6 +72,10 @@ def front_charts(
 
         def draw(axes: Any) -> None:
             axes.plot(*points(reference), ".", ms=4, color=COLOURS[0], label=reference_name)
+            if found is None and picks is not None and len(picks) < len(reference):
+                # Only the designs that can be picked keep their full colour.
+                axes.lines[-1].set_alpha(0.25)
+                axes.plot(*points(picks), ".", ms=4, color=COLOURS[0])
             if found is not None:
                 axes.plot(*points(found), "o", mfc="none", color=COLOURS[2], label="Found front")
             for (name, F), marker in zip((others or {}).items(), cycle("Dx"), strict=False):

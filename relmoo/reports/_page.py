@@ -19,6 +19,8 @@ from relmoo.version import __version__
 _LONG_CELL, _WRAPPED_CELL, _CELL_PADDING = 40, 14, 2
 _SLIM, _WIDE, _WIDEST = 34, 82, 112
 _ROWS_ON_A_PAGE = 40
+#: Further warnings are folded, so that they do not bury the result.
+_WARNINGS_IN_VIEW = 8
 
 
 def _inline_svg(chart: Chart) -> tuple[str, list[list[float]]]:
@@ -110,6 +112,7 @@ def html_page(report: Report) -> str:
         sections=sections,
         has_drawings=bool(drawings),
         has_symbols=any(map(_needs_symbols, drawings)),
+        warnings_in_view=_WARNINGS_IN_VIEW,
         script=script,
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

@@ -13,8 +13,9 @@ import pytest
 import relmoo
 from relmoo.allocating.internal import METHODS, present_shares, review_allocation
 from relmoo.common import origin_of
-from relmoo.reports import allocation_report, analysis_report
+from relmoo.reports import Report, allocation_report, analysis_report
 from relmoo.reports._formulas import method_formula
+from relmoo.reports._page import html_page
 from relmoo.systems import Structure
 from tests.helpers import BRIDGE, ROOT
 
@@ -177,3 +178,11 @@ def test_the_order_of_the_page(cli):
 
 def test_every_method_has_its_formula():
     assert all(method_formula(name) for name in METHODS)
+
+
+def test_many_warnings_are_folded_and_none_is_lost():
+    page = html_page(Report("Title", ["Result"], {}, warnings=[f"Doubt {k}." for k in range(20)]))
+    before, folded, after = re.split("</?details[^>]*>", page)
+    assert (before.count("Doubt"), folded.count("Doubt")) == (8, 12)
+    assert "12 more" in folded
+    assert "<p>Result</p>" in after
