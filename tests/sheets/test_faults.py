@@ -391,7 +391,8 @@ def test_a_doubtful_target_is_refused(cli, target):
     assert refusal.err.startswith("Error: mtbf")
 
 
-def test_warnings_come_first_in_the_report(cli):
+def test_warnings_follow_the_verdict_in_the_report(cli):
     cli("allocate", SHEETS / "hidden-row.xlsx", *ARINC, "--out", "out")
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert page.index('<p class="warning">Hidden') < page.index("The target is")
+    warning = page.index('<p class="warning"><strong>Warning:</strong> Hidden')
+    assert page.index('class="verdict"') < warning < page.index("<h2>")
