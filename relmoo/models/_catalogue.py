@@ -21,12 +21,41 @@ _CASES = Path(__file__).parent / "cases"
 
 
 def list_problems() -> list[str]:
-    """Return the names in the catalogue."""
+    """Return the names of the built-in problems.
+
+    Returns
+    -------
+    list of str
+        The names that :func:`get_problem` takes, in alphabetical order.
+
+    Examples
+    --------
+    >>> "cnc-machine-tool" in list_problems()
+    True
+    """
     return sorted(path.stem for path in _CASES.glob("*.toml"))
 
 
 def get_problem(name: str, **overrides: Any) -> Any:
-    """Return a case of the catalogue as a pymoo problem. Keywords replace its top-level keys.
+    """Return a built-in problem by its name.
+
+    Parameters
+    ----------
+    name : str
+        One of the names from :func:`list_problems`.
+    **overrides : dict
+        Values that replace top-level keys of the problem's model file, such as ``target=0.9``. In a
+        model with ``limits``, a keyword such as ``weight_limit=170`` replaces one of them.
+
+    Returns
+    -------
+    ReliabilityProblem
+        A new pymoo problem, for :func:`relmoo.solve` or for pymoo's own ``minimize``.
+
+    Raises
+    ------
+    InputError
+        If the name or a keyword is unknown, or a value is wrong.
 
     Examples
     --------
@@ -39,12 +68,48 @@ def get_problem(name: str, **overrides: Any) -> Any:
 
 
 def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
-    """Return a model file as a pymoo problem. Keywords replace its top-level keys.
+    """Read a model file, and return its problem.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A model file in TOML. The tables that it names are found relative to its folder.
+    **overrides : dict
+        Values that replace the file's top-level keys, as in :func:`get_problem`.
+
+    Returns
+    -------
+    ReliabilityProblem
+        A new pymoo problem, for :func:`relmoo.solve` or for pymoo's own ``minimize``.
 
     Raises
     ------
     InputError
         If the file is missing or wrong. The message names the file, the place and the cause.
+
+    Warns
+    -----
+    RelmooWarning
+        If reading the file took a guess that could change the answer.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> model = '''
+    ... kind = "minimum-effort"
+    ... target_mtbf = 150
+    ... subsystems = [
+    ...     { name = "Pump", failure_rate = 0.004, cost_weight = 1 },
+    ...     { name = "Valve", failure_rate = 0.005, cost_weight = 2 },
+    ... ]
+    ... '''
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "pump.toml")
+    ...     _ = path.write_text(model)
+    ...     problem = load_problem(path, target_mtbf=200)
+    >>> problem.n_var, problem.target_mtbf
+    (2, 200.0)
     """
     with at(os.fspath(path)):
         return read_model(Path(path), overrides).problem()

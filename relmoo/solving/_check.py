@@ -23,25 +23,29 @@ _BETTER = 1e-9
 class Check:
     """What a design achieves, whether it is feasible, and how far it is from the best.
 
-    Attributes
+    :func:`check` returns it. Each parameter is also an attribute.
+
+    Parameters
     ----------
-    feasible
+    feasible : bool
         Whether it meets every constraint and bound, with no tolerance beyond the problem's own.
-    gap
-        For one objective, its excess over the proven optimum, relative to that. It is negative for
-        an infeasible design that beats the optimum. None if no optimum is proven.
-    objectives
+    gap : float or None
+        With one objective, the design's excess over the proven optimum, relative to that optimum
+        (absolute if it is 0). It is negative for an infeasible design that beats the optimum, and
+        None if there are several objectives or no optimum is proven.
+    objectives : dict of str to float
         Each objective's value, by name.
-    constraints
-        For each constraint a dictionary with ``name``, ``value``, ``limit`` and ``slack``, in the
-        user's units. The slack is negative where it is broken. Only broken bounds appear.
-    rounding_explains
-        For an infeasible design, whether a feasible one was found that rounds to its digits.
-    best_known_gap
-        As ``gap``, but against the best known design, proven or not.
-    dominated_by
-        With several objectives, the designs of the problem's front that dominate it, each with
-        ``objectives`` and ``x``. A continuous front is sampled at up to 1,000 points.
+    constraints : list of dict
+        For each constraint its ``name``, ``value``, ``limit`` and ``slack``, in the user's units.
+        The slack is negative where the constraint is broken. A bound is listed only if broken.
+    rounding_explains : bool or None
+        For an infeasible design, whether a feasible one was found that rounds to the same digits.
+        It is None for a feasible design.
+    best_known_gap : float or None
+        As ``gap``, but against the best known design, whether or not that is proven optimal.
+    dominated_by : list of dict
+        With several objectives, the designs of the problem's front that dominate this one, each
+        with ``objectives`` and ``x``. A continuous front is sampled at up to 1,000 points.
 
     Examples
     --------
@@ -64,21 +68,27 @@ def check(problem: Any, x: Any) -> Check:
 
     Parameters
     ----------
-    problem
-        Any pymoo problem. One of relmoo's gives its constraints in the user's units, and solves
-        itself for the comparison. Any other is compared with the front that it declares.
-    x
-        A value for each variable, or a dictionary of them by name. Give a value as text, such as
-        ``"0.850"``, to say exactly how many digits were printed.
+    problem : pymoo.core.problem.Problem
+        Any pymoo problem. One of relmoo's gives its constraints in the user's units, and is solved
+        for the comparison. For any other, the design is compared with the front that it declares.
+    x : sequence or mapping
+        A value for each variable, in order or by name. Give a value as text, such as ``"0.850"``,
+        to say exactly how many digits were printed.
 
     Returns
     -------
     Check
+        Whether the design is feasible, its objectives and constraints, and its gap to the optimum.
 
     Raises
     ------
     InputError
-        If ``x`` has not one finite number for each variable.
+        If the problem is not a pymoo problem, or ``x`` lacks one finite number for each variable.
+
+    Warns
+    -----
+    RelmooWarning
+        If a feasible design beats the optimum that the problem declares.
 
     Examples
     --------

@@ -25,25 +25,56 @@ def solve(
     n_points: int = 100,
     progress: Callable[[float], None] | None = None,
 ) -> Solution:
-    """Solve a problem: exactly where possible, or with the given algorithm.
+    """Solve a problem, with its own exact solver or with a search algorithm.
+
+    Every design that is returned has been evaluated again and found feasible.
 
     Parameters
     ----------
-    algorithm
+    problem : pymoo.core.problem.Problem
+        One of relmoo's problems. With an ``algorithm``, any pymoo problem will do.
+    algorithm : str or pymoo.core.algorithm.Algorithm, optional
         A name, such as ``"cultural-dmopso"`` or ``"nsga2"``, or a pymoo algorithm, which is copied.
-        With one, any pymoo problem will do. A name gets the operators that pymoo recommends for
-        the problem's variables. The problem sees only designs of its variables' types and bounds.
-    seed, termination
-        As in pymoo. Without a termination here or in the algorithm, 20,000 evaluations are made.
-    n_points
-        Points on an exact continuous front.
-    progress
-        Called after each generation with the share of the run that is done.
+        A named algorithm gets the operators that pymoo recommends for the problem's variables.
+        Another library's problem is given only designs within its variables' types and bounds.
+        By default the problem's own solver is used.
+    seed : int, default 0
+        The seed of the search, at least 0. The same seed gives the same result.
+    termination : tuple or pymoo.core.termination.Termination, optional
+        When the search stops, as in pymoo: ``("n_eval", 5000)``, for example. The default is a
+        termination that was set on the algorithm, or else 20,000 evaluations.
+    n_points : int, default 100
+        The number of points on an exact continuous front, at least 1.
+    progress : callable, optional
+        Called after each generation of a search with the share of it that is done, from 0 to 1.
+
+    Returns
+    -------
+    Solution
+        The best design, or the front if there are several objectives, with its ``status``, its
+        ``gap`` and one ``recommended`` design.
 
     Raises
     ------
+    InputError
+        If an argument is wrong, or the algorithm cannot take this problem.
     InfeasibleError
         If there is no feasible design to return. Its ``proven`` says whether none exists.
+
+    Warns
+    -----
+    RelmooWarning
+        If a search beats the problem's own optimum, which means that one of them is wrong.
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> problem = relmoo.get_problem("punching-machine")
+    >>> solution = solve(problem)
+    >>> solution.status, solution.F.round(4).item()
+    ('optimal', 0.2386)
+    >>> solve(problem, "penalty-sa", termination=("n_eval", 500)).status
+    'best-found'
     """
     from pymoo.core.problem import Problem
 

@@ -17,9 +17,28 @@ CAUTIONS = (0.0, 0.25, 0.5, 0.75, 1.0)
 def caution_sweep(
     make_problem: Callable[[float], Any], cautions: Iterable[float] = CAUTIONS, **options: Any
 ) -> dict[float, Solution | None]:
-    """Solve the problem that each caution degree gives; ``options`` go to ``solve``.
+    """Solve a model at several degrees of caution, to see how much the answer depends on it.
 
-    A caution at which no design is feasible maps to None.
+    The caution says where the experts' interval scores are read, between their two ends.
+
+    Parameters
+    ----------
+    make_problem : callable
+        Takes a caution, and returns the problem at that caution.
+    cautions : iterable of float, default (0.0, 0.25, 0.5, 0.75, 1.0)
+        The cautions to try, each from 0 (the lower ends) to 1 (the upper ends).
+    **options : dict
+        Keywords for :func:`solve`.
+
+    Returns
+    -------
+    dict of float to Solution or None
+        The solution at each caution, or None where no feasible design was found.
+
+    Raises
+    ------
+    InputError
+        If a caution is out of range, or :func:`solve` refuses the problem or an option.
 
     Examples
     --------
@@ -43,27 +62,28 @@ def sensitivity(
 
     Parameters
     ----------
-    problem
+    problem : ReliabilityProblem
         One of relmoo's problems. It is not changed.
-    setting
+    setting : str
         What to vary: ``"target"``, ``"target_unreliability"``, ``"target_mtbf"``,
         ``"target_failure_rate"``, ``"budget"`` or a limited resource, whichever the problem has.
-    values
-        The values to try, in the setting's own unit.
-    time_limit
-        Seconds for each value, in place of the problem's own ``time_limit`` if it has one.
-    **options
-        Passed to ``solve``.
+    values : iterable of float
+        The values to try, in the unit and the range that the problem takes for that setting.
+    time_limit : float, optional
+        The solver's seconds for each value, above 0, if the problem has a ``time_limit``. By
+        default the problem's own applies.
+    **options : dict
+        Keywords for :func:`solve`.
 
     Returns
     -------
-    dict
-        Each value's ``Solution``, or None where no feasible design was found.
+    dict of float to Solution or None
+        The solution at each value, or None where no feasible design was found.
 
     Raises
     ------
     InputError
-        If the problem has no such setting, or a value is out of range.
+        If the problem is not one of relmoo's or has no such setting, or a value is out of range.
 
     Examples
     --------

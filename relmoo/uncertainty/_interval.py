@@ -14,14 +14,33 @@ IntervalLike: TypeAlias = "Interval | float | Sequence[float]"
 
 @dataclass(frozen=True)
 class Interval:
-    """A closed interval with the four arithmetic operations. A number counts as a point.
+    """A number that is known only to lie between two ends.
+
+    Intervals can be added, subtracted, multiplied and divided, with each other and with numbers.
+    The result holds every value that the operands allow. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    low : float
+        The lower end, a finite number.
+    high : float
+        The upper end, a finite number that is at least ``low``.
+
+    Raises
+    ------
+    InputError
+        If the ends are not finite or are reversed, and on division by an interval that holds 0.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Eqs. 10 to 14.
 
     Examples
     --------
     >>> Interval(2, 4) / Interval(1, 2)
     Interval(low=1.0, high=4.0)
-    >>> Interval(2, 4).value(caution=0.75)
-    3.5
     """
 
     low: float
@@ -38,7 +57,28 @@ class Interval:
 
     @classmethod
     def of(cls, value: IntervalLike) -> "Interval":
-        """Make an interval from a number, a (low, high) pair or an interval."""
+        """Make an interval from one number or from two.
+
+        Parameters
+        ----------
+        value : float or sequence of float or Interval
+            A number, which becomes both ends, or a (low, high) pair. An interval is kept.
+
+        Returns
+        -------
+        Interval
+            The interval.
+
+        Raises
+        ------
+        InputError
+            If the value is none of these, or its ends are reversed.
+
+        Examples
+        --------
+        >>> Interval.of([2, 4])
+        Interval(low=2.0, high=4.0)
+        """
         if isinstance(value, Interval):
             return value
         if isinstance(value, Sequence) or (isinstance(value, np.ndarray) and value.ndim):
@@ -48,7 +88,28 @@ class Interval:
         return cls(value, value)
 
     def value(self, caution: float = 0.5) -> float:
-        """Reduce to one number: the lower end at caution (the paper's s) 0, the upper at 1."""
+        """Read the interval as one number, at a degree of caution.
+
+        Parameters
+        ----------
+        caution : float, default 0.5
+            From 0, which gives the lower end, to 1, which gives the upper. Hong et al. call it s.
+
+        Returns
+        -------
+        float
+            The number ``low + caution * (high - low)``.
+
+        Raises
+        ------
+        InputError
+            If the caution is out of range.
+
+        Examples
+        --------
+        >>> Interval(2, 4).value(caution=0.75)
+        3.5
+        """
         return self.low + number("caution", caution, FRACTION) * (self.high - self.low)
 
     def __add__(self, other: IntervalLike) -> "Interval":

@@ -9,7 +9,33 @@ from relmoo.uncertainty._interval import Interval, IntervalLike
 
 @dataclass(frozen=True, init=False)
 class Intuitionistic:
-    """How far something holds and how far it does not, each an interval within [0, 1]."""
+    """An interval-valued intuitionistic fuzzy number: how far a claim holds, and how far it fails.
+
+    The two upper ends sum to at most 1, and what is left over is the expert's hesitation. Each
+    parameter is also an attribute, which is always an ``Interval``.
+
+    Parameters
+    ----------
+    membership : Interval or float or pair of float
+        How far the claim holds, from 0 to 1.
+    non_membership : Interval or float or pair of float
+        How far the claim does not hold, from 0 to 1.
+
+    Raises
+    ------
+    InputError
+        If an interval is reversed or starts below 0, or the upper ends sum to more than 1.
+
+    References
+    ----------
+    Feng, Hong, Cheng, Jia and Tan (2017), *Low Carbon-Oriented Optimal Reliability Design with
+    Interval Product Failure Analysis and Grey Correlation Analysis*, Eqs. 13 to 18.
+
+    Examples
+    --------
+    >>> Intuitionistic((0.5, 0.6), (0.2, 0.3)).membership
+    Interval(low=0.5, high=0.6)
+    """
 
     membership: Interval
     non_membership: Interval
@@ -29,5 +55,12 @@ class Intuitionistic:
 
     @property
     def ends(self) -> tuple[float, float, float, float]:
+        """The lower and upper end of the membership, then those of the non-membership, as a tuple.
+
+        Examples
+        --------
+        >>> Intuitionistic((0.5, 0.6), 0.3).ends
+        (0.5, 0.6, 0.3, 0.3)
+        """
         yes, no = self.membership, self.non_membership
         return yes.low, yes.high, no.low, no.high

@@ -17,12 +17,29 @@ Rating: TypeAlias = "TriangularLike | str | None"
 
 @dataclass(frozen=True)
 class Triangular:
-    """A fuzzy number that is most plausibly ``mode``, and lies between ``low`` and ``high``.
+    """A triangular fuzzy number: a most plausible value, and the ends of what is plausible.
+
+    Its membership rises in a straight line from 0 at ``low`` to 1 at ``mode``, and falls to 0 at
+    ``high``. Each parameter is a finite number, and is also an attribute.
+
+    Parameters
+    ----------
+    low : float
+        The lower end, at most ``mode``.
+    mode : float
+        The most plausible value.
+    high : float
+        The upper end, at least ``mode``.
+
+    Raises
+    ------
+    InputError
+        If the three are not finite numbers in that order.
 
     Examples
     --------
-    >>> Triangular.mean([(5, 7, 9), (7, 9, 10)])
-    Triangular(low=6.0, mode=8.0, high=9.5)
+    >>> print(Triangular(5, 7, 9))
+    [5, 7, 9]
     """
 
     low: float
@@ -39,7 +56,28 @@ class Triangular:
 
     @classmethod
     def of(cls, value: TriangularLike) -> "Triangular":
-        """Make one from a crisp number or from (low, mode, high)."""
+        """Make a fuzzy number from one number or from three.
+
+        Parameters
+        ----------
+        value : float or sequence of float or Triangular
+            A crisp number, which has no spread, or (low, mode, high). A fuzzy number is kept.
+
+        Returns
+        -------
+        Triangular
+            The fuzzy number.
+
+        Raises
+        ------
+        InputError
+            If the value is none of these, or its three numbers are out of order.
+
+        Examples
+        --------
+        >>> Triangular.of(4)
+        Triangular(low=4.0, mode=4.0, high=4.0)
+        """
         if isinstance(value, Triangular):
             return value
         if isinstance(value, Sequence) or (isinstance(value, np.ndarray) and value.ndim):
@@ -50,7 +88,28 @@ class Triangular:
 
     @classmethod
     def mean(cls, values: Iterable[TriangularLike]) -> "Triangular":
-        """Average several, end by end."""
+        """Average fuzzy numbers, by averaging their lower ends, their modes and their upper ends.
+
+        Parameters
+        ----------
+        values : iterable
+            At least one value, each as :meth:`of` takes it.
+
+        Returns
+        -------
+        Triangular
+            The average.
+
+        Raises
+        ------
+        InputError
+            If there is no value, or one is not a fuzzy number.
+
+        Examples
+        --------
+        >>> Triangular.mean([(5, 7, 9), (7, 9, 10)])
+        Triangular(low=6.0, mode=8.0, high=9.5)
+        """
         ends = [cls.of(value).ends for value in values]
         if not ends:
             raise InputError("there is no rating to average")
@@ -58,11 +117,29 @@ class Triangular:
 
     @property
     def ends(self) -> tuple[float, float, float]:
+        """The three numbers (low, mode, high), as a tuple.
+
+        Examples
+        --------
+        >>> Triangular(5, 7, 9).ends
+        (5.0, 7.0, 9.0)
+        """
         return self.low, self.mode, self.high
 
     @property
     def centroid(self) -> float:
-        """The crisp value at the centre of the triangle's area."""
+        """The crisp value at the centre of the triangle's area, which is the mean of its ends.
+
+        References
+        ----------
+        Ren and Chen (2019), *Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation
+        for Computer Numerical Control Machine Using the Swarm Bat Algorithm*, Eq. 25.
+
+        Examples
+        --------
+        >>> Triangular(0, 1, 5).centroid
+        2.0
+        """
         return min(max(sum(self.ends) / 3, self.low), self.high)
 
     def __str__(self) -> str:
@@ -74,14 +151,42 @@ def _folded(term: str) -> str:
 
 
 class LinguisticScale:
-    """Terms and their fuzzy numbers. ``names`` gives terms a second, longer name.
+    """A scale of terms, such as "low" and "high", each of which stands for a fuzzy number.
 
-    Letter case, spaces and hyphens do not matter. A number within the scale stands for itself.
+    Letter case, spaces, hyphens and underscores do not matter in a term. ``SEVEN_TERMS`` is a ready
+    scale from 0 to 10, with the terms VL, L, ML, M, MH, H and VH.
+
+    Parameters
+    ----------
+    terms : mapping of str to Triangular
+        The fuzzy number of each term, for at least one, as :meth:`Triangular.of` takes it.
+    names : mapping of str to str, optional
+        A second, longer name for some of the terms, which ratings may use as well.
+
+    Attributes
+    ----------
+    terms : dict of str to Triangular
+        The fuzzy number of each term.
+    names : dict of str to str
+        The longer names.
+    low, high : float
+        The lowest and the highest end of any term.
+
+    Raises
+    ------
+    InputError
+        If there is no term, a value is not a fuzzy number, or two terms share a name.
+
+    References
+    ----------
+    Ren and Chen (2019), *Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
+    Computer Numerical Control Machine Using the Swarm Bat Algorithm*, Table 1.
 
     Examples
     --------
-    >>> SEVEN_TERMS.average(["medium high", "H"]).mode
-    8.0
+    >>> scale = LinguisticScale({"L": (0, 0, 5), "H": (5, 10, 10)}, names={"H": "high"})
+    >>> print(scale.rate("High"))
+    [5, 10, 10]
     """
 
     def __init__(
@@ -102,7 +207,28 @@ class LinguisticScale:
         self.high = max(value.high for value in self.terms.values())
 
     def rate(self, rating: "TriangularLike | str") -> Triangular:
-        """Return the fuzzy number that one rating stands for."""
+        """Return the fuzzy number that one rating stands for.
+
+        Parameters
+        ----------
+        rating : str or float or sequence of float or Triangular
+            A term or its longer name. A crisp or fuzzy number within the scale stands for itself.
+
+        Returns
+        -------
+        Triangular
+            The rating as a fuzzy number.
+
+        Raises
+        ------
+        InputError
+            If the term is unknown, or the number is off the scale.
+
+        Examples
+        --------
+        >>> SEVEN_TERMS.rate("MH")
+        Triangular(low=5.0, mode=7.0, high=9.0)
+        """
         if not isinstance(rating, str):
             value = Triangular.of(rating)
             for end in (value.low, value.high):
@@ -114,7 +240,35 @@ class LinguisticScale:
         return self.terms[self._known[_folded(rating)]]
 
     def average(self, ratings: Sequence[Rating], place: str = "ratings") -> Triangular:
-        """Average one rating from each expert. A missing one is left out, with a warning."""
+        """Average the ratings that several experts gave to one thing.
+
+        Parameters
+        ----------
+        ratings : sequence
+            One rating from each expert, as :meth:`rate` takes it. None marks a missing one.
+        place : str, default "ratings"
+            What was rated, for the start of any message.
+
+        Returns
+        -------
+        Triangular
+            The average of the ratings that were given.
+
+        Raises
+        ------
+        InputError
+            If a rating is wrong, or all of them are missing.
+
+        Warns
+        -----
+        RelmooWarning
+            For each missing rating, which is left out of the average.
+
+        Examples
+        --------
+        >>> SEVEN_TERMS.average(["medium high", "H"]).mode
+        8.0
+        """
         given = []
         for expert, rating in enumerate(ratings, 1):
             if rating is None or is_blank(rating):
@@ -136,7 +290,8 @@ _TERMS = {
     "H": ("high", (7, 9, 10)),
     "VH": ("very high", (9, 10, 10)),
 }
-#: The scale of Ren and Chen 2019, Table 1.
+#: A scale from 0 to 10 with seven terms, from "very low" (VL) to "very high" (VH). It is that of
+#: Ren and Chen (2019), Table 1.
 SEVEN_TERMS = LinguisticScale(
     {term: ends for term, (_, ends) in _TERMS.items()},
     {term: name for term, (name, _) in _TERMS.items()},

@@ -20,7 +20,28 @@ _RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49)
 
 @dataclass(frozen=True, eq=False)
 class Priorities:
-    """The weights that a judgement matrix implies, and how consistent it is."""
+    """The weights that a matrix of pairwise judgements implies, and how consistent it is.
+
+    :func:`ahp` returns it. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    names : tuple of str
+        The items that were compared.
+    weights : numpy.ndarray
+        Each item's weight. The weights sum to 1.
+    eigenvalue : float
+        The matrix's principal eigenvalue. It equals the number of items if the judgements are
+        fully consistent, and is larger otherwise.
+    consistency_ratio : float
+        The inconsistency relative to that of random judgements. Below 0.1 is acceptable.
+
+    Examples
+    --------
+    >>> priorities = ahp([[1, 3], ["1/3", 1]], names=["design", "testing"])
+    >>> priorities.names, priorities.consistency_ratio
+    (('design', 'testing'), 0.0)
+    """
 
     names: tuple[str, ...]
     weights: Array
@@ -34,15 +55,46 @@ def ahp(
     names: Iterable[str] | None = None,
     accept_inconsistent: bool = False,
 ) -> Priorities:
-    """Return the principal eigenvector of pairwise judgements on Saaty's scale of 1/9 to 9.
+    r"""Derive weights from pairwise judgements, by the analytic hierarchy process (AHP).
 
-    Entry (i, j) says how many times i outweighs j, as a number or a fraction such as ``"1/3"``.
-    The upper triangle is enough: as short rows, with or without the diagonal, or with blanks.
+    The weights are the matrix's principal eigenvector. With :math:`n` items and the eigenvalue
+    :math:`\lambda`, the consistency ratio is :math:`(\lambda - n) / ((n - 1) RI)`. The random index
+    :math:`RI` is Saaty's for up to 10 items, and follows the fit of Alonso and Lamata beyond that.
+
+    Parameters
+    ----------
+    judgements : iterable of rows
+        Entry (i, j) says how many times item i outweighs item j, from 1/9 to 9. It is a number or
+        a fraction such as ``"1/3"``. The upper triangle is enough: give short rows, with or without
+        the diagonal, or leave the other cells None. There may be up to 1,000 rows.
+    names : iterable of str, optional
+        The items' names. By default they are I1, I2 and so on. Without names, short rows that all
+        start with 1 are taken to include the diagonal.
+    accept_inconsistent : bool, default False
+        Warn of a consistency ratio of 0.1 or more, instead of refusing it.
+
+    Returns
+    -------
+    Priorities
+        The weights and the consistency ratio.
 
     Raises
     ------
     InputError
-        If a cell is wrong, or the consistency ratio is 0.1 or more and that is not accepted.
+        If a judgement is missing, off the scale or not the reciprocal of its mirror image, or the
+        judgements are inconsistent and that is not accepted.
+
+    Warns
+    -----
+    RelmooWarning
+        If inconsistent judgements are accepted. It names the one that is most at odds.
+
+    References
+    ----------
+    Wang, Yang, Chen, Li and Chen (2013), *Minimum Effort Reliability Allocation Method Considering
+    Fuzzy Cost of Punching Machine Tools*, Eqs. 2 to 5.
+
+    Alonso and Lamata (2006), *Consistency in the analytic hierarchy process: a new approach*.
 
     Examples
     --------

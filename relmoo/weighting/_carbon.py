@@ -26,9 +26,34 @@ def checked_score(value: IntervalLike) -> Interval:
 def carbon_score(
     modes: Sequence[tuple[IntervalLike, IntervalLike]], processing: IntervalLike
 ) -> Interval:
-    """Return T: severity × occurrence summed over the modes, times the processing score.
+    r"""Combine a subsystem's scores for failures and processing into its carbon score.
 
-    Every score runs from 0 to 10, and a higher one means less carbon or a rarer failure.
+    .. math:: T = CE \sum_j S_j O_j
+
+    Every score is a number, a (low, high) pair or an ``Interval``. It lies from 0 to 10 and is at
+    most 3 wide. A higher score means less carbon or a rarer failure.
+
+    Parameters
+    ----------
+    modes : sequence of pairs
+        The severity score S and the occurrence score O of each failure mode, for at least one.
+    processing : Interval or float or pair of float
+        The score CE for the carbon that making the subsystem emits.
+
+    Returns
+    -------
+    Interval
+        All the values of T that the scores allow.
+
+    Raises
+    ------
+    InputError
+        If there is no mode, or a score is out of range or too wide.
+
+    References
+    ----------
+    Feng, Hong, Cheng, Jia and Tan (2017), *Low Carbon-Oriented Optimal Reliability Design with
+    Interval Product Failure Analysis and Grey Correlation Analysis*, Eq. 6.
 
     Examples
     --------
@@ -43,7 +68,30 @@ def carbon_score(
 
 @dataclass(frozen=True, eq=False)
 class GreyCorrelation:
-    """The analysis step by step. The tables have a row for each expert, and NaN for a gap."""
+    """The steps of a grey correlation analysis, and the weights that it gives.
+
+    :func:`grey_correlation` returns it. Each parameter is also an attribute. The three tables have
+    a row for each expert, a column for each subsystem, and NaN where a score is missing.
+
+    Parameters
+    ----------
+    values : numpy.ndarray
+        The table of the scores, each read at the caution.
+    residuals : numpy.ndarray
+        The table of how far each value lies below that expert's highest.
+    coefficients : numpy.ndarray
+        The table of grey correlation coefficients, above 0 and at most 1.
+    degrees : numpy.ndarray
+        Each subsystem's mean coefficient.
+    weights : numpy.ndarray
+        The degrees, scaled to sum to 1.
+
+    Examples
+    --------
+    >>> analysis = grey_correlation([[8, 6], [7, 7]])
+    >>> analysis.residuals.tolist()
+    [[0.0, 2.0], [0.0, 0.0]]
+    """
 
     values: Array
     residuals: Array
@@ -59,10 +107,48 @@ def grey_correlation(
     resolution: float = 0.5,
     names: Sequence[str] | None = None,
 ) -> GreyCorrelation:
-    """Weigh subsystems by how near they come to each expert's highest score.
+    r"""Weigh subsystems by how near they come to each expert's highest score.
 
-    ``scores`` has a row for each expert and a column for each subsystem. ``resolution`` is the
-    paper's rho. A missing score is left out of the average, with a warning.
+    A score that lies :math:`d` below its expert's highest has the coefficient
+    :math:`\rho D / (d + \rho D)`, where :math:`D` is the largest such distance in the table. A
+    subsystem's weight is in proportion to the mean of its coefficients.
+
+    Parameters
+    ----------
+    scores : sequence of sequences
+        A row for each expert, with a score for each subsystem. A score is a number, a (low, high)
+        pair or an ``Interval``, from 0 to 10 and at most 3 wide. None marks a missing score.
+    caution : float, default 0.5
+        Where each interval is read, from 0 (its lower end) to 1 (its upper end).
+    resolution : float, default 0.5
+        The coefficient :math:`\rho`, above 0 and at most 1. A lower one spreads the weights more.
+    names : sequence of str, optional
+        The subsystems' names in messages. By default they are S1, S2 and so on.
+
+    Returns
+    -------
+    GreyCorrelation
+        The ``weights``, and the tables that lead to them.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, the rows differ in length, or a subsystem has no score.
+
+    Warns
+    -----
+    RelmooWarning
+        For each missing score, which is left out of the mean.
+
+    References
+    ----------
+    Feng, Hong, Cheng, Jia and Tan (2017), *Low Carbon-Oriented Optimal Reliability Design with
+    Interval Product Failure Analysis and Grey Correlation Analysis*, Eqs. 8 to 10.
+
+    Examples
+    --------
+    >>> grey_correlation([[(7, 9), (5, 7)], [7, 7]]).weights.round(3).tolist()
+    [0.6, 0.4]
     """
     if len({len(row) for row in scores}) != 1:
         raise InputError("the correlation scores need a row for each expert, all of one length")
@@ -102,10 +188,40 @@ def grey_steps(values: Array, resolution: float) -> tuple[Array, Array, Array]:
 def low_carbon_weights(
     carbon_weight: ArrayLike, grey_weight: ArrayLike, *, inverse_correlation: bool = False
 ) -> Array:
-    """Return the exponents w of the scheme R_i = target^w_i.
+    """Combine carbon weights and grey weights into the exponents of an allocation.
 
-    Eq. 11 lets strongly correlated subsystems fail more; ``inverse_correlation`` lets them fail
-    less, which is the paper's stated aim.
+    Subsystem :math:`i` is allocated the reliability :math:`R^{w_i}`, where :math:`R` is the
+    system's target and :math:`w_i` is in proportion to the product of its two weights.
+
+    Parameters
+    ----------
+    carbon_weight : array_like
+        Each subsystem's weight from its carbon score, above 0.
+    grey_weight : array_like
+        Each subsystem's weight from :func:`grey_correlation`, above 0.
+    inverse_correlation : bool, default False
+        Divide by the grey weight instead. The paper's equation lets strongly correlated subsystems
+        fail more often. This option lets them fail less often, which is the paper's stated aim.
+
+    Returns
+    -------
+    numpy.ndarray
+        The exponents, which sum to 1.
+
+    Raises
+    ------
+    InputError
+        If a weight is not above 0, or the two lists differ in length.
+
+    References
+    ----------
+    Feng, Hong, Cheng, Jia and Tan (2017), *Low Carbon-Oriented Optimal Reliability Design with
+    Interval Product Failure Analysis and Grey Correlation Analysis*, Eqs. 11 and 12.
+
+    Examples
+    --------
+    >>> low_carbon_weights([0.5, 0.5], [0.75, 0.25]).tolist()
+    [0.75, 0.25]
     """
     carbon = array("carbon_weight", carbon_weight, POSITIVE, ndim=1)
     grey = array("grey_weight", grey_weight, POSITIVE, ndim=1)

@@ -13,9 +13,26 @@ MAX_FAILURES = 10_000
 
 @dataclass(frozen=True, eq=False)
 class Decoupling:
-    """Failures grouped into subsystems, all in order of first mention.
+    """Failures that are grouped into independent subsystems.
 
-    ``reachability[i, j]`` is true when ``failures[i]`` leads to ``failures[j]`` or is it.
+    :func:`decouple` returns it. Each parameter is also an attribute, and lists failures in the
+    order in which they were first mentioned.
+
+    Parameters
+    ----------
+    failures : tuple
+        The names of all failures.
+    reachability : numpy.ndarray of bool
+        Entry (i, j) is true if failure i leads to failure j, directly or not, or if i equals j.
+    roots : tuple
+        The root failures. A root leads to every failure that leads to it.
+    subsystems : tuple of tuples
+        The failures of each subsystem.
+
+    Examples
+    --------
+    >>> decouple([("leak", "overheat"), ("fan", "overheat")]).roots
+    ('leak', 'fan')
     """
 
     failures: tuple[Hashable, ...]
@@ -27,11 +44,34 @@ class Decoupling:
 def decouple(
     causes: Iterable[Sequence[Hashable]], *, failures: Iterable[Hashable] = ()
 ) -> Decoupling:
-    """Group failures into subsystems from (cause, effect) pairs.
+    """Group failures into independent subsystems, from which failure causes which.
 
-    A root is a failure that leads to everything that leads to it. Roots with a consequence in
-    common form one subsystem, with all their consequences. ``failures`` fixes the order and adds
-    failures that no pair mentions. Memory is quadratic, so the limit is 10,000 failures.
+    A root is a failure that leads to every failure that leads to it. Roots with a consequence in
+    common form one subsystem, together with all their consequences.
+
+    Parameters
+    ----------
+    causes : iterable of pairs
+        The names of a cause and its effect, for each direct link. Cycles are allowed.
+    failures : iterable, default ()
+        Names that come first in the result. They may include failures that no pair mentions.
+
+    Returns
+    -------
+    Decoupling
+        The subsystems, their root failures and the reachability matrix.
+
+    Raises
+    ------
+    InputError
+        If an entry is not a pair, or there are no failures or more than 10,000. The memory needed
+        grows with the square of their number.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Section 3.1.
 
     Examples
     --------

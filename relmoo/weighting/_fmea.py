@@ -47,14 +47,39 @@ class Modes:
 
 
 def rpn_shares(severity: Ratings, occurrence: Ratings, *, proportional: bool = False) -> Array:
-    """Share out a failure rate so that units of a higher mean severity × occurrence get less.
+    r"""Share out a system's failure rate by the units' risk priority numbers (RPN).
 
-    ``proportional`` gives them more instead (Eq. 13).
+    A unit's number :math:`B_i` is the mean of severity times occurrence over its failure modes.
+    Its share is in proportion to :math:`1 - B_i / \sum_k B_k`, so a riskier unit may fail less.
+
+    Parameters
+    ----------
+    severity : sequence of array_like
+        For each unit, a list with the severity rating of each failure mode, at least 0.
+    occurrence : sequence of array_like
+        The occurrence ratings of the same modes, at least 0.
+    proportional : bool, default False
+        Make the shares proportional to :math:`B_i` instead, so that a riskier unit may fail more.
+
+    Returns
+    -------
+    numpy.ndarray
+        Each unit's share of the system's failure rate. The shares sum to 1.
+
+    Raises
+    ------
+    InputError
+        If a rating is negative, a unit has no mode, or the two lists differ in shape.
+
+    References
+    ----------
+    Ren and Chen (2019), *Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
+    Computer Numerical Control Machine Using the Swarm Bat Algorithm*, Eqs. 13 to 15.
 
     Examples
     --------
-    >>> rpn_shares([[8, 2], [3]], [[3, 3], [5]]).tolist()
-    [0.5, 0.5]
+    >>> rpn_shares([[8, 2], [1]], [[3, 3], [5]]).tolist()
+    [0.25, 0.75]
     """
     modes = Modes(severity, occurrence)
     risk = shares_of(modes.total(modes.severity * modes.occurrence) / modes.counts)
@@ -62,7 +87,44 @@ def rpn_shares(severity: Ratings, occurrence: Ratings, *, proportional: bool = F
 
 
 def kim_shares(severity: Ratings, occurrence: Ratings, *, alpha: float = 0.8) -> Array:
-    """Share out a failure rate against exp(alpha × worst severity) (Kim, Yang and Zuo 2013)."""
+    r"""Share out a system's failure rate so that units with severe failure modes get least.
+
+    A unit's share is in proportion to :math:`1 / (m_i F_i \exp(\alpha S_i))`. Here :math:`S_i` is
+    its highest severity, :math:`m_i` is the number of its modes with that severity, and
+    :math:`F_i` is the likeliest such mode's share of the unit's occurrence ratings.
+
+    Parameters
+    ----------
+    severity : sequence of array_like
+        For each unit, a list with the severity rating of each failure mode, at least 0.
+    occurrence : sequence of array_like
+        The occurrence ratings of the same modes, at least 0.
+    alpha : float, default 0.8
+        How steeply severity counts, at least 0.
+
+    Returns
+    -------
+    numpy.ndarray
+        Each unit's share of the system's failure rate. The shares sum to 1.
+
+    Raises
+    ------
+    InputError
+        If a number is negative, a unit has no mode, or the two lists differ in shape.
+
+    References
+    ----------
+    Kim, Yang and Zuo (2013), *A new reliability allocation weight for reducing the occurrence of
+    severe failure effects*.
+
+    Ren and Chen (2019), *Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
+    Computer Numerical Control Machine Using the Swarm Bat Algorithm*, Eqs. 16 to 19.
+
+    Examples
+    --------
+    >>> kim_shares([[8], [6]], [[3], [3]]).round(3).tolist()
+    [0.168, 0.832]
+    """
     top, count, frequency = Modes(severity, occurrence).worst()
     steepness = number("alpha", alpha, NON_NEGATIVE)
     return shares_of(np.exp(steepness * (top.min() - top)) / (count * frequency))
@@ -77,10 +139,52 @@ def yadav_rates(
     alpha: float = 0.8,
     names: Sequence[str] | None = None,
 ) -> Array:
-    """Return failure rates that sum to at most the target (Yadav and Zhuang 2014).
+    r"""Lower failure rates to a target, most of all in severe units that are easy to improve.
 
-    Severe units that are easy to improve take most of the required reduction. None gives up more
-    than 99% of its present rate, unless the target forces all to; the others take the rest.
+    A unit's part of the required reduction is in proportion to
+    :math:`m_i \exp(\alpha S_i) / (\delta_i e_i)`. Here :math:`S_i` is its highest severity,
+    :math:`m_i` is the number of its modes with that severity, :math:`\delta_i` is its difficulty,
+    and its effort :math:`e_i` is in proportion to :math:`-\ln \lambda_i`. No unit gives up more
+    than 99% of its present rate :math:`\lambda_i`, unless the target forces all of them to.
+
+    Parameters
+    ----------
+    severity : sequence of array_like
+        For each unit, a list with the severity rating of each failure mode, at least 0.
+    failure_rate : array_like or float
+        Each unit's present failure rate per hour, above 0 and below 1. One number stands for all.
+    difficulty : array_like or float
+        How hard each unit is to improve, above 0. Only the ratios between units matter.
+    target : float
+        The system's highest allowed failure rate per hour, above 0.
+    alpha : float, default 0.8
+        How steeply severity counts, at least 0.
+    names : sequence of str, optional
+        The units' names in messages. By default they are S1, S2 and so on.
+
+    Returns
+    -------
+    numpy.ndarray
+        The units' required failure rates per hour. They sum to the target, or are the present
+        rates if those already meet it.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, a unit has no mode, or the lists differ in length.
+
+    References
+    ----------
+    Yadav and Zhuang (2014), *A practical reliability allocation method considering modified
+    criticality factors*.
+
+    Ren and Chen (2019), *Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
+    Computer Numerical Control Machine Using the Swarm Bat Algorithm*, Eq. 24.
+
+    Examples
+    --------
+    >>> yadav_rates([[8], [6]], [0.002, 0.002], difficulty=1, target=0.003).round(5).tolist()
+    [0.00117, 0.00183]
     """
     units = labels(names, len(severity))
     present = column("failure_rate", failure_rate, _RATE, units)

@@ -14,9 +14,34 @@ from relmoo.errors import InputError
 
 @dataclass(frozen=True)
 class Rule:
-    """If all the inputs hold (or any, with ``gate="or"``), every output does.
+    """A rule of a fuzzy Petri net: if its inputs hold, then so do all of its outputs.
 
-    The outputs get the least (or largest) truth degree of the inputs times the confidence.
+    The outputs get the least truth degree of the inputs, or for an OR rule the largest, times the
+    rule's confidence. Each parameter is also an attribute. :class:`PetriNet` checks the values.
+
+    Parameters
+    ----------
+    inputs : sequence of str or str
+        The places that are the causes, at least one. They are kept as a tuple.
+    outputs : sequence of str or str
+        The places that are the effects, at least one. They are kept as a tuple.
+    confidence : float, default 1.0
+        How far the rule is trusted, from 0 to 1.
+    gate : {"and", "or"}, default "and"
+        Whether all inputs must hold, or any one of them.
+    name : str, default ""
+        The rule's name in messages and traces. A net numbers the rules that have none.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Section 3.2.
+
+    Examples
+    --------
+    >>> Rule(["leak", "dust"], "stop", confidence=0.9).outputs
+    ('stop',)
     """
 
     inputs: Sequence[str]
@@ -42,13 +67,58 @@ class Firing(NamedTuple):
 
 @dataclass(frozen=True)
 class Reasoning:
-    """The final truth degree of every place, and each rise on the way there."""
+    """The truth degrees that a fuzzy Petri net reaches, and how it reached them.
+
+    :meth:`PetriNet.reason` returns it. Each parameter is also an attribute.
+
+    Parameters
+    ----------
+    truth : mapping of str to float
+        The final truth degree of every place, from 0 to 1.
+    trace : tuple of named tuples
+        Each rise of a truth degree, in order: its ``step``, counted from 1, the name of the
+        ``rule``, the ``place``, and the new ``truth`` degree.
+
+    Examples
+    --------
+    >>> net = PetriNet({"leak": 0.8, "stop": None}, [Rule("leak", "stop", confidence=0.5)])
+    >>> net.reason().trace
+    (Firing(step=1, rule='rule 1', place='stop', truth=0.4),)
+    """
 
     truth: Mapping[str, float]
     trace: tuple[Firing, ...]
 
     def weights(self, places: Iterable[str]) -> Array:
-        """Return the places' truth degrees, scaled to sum to 1 (Eq. 8)."""
+        """Return failure weights: the truth degrees of some places, scaled to sum to 1.
+
+        Parameters
+        ----------
+        places : iterable of str
+            The place that stands for each subsystem's failure.
+
+        Returns
+        -------
+        numpy.ndarray
+            One weight for each of the places, in their order.
+
+        Raises
+        ------
+        InputError
+            If a place is unknown, or all their truth degrees are 0.
+
+        References
+        ----------
+        Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product
+        Optimization Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and
+        Cultural-Based DMOPSO Using Crowding Distance Sorting*, Eq. 8.
+
+        Examples
+        --------
+        >>> reasoning = PetriNet({"pump": 0.75, "valve": 0.25, "dust": 0.9}, []).reason()
+        >>> reasoning.weights(["pump", "valve"]).tolist()
+        [0.75, 0.25]
+        """
         degrees = np.array([self.truth[choice("place", place, self.truth)] for place in places])
         if not degrees.any():
             raise InputError(
@@ -60,9 +130,36 @@ class Reasoning:
 
 
 class PetriNet:
-    """Places with truth degrees, and rules that carry them on. Cycles are allowed.
+    """A fuzzy reasoning Petri net, which carries truth degrees from causes to their effects.
 
-    ``places`` maps every place to its starting truth degree; ``None`` counts as 0.
+    A place is an event, such as a failure, and its truth degree says how far it is believed to
+    occur. Rules lead from places to other places, and may form cycles.
+
+    Parameters
+    ----------
+    places : mapping of str to float or None
+        Every place's truth degree at the start, from 0 to 1. None counts as 0.
+    rules : iterable of Rule
+        The rules between those places.
+
+    Attributes
+    ----------
+    places : dict of str to float
+        The truth degrees at the start.
+    rules : tuple of Rule
+        The rules, each with a name.
+
+    Raises
+    ------
+    InputError
+        If a number is out of range, or a rule has no input, no output, an unknown place or an
+        unknown gate.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Section 3.2.
 
     Examples
     --------
@@ -101,10 +198,35 @@ class PetriNet:
         *,
         confidence: Mapping[str, float] | None = None,
     ) -> "PetriNet":
-        """Convert a fault tree: an AND gate is one rule, and an OR gate one rule an input.
+        """Convert a fault tree to a net.
 
-        ``events`` maps basic events to truth degrees, and ``gates`` maps each other event to
-        ``("and" or "or", inputs)``. A gate that ``confidence`` leaves out has confidence 1.
+        An AND gate becomes one rule, and an OR gate becomes one rule for each of its inputs.
+
+        Parameters
+        ----------
+        events : mapping of str to float or None
+            Each basic event's truth degree, from 0 to 1. None counts as 0.
+        gates : mapping of str to tuple
+            For each other event, its gate's type, ``"and"`` or ``"or"``, and a list of its inputs.
+        confidence : mapping of str to float, optional
+            Each gate's confidence, from 0 to 1. A gate that is left out has a confidence of 1.
+
+        Returns
+        -------
+        PetriNet
+            A net with one place for each event and each gate.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown or is both an event and a gate, a gate has no input, a number is
+            out of range, or the tree has a cycle.
+
+        Examples
+        --------
+        >>> gates = {"stop": ("or", ["leak", "dust"])}
+        >>> PetriNet.from_fault_tree({"leak": 0.8, "dust": 0.5}, gates).reason().truth["stop"]
+        0.8
         """
         confidence = confidence or {}
         for name in confidence:
@@ -129,10 +251,27 @@ class PetriNet:
         return cls(places, rules)
 
     def reason(self) -> Reasoning:
-        """Fire all rules at once, step after step, until nothing rises (Eq. 7).
+        """Fire all rules at once, step after step, until no truth degree rises.
 
         No confidence exceeds 1, so going round a cycle gains nothing, and there are at most as
-        many steps as places.
+        many steps as places. The net itself is not changed.
+
+        Returns
+        -------
+        Reasoning
+            The final truth degrees, and each rise on the way to them.
+
+        References
+        ----------
+        Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product
+        Optimization Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and
+        Cultural-Based DMOPSO Using Crowding Distance Sorting*, Eq. 7.
+
+        Examples
+        --------
+        >>> rules = [Rule("leak", "heat", 0.5), Rule("heat", "stop", 0.5)]
+        >>> PetriNet({"leak": 0.8, "heat": None, "stop": None}, rules).reason().truth
+        {'leak': 0.8, 'heat': 0.4, 'stop': 0.2}
         """
         readers = defaultdict(list)
         for k, rule in enumerate(self.rules):

@@ -10,7 +10,7 @@ from relmoo.errors import InputError
 from relmoo.uncertainty import Interval
 from relmoo.uncertainty.internal import IntervalLike
 
-#: The paper's K, S, Cr, T, M and E.
+#: The names of the six scores, which Hong et al. (2017) call K, S, Cr, T, M and E.
 SIX_FACTORS = (
     "complexity",
     "state_of_the_art",
@@ -27,9 +27,39 @@ Scores: TypeAlias = Mapping[str, IntervalLike] | Sequence[IntervalLike]
 
 
 def six_factor_score(scores: Scores) -> Interval:
-    """Combine one subsystem's scores into the interval Z = K Cr T E / (M S).
+    r"""Combine the six scores of one subsystem into one interval.
 
-    The scores lie between 0 and 10, by name or in the order of ``SIX_FACTORS``.
+    .. math:: Z = \frac{K \cdot Cr \cdot T \cdot E}{M \cdot S}
+
+    The factors are complexity (K), state of the art (S), criticality (Cr), operating time (T),
+    maintainability (M) and environment (E).
+
+    Parameters
+    ----------
+    scores : mapping or sequence
+        The six scores, by the names in ``SIX_FACTORS`` or in that order. Each is a number, a
+        (low, high) pair or an ``Interval``, from 0 to 10. The two divisors must be above 0.
+
+    Returns
+    -------
+    Interval
+        All the values of Z that the scores allow.
+
+    Raises
+    ------
+    InputError
+        If a score is missing, unknown or out of range.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Eq. 9.
+
+    Examples
+    --------
+    >>> print(six_factor_score([(2, 4), 2, 3, 1, (1, 2), 1]))
+    [1.5, 6]
     """
     if not isinstance(scores, Mapping):
         if len(scores) != len(SIX_FACTORS):
@@ -58,7 +88,32 @@ def combined(scores: Array) -> Array:
 def six_factor_weights(
     scores: Iterable[Scores], *, caution: float = 0.5, names: Iterable[str] | None = None
 ) -> Array:
-    """Return development weights that sum to 1, from each subsystem's six scores.
+    """Return the subsystems' development weights, from the six scores of each.
+
+    Parameters
+    ----------
+    scores : iterable of mapping or sequence
+        For each subsystem, its six scores as :func:`six_factor_score` takes them.
+    caution : float, default 0.5
+        Where each subsystem's combined interval is read, from 0 (its lower end) to 1 (its upper).
+    names : iterable of str, optional
+        The subsystems' names in messages. By default they are S1, S2 and so on.
+
+    Returns
+    -------
+    numpy.ndarray
+        One weight for each subsystem, in proportion to its combined score. The weights sum to 1.
+
+    Raises
+    ------
+    InputError
+        If a score or the caution is wrong, or every subsystem scores 0 at that caution.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), *Reliability-Based and Cost-Oriented Product Optimization
+    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
+    Using Crowding Distance Sorting*, Eqs. 9 to 15.
 
     Examples
     --------

@@ -61,21 +61,23 @@ def uncertainty_analysis(
 
     Parameters
     ----------
-    case : str or path
+    case : str or os.PathLike
         A name in the catalogue, or a model file.
     samples : int, optional
         The number of draws, from 16 to 65,536, which is rounded up to a power of 2. By default it
         is 4,096, and fewer where each draw is slow to solve.
     seed : int, default 0
-        The same seed gives the same result.
+        The seed of the draws, at least 0. The same seed gives the same result.
     progress : callable, optional
-        Called now and then with the share of the work that is done.
-    **overrides
-        Replace the model's top-level keys.
+        Called now and then with the share of the work that is done, from 0 to 1.
+    **overrides : dict
+        Values that replace the model's top-level keys, as in :func:`get_problem`.
 
     Returns
     -------
     UncertaintyAnalysis
+        The ranges of the requirements and costs, how often each ranking of the subsystems comes
+        up, and which judgements matter most.
 
     Raises
     ------
@@ -83,6 +85,11 @@ def uncertainty_analysis(
         If the model is wrong, has no vague evidence, or has over 10,000 vague judgements.
     InfeasibleError
         If the model has no feasible design.
+
+    References
+    ----------
+    Saltelli, Annoni, Azzini, Campolongo, Ratto and Tarantola (2010), *Variance based sensitivity
+    analysis of model output. Design and estimator for the total sensitivity index*.
 
     Examples
     --------

@@ -6,40 +6,52 @@ from typing import Any
 
 @dataclass(frozen=True, eq=False)
 class UncertaintyAnalysis:
-    """How far a model's answer can move within its evidence. Each list holds dictionaries.
+    """How far a model's answer can move within the experts' evidence.
+
+    :func:`uncertainty_analysis` returns it. Each parameter is also an attribute.
 
     Every range has a ``basis``. An ``"exact"`` range is all that the evidence allows. Both ends of
-    a ``"sampled"`` one were reached, so the true range can only be wider. A ``"bound"`` has an
-    exact best value, and a worst value that is never exceeded. ``level`` is the least membership of
-    the fuzzy ratings, and None for other evidence.
+    a ``"sampled"`` range were reached, so the true range can only be wider. A ``"bound"`` has an
+    exact best value, and a worst value that is never exceeded. With fuzzy ratings there is a range
+    for each ``level`` from 0 to 1, over the values whose membership is at least that level. For
+    other evidence the ``level`` is None.
 
-    Attributes
+    Parameters
     ----------
     requirement : str
-        What is required of a subsystem: ``"reliability"``, ``"unreliability"``, ``"failure_rate"``
-        or, for minimum effort with redundancy or wear-out, the ``"share_kept"`` of its hazard.
-    requirements : list
-        By subsystem and level: ``name``, ``level``, ``recommended``, ``low``, ``high``, ``basis``.
-    costs : list
-        By ``design``, ``quantity`` and ``level``: the ``stated``, ``best`` and ``worst`` value, and
-        the ``basis``. The recommended design comes first. ``worst`` is None if it has no limit.
-    rankings : list
-        The recommended ranking and the most frequent ones: the ``order`` of the subsystems, its
-        ``share`` of the draws, and ``is_recommended``. They are ranked ``by`` ``"requirement"``,
-        strictest first, and with pairwise judgements also by cost ``"weight"``, highest first.
-    strictest : list
-        Each subsystem's ``name``, and the ``share`` of the draws in which it ranks first.
-    schemes : list
-        For rated low-carbon schemes: ``caution``, ``share`` of wins, and ``is_recommended``.
-    judgements : list
-        Those that matter most, first: ``name``, ``low``, ``high``, and the total Sobol index for
-        the ``requirements``, the ``cost`` and the choice of ``scheme``, or None if that is fixed.
-    share_basis : str
-        ``"exact"`` if the shares count every combination of the judgements, or ``"sampled"``.
-    samples, seed : int
-        The number of draws or combinations behind the shares, and the seed.
+        What is required of a subsystem: ``"reliability"``, ``"unreliability"`` or
+        ``"failure_rate"``. For minimum effort with redundancy or wear-out it is ``"share_kept"``,
+        the share of its present hazard that the subsystem may keep.
+    requirements : list of dict
+        For each subsystem's ``name`` and each ``level``: the ``recommended`` requirement, the
+        ``low`` and ``high`` end of its range, and the ``basis``.
+    costs : list of dict
+        For each ``design``, ``quantity`` and ``level``: the ``stated``, ``best`` and ``worst``
+        value, and the ``basis``. The recommended design comes first. ``worst`` is None if it has
+        no limit.
+    rankings : list of dict
+        The recommended ranking of the subsystems and the most frequent ones, each with its
+        ``order``, its ``share`` of the draws, and ``is_recommended``. The key ``by`` is
+        ``"requirement"`` for a ranking with the strictest requirement first. Pairwise judgements
+        also give rankings by ``"weight"``, with the highest cost weight first.
+    strictest : list of dict
+        Each subsystem's ``name``, and the ``share`` of draws in which it has the strictest
+        requirement.
+    schemes : list of dict
+        For each rated scheme of a low-carbon model: its ``caution``, the ``share`` of draws in
+        which it scores highest, and ``is_recommended``.
+    judgements : list of dict
+        The vague judgements, with the most influential first. Each has its ``name``, its ``low``
+        and ``high`` end, and its total Sobol index for the ``requirements``, the ``cost`` and the
+        choice of ``scheme``. An index runs from 0 to 1, and is None for what does not vary.
+    share_basis : {"exact", "sampled"}
+        Whether the shares count every combination of the judgements, or a sample of them.
+    samples : int
+        The number of draws or combinations behind the shares.
+    seed : int
+        The seed of the draws.
     notes : list of str
-        What was varied, what was held, and how it was drawn.
+        What was varied, what was held fixed, and how the draws were made.
 
     Examples
     --------
