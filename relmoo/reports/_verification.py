@@ -12,6 +12,7 @@ from relmoo.reports._document import Chart, Report, Section, TextTable
 from relmoo.reports._margins import margin_chart
 from relmoo.reports._system import identified, part_labels
 from relmoo.reports._text import heading, table_of
+from relmoo.reports._units import Units
 from relmoo.reports._wording import counted, stated, target_words
 from relmoo.systems.internal import Target
 from relmoo.workbooks import VerifiedAnalysis
@@ -26,21 +27,31 @@ def _margin(record: Mapping[str, Any]) -> float:
     return math.inf if record["margin"] is None else float(record["margin"])
 
 
-def _verdict(analysis: VerifiedAnalysis, origin: Origin) -> Iterator[str]:
-    own, units = analysis.verification, origin.spelling.units
+def _system_sentence(own: Mapping[str, Any], units: Units) -> str:
     measure = own["measure"]
     goal = target_words(Target(measure, own["target"], own["time"], own["reserve"]), units)
     figures = {} if own["predicted"] is None else {measure: own["predicted"]}
     if own["predicted_complement"] is not None:
         figures[f"un{measure}"] = own["predicted_complement"]
-    outcome = (
-        "meets" if own["keeps_reserve"] else "lacks the reserve in" if own["meets"] else "misses"
-    )
-    before = " before the reserve" if own["reserve"] else ""
-    yield (
-        f"With the predicted values, the system {outcome} its target of {goal}: it has "
-        f"{stated(measure, figures, units)}, a margin of {signed(_margin(own))}{before}."
-    )
+    state = f"it has {stated(measure, figures, units)}, a margin of {signed(_margin(own))}"
+    state += " before the reserve" if own["reserve"] else ""
+    if own["confidence"] is not None:
+        goal += f", with a confidence of {100 * own['confidence']:g}%"
+        state = f"at the stated rates {state}"
+    if own["meets"] is None:
+        return (
+            f"There is no verdict on the target of {goal}, as a workbook does not hold a fault "
+            f"tree's deviates: {state}."
+        )
+    if own["chance"] is not None:
+        state = f"its chance is {math.floor(1000 * own['chance']) / 10:g}%, and {state}"
+    outcome = "lacks the reserve in" if own["meets"] else "misses"
+    outcome = "meets" if own["keeps_reserve"] else outcome
+    return f"With the predicted values, the system {outcome} its target of {goal}: {state}."
+
+
+def _verdict(analysis: VerifiedAnalysis, origin: Origin) -> Iterator[str]:
+    yield _system_sentence(analysis.verification, origin.spelling.units)
     rows, names = analysis.subsystems, part_labels(origin.system, origin.spelling)
     short = sorted((row["margin"], k) for k, row in enumerate(rows) if not row["meets"])
     if not short:

@@ -28,6 +28,7 @@ SETTINGS = {
     "value": "Target, in hours or as a probability",
     "time": "Mission time (h)",
     "reserve": "Share held in reserve",
+    "confidence": "Confidence",
     "inputs": "What can be predicted",
     "methods": "Methods",
     "structure": "Has a structure",
@@ -48,6 +49,7 @@ MODEL_HEADERS = {
     "hours": "Operating hours",
     "shape": "Weibull shape",
     "importance": "Importance",
+    "error_factor": "Error factor",
     "rate": "Present failure rate",
     "mttr": "Present MTTR (h)",
 }

@@ -99,6 +99,7 @@ class ModelSheet:
             "hours": own.hours,
             "shape": own.system.shapes,
             "importance": own.importance,
+            "error_factor": own.error_factors,
             "rate": own.present.rates,
             "mttr": own.present.repair_times,
         }

@@ -52,6 +52,9 @@ class Specification:
     required: Mapping[str, Figures]
     inputs: Sequence[str]
     spelling: Spelling
+    error_factors: Array
+    #: The chance with which the target must be met, although the true rates are uncertain.
+    confidence: float | None
 
     @cached_property
     def parts(self) -> list[int]:
@@ -113,10 +116,10 @@ def _column(system: System, rows: Sequence[Mapping[str, Any]], key: str) -> Arra
     return values
 
 
-def _repair_times(system: System) -> Array:
+def _if_readable(system: System, field: str) -> Array:
     """A column that cannot be read played no part in the allocation."""
     try:
-        return np.where(system.tree.is_part, system.repair_times, np.nan)
+        return np.where(system.tree.is_part, getattr(system, field), np.nan)
     except InputError:
         return np.full(len(system.tree), np.nan)
 
@@ -162,7 +165,7 @@ def specification_of(
         )
         rates = rates if has_hours else rates_of(hazard(works, fails))
         required[one.method] = Figures(rates, repair_times)
-    present = Figures(rates_of(mission.present), _repair_times(system))
+    present = Figures(rates_of(mission.present), _if_readable(system, "repair_times"))
     every = np.array([present.rates, *(own.rates for own in required.values())])
     hazards = (every * exposures) ** powers
     inputs = _life_inputs(mission, has_hours, hazards[hazards > 0].min(initial=math.inf))
@@ -172,4 +175,9 @@ def specification_of(
     importance = np.ones(len(parts))
     if any(METHODS[method].uses_importance for method in required):
         importance = system.values("importance", 1)
-    return Specification(system, target, hours, importance, present, required, inputs, spelling)
+    # A fault tree's own deviates cannot be stored, and without them the spread would be too small.
+    factors = _if_readable(system, "error_factors") * (1 if system.deviates is None else np.nan)
+    level = (allocations[0].confidence or {}).get("level")
+    return Specification(
+        system, target, hours, importance, present, required, inputs, spelling, factors, level
+    )

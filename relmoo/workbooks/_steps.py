@@ -200,7 +200,8 @@ class Carrier:
             fails = add(f"{label}: chance that it fails", failure_probability(hazard))
             tested.append(_Odds(works, fails, works * flow.failures if flow.failures else zero))
         nodes = [_Odds(zero, one, zero), _Odds(one, zero, zero)]
-        for case, (position, if_works, if_fails) in enumerate(gate.as_diagram(), 1):
+        for case, row in enumerate(gate.as_diagram().nodes, 1):
+            position, if_works, if_fails = row.tolist()
             test, good, bad = tested[position], nodes[if_works], nodes[if_fails]
             label, frequency = f"{name}, case {case}", zero
             works = add(f"{label}: works", test.works * good.works + test.fails * bad.works)

@@ -22,6 +22,8 @@ from relmoo.common import (
 )
 from relmoo.errors import InputError
 from relmoo.systems.internal import (
+    CONFIDENCE,
+    ERROR_FACTOR,
     WEIBULL_SHAPE,
     RecordData,
     Redundancy,
@@ -152,6 +154,8 @@ def stored_specification(sheets: Mapping[str, Sheet], settings: Settings) -> Spe
         target, units = settings.target(), settings.units()
         inputs = settings.listed("inputs", layout.RANGES)
         methods = settings.listed("methods", METHODS)
+        level = settings["confidence"]
+        confidence = number("the confidence", level, CONFIDENCE) if text_of(level) else None
         has_structure = text_of(settings["structure"]) == "yes"
     if has_structure and layout.STRUCTURE not in sheets:
         raise InputError(f"the sheet {layout.STRUCTURE!r} is missing. {ALLOCATE_AGAIN}")
@@ -173,4 +177,6 @@ def stored_specification(sheets: Mapping[str, Sheet], settings: Settings) -> Spe
         required,
         inputs,
         Spelling(units, model.identifiers()),
+        model.numbers("error_factor", ERROR_FACTOR, True),
+        confidence,
     )

@@ -170,7 +170,12 @@ def system_cells(own: Specification, criterion: Criterion, model: ModelSheet) ->
             f"{LACKS_RESERVE} the reserve in its target, and meets it only without.",
         )
     judged = if_(figure <= most, met, f"{MISSES} its target.")
-    if _is_approximate(own, criterion):
+    if own.confidence is not None:
+        judged = literal(
+            f"{NO_VERDICT}: a confidence of {100 * own.confidence:g}% takes sampling, and the "
+            f"figures below are at the stated rates. {_ASK_RELMOO}"
+        )
+    elif _is_approximate(own, criterion):
         judged = joined(
             judged, f" Its groups under repair are approximated; see {layout.ASSUMPTIONS}."
         )

@@ -13,7 +13,9 @@ from relmoo.systems.internal import (
     Life,
     Mission,
     MissionReliability,
+    Percentile,
     RecordData,
+    Spread,
     System,
     Weibull,
     criterion_of,
@@ -43,6 +45,7 @@ def predicted_system(own: Specification, predicted: Figures) -> System:
         lives.append(Weibull(wears, scales))
     above = np.where(tree.parent == TOP, whole, own.hours[tree.parent])
     columns = {"quantity": tree.quantity, "mttr": predicted.repair_times}
+    columns["error_factor"] = own.error_factors
     if has_hours:
         columns["duty_cycle"] = own.hours / above
     if "unreliability" in own.inputs:
@@ -105,6 +108,17 @@ def system_record(own: Specification, system: System, method: str) -> dict[str, 
     hazards = np.where(system.tree.is_part, criterion.mission.present * own.weights(method), 0)
     figure, allowed = criterion.of(hazards), allowed_figure(criterion)
     margin, after_reserve = _margins(np.array(figure), allowed * np.array([1, 1 - target.margin]))
+    meets: bool | None = bool(margin >= 0)
+    keeps_reserve: bool | None = bool(after_reserve >= 0)
+    chance = None
+    if own.confidence is not None:
+        meets = keeps_reserve = None
+        if (spread := Spread(system)).is_stated and not np.isnan(own.error_factors).all():
+            samples = Percentile(criterion, spread, own.confidence).samples(hazards)
+            limit = allowed * (1 + TOLERANCE)
+            chance = float((samples <= limit * (1 - target.margin)).mean())
+            meets = bool((samples <= limit).mean() >= own.confidence)
+            keeps_reserve = chance >= own.confidence
     is_near_one = target.measure in ("reliability", "availability")
     return {
         "method": method,
@@ -115,7 +129,9 @@ def system_record(own: Specification, system: System, method: str) -> dict[str, 
         "predicted": _finite(criterion.in_own_terms(figure)),
         "predicted_complement": -math.expm1(-figure) if is_near_one else None,
         "margin": _finite(margin),
-        "meets": bool(margin >= 0),
-        "keeps_reserve": bool(after_reserve >= 0),
+        "meets": meets,
+        "keeps_reserve": keeps_reserve,
+        "confidence": own.confidence,
+        "chance": chance,
         "inputs": list(own.inputs),
     }

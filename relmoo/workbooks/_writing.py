@@ -8,7 +8,7 @@ import numpy as np
 
 from relmoo.allocating import Allocation
 from relmoo.allocating.internal import METHODS, Origin
-from relmoo.systems.internal import Mission, criterion_of
+from relmoo.systems.internal import Mission, TiedStructure, criterion_of
 from relmoo.version import __version__
 from relmoo.workbooks import _layout as layout
 from relmoo.workbooks._chart_sheet import add_chart, chart_grid
@@ -75,6 +75,11 @@ def _refuse_typing(sheet: Any, area: Sequence[int], message: str) -> None:
 def _explanations(own: Specification, system: SystemCells) -> Iterator[str]:
     target = own.target
     yield f"The target is {target}."
+    if own.confidence is not None:
+        yield (
+            f"It must be met with a confidence of {own.confidence:g}, which takes sampling. The "
+            "system's figure and margin here are at the stated rates, and so are no verdict."
+        )
     if system.why_not:
         yield (
             f"This workbook gives no figure and no verdict for the system, because "
@@ -128,6 +133,7 @@ def _assumptions(
         "value": repr(target.value),
         "time": target.time,
         "reserve": target.margin,
+        "confidence": own.confidence,
         "inputs": ", ".join(own.inputs),
         "methods": ", ".join(own.required),
         "structure": "no" if own.system.structure is None else "yes",
@@ -250,6 +256,8 @@ def add_live_sheets(
     assert target is not None
     if len(system.tree) > layout.MOST_NODES:
         return _say_why_not(book, f"it has over {layout.MOST_NODES:,} parts and assemblies")
+    if isinstance(system.structure, TiedStructure):
+        return _say_why_not(book, "the members of its common-cause groups share one requirement")
     own = specification_of(allocations, system, target, origin.improve, origin.spelling)
     structure = _structure_grid(own)
     if any(len(grid.cells) > _MOST_STRUCTURE_ROWS * len(HEADERS) for grid in structure):
