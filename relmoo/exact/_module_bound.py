@@ -15,7 +15,7 @@ from relmoo.exact._best_designs import BestDesigns, Cases
 from relmoo.exact._box_search import BoxSearch
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
 from relmoo.exact._local_search import CountKnapsack, held_column
-from relmoo.systems.internal import Groups, modules_of, parts_below, series_of
+from relmoo.systems.internal import connected_sets, modules_of, parts_below, series_of
 
 _STEPS = 200
 _TINY = 1e-300
@@ -50,11 +50,9 @@ def pieces_of(model: ContinuousModel) -> list[Piece]:
     """Split the variables. Those that the structure does not need go with the first piece."""
     modules = modules_of(model.structure)[1]
     members = [model.variable_of[parts_below(model.structure, ref)].tolist() for ref in modules]
-    groups = Groups(model.size)
-    for variables in members:
-        for variable in variables:
-            groups.join(variable, variables[0])
-    roots = [groups.find(variables[0]) for variables in members]
+    links = [(variable, variables[0]) for variables in members for variable in variables[1:]]
+    root_of = {variable: own[0] for own in connected_sets(model.size, links) for variable in own}
+    roots = [root_of[variables[0]] for variables in members]
     coupled = {root for root, ref in zip(roots, modules, strict=True) if ref < 0}
     by_piece: dict[int, list[int]] = {}
     for position, root in enumerate(roots):

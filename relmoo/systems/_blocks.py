@@ -8,10 +8,11 @@ import numpy as np
 
 from relmoo.common import Array, first, shown
 from relmoo.errors import InputError
+from relmoo.systems._compiled import circuit_of
 from relmoo.systems._groups import GRID, active_group, cold_group, standby_failures
 from relmoo.systems._lives import hazard
 from relmoo.systems._repair import is_convex_with_repair, repaired_group
-from relmoo.systems._structure import Structure, circuit_of
+from relmoo.systems._structure import Structure
 from relmoo.systems._tree import TOP, Tree
 from relmoo.systems._voting import Redundancy
 

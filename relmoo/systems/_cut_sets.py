@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from relmoo.common import Array
-from relmoo.systems._structure import Structure, circuit_of
+from relmoo.systems._compiled import circuit_of
+from relmoo.systems._structure import Structure
 
 _WORKS, _FAILS = 0, 1
 #: Each part weighs this much more than the one before, which orders equally probable sets.

@@ -8,8 +8,9 @@ import numpy as np
 
 from relmoo.common import Array
 from relmoo.systems._circuit import Circuit
+from relmoo.systems._compiled import circuit_of, nodes_of
 from relmoo.systems._gates import MAX_FAULT_TREE_NODES, Diagram, Gate, Gates
-from relmoo.systems._structure import Structure, circuit_of, nodes_of
+from relmoo.systems._structure import Structure
 from relmoo.systems._written import WrittenGate, written_fault_tree
 
 #: By name, each gate after its inputs: how many must occur, or "not" or "xor"; and the inputs.

@@ -94,24 +94,13 @@ class Gates:
         return top if top >= 0 else renamed[~top]
 
 
-class Groups:
-    """Disjoint sets of whole numbers."""
+def connected_sets(size: int, links: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Split the numbers below ``size`` into the sets that pairs of them link, each in order."""
+    if not len(links):
+        return [[item] for item in range(size)]
+    from scipy.cluster.hierarchy import DisjointSet
 
-    def __init__(self, size: int) -> None:
-        self._parent = list(range(size))
-
-    def find(self, item: int) -> int:
-        parent = self._parent
-        while parent[item] != item:
-            parent[item] = parent[parent[item]]
-            item = parent[item]
-        return item
-
-    def join(self, a: int, b: int) -> None:
-        self._parent[self.find(a)] = self.find(b)
-
-    def members(self) -> list[list[int]]:
-        sets: dict[int, list[int]] = {}
-        for item in range(len(self._parent)):
-            sets.setdefault(self.find(item), []).append(item)
-        return list(sets.values())
+    sets = DisjointSet(range(size))
+    for first, second in links:
+        sets.merge(first, second)
+    return sorted(map(sorted, sets.subsets()))

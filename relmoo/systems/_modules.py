@@ -7,9 +7,10 @@ smallest piece that holds them becomes one decision diagram.
 from collections.abc import Iterator, Sequence
 
 from relmoo.systems._compiling import Compiler
-from relmoo.systems._gates import Gate, Gates, Groups
+from relmoo.systems._gates import Gate, Gates, connected_sets
 from relmoo.systems._merging import merged
 
+#: A diagram's inner gates are numbered down from here, beyond any gate of the result.
 _INNER = -(2**40)
 
 
@@ -60,12 +61,14 @@ class _Rewriter:
                 stack += self.gates[~ref].inputs
 
     def _rewrite(self, gate: Gate) -> int:
-        groups = Groups(len(gate.inputs))
         seen: dict[int, int] = {}
-        for position, ref in enumerate(gate.inputs):
-            for other in self._below(ref, seen, position):
-                groups.join(position, other)
-        pieces = [tuple(gate.inputs[k] for k in members) for members in groups.members()]
+        sharing = [
+            (position, other)
+            for position, ref in enumerate(gate.inputs)
+            for other in self._below(ref, seen, position)
+        ]
+        sets = connected_sets(len(gate.inputs), sharing)
+        pieces = [tuple(gate.inputs[k] for k in members) for members in sets]
         if len(pieces) == len(gate.inputs):
             inputs = tuple(self.renamed.get(ref, ref) for ref in gate.inputs)
             return self.out.add(gate._replace(inputs=inputs))
@@ -84,7 +87,6 @@ class _Rewriter:
         for ref in gate.inputs:
             list(self._below(ref, seen, 0))
         inner = sorted((ref for ref in seen if not self._is_leaf(ref)), reverse=True)
-        # The inner gates are numbered beyond any that the result has, so that none is mistaken.
         names = {ref: _INNER - position for position, ref in enumerate(inner)}
         piece = {}
         for position, own in enumerate([*(self.gates[~ref] for ref in inner), gate]):

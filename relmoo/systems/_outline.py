@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relmoo.common import Array
-from relmoo.systems._structure import Structure, written_form
+from relmoo.systems._compiled import written_form
+from relmoo.systems._structure import Structure
 from relmoo.systems._system import System
 from relmoo.systems._tree import TOP
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from relmoo.systems._gates import Gates, Groups
+from relmoo.systems._gates import Gates, connected_sets
 
 _MAX_CELLS = 10**7
 _MAX_DEPTH = 50
+#: A covariance below this is float error.
+_NO_COVARIANCE = 1e-11
 
 
 def path_gates(gates: Gates, paths: list[frozenset[int]], depth: int = 0) -> int:
@@ -19,12 +21,13 @@ def path_gates(gates: Gates, paths: list[frozenset[int]], depth: int = 0) -> int
 
 def _branches(paths: list[frozenset[int]]) -> list[list[frozenset[int]]]:
     """Split into groups of paths that share no part."""
-    groups = Groups(len(paths))
     owner: dict[int, int] = {}
-    for position, path in enumerate(paths):
-        for part in path:
-            groups.join(position, owner.setdefault(part, position))
-    return [[paths[k] for k in members] for members in groups.members()]
+    sharing = [
+        (position, owner.setdefault(part, position))
+        for position, path in enumerate(paths)
+        for part in path
+    ]
+    return [[paths[k] for k in members] for members in connected_sets(len(paths), sharing)]
 
 
 def _factors(paths: list[frozenset[int]]) -> list[list[frozenset[int]]]:
@@ -41,10 +44,9 @@ def _factors(paths: list[frozenset[int]]) -> list[list[frozenset[int]]]:
     weight = np.exp(score - score.max())
     weight /= weight.sum()
     centred = member - weight @ member
-    groups = Groups(len(parts))
-    for a, b in np.argwhere(np.triu(np.abs(centred.T * weight @ centred) > 1e-11)).tolist():
-        groups.join(a, b)
-    modules = [frozenset(parts[k] for k in members) for members in groups.members()]
+    is_dependent = np.abs(centred.T * weight @ centred) > _NO_COVARIANCE
+    sets = connected_sets(len(parts), np.argwhere(np.triu(is_dependent)).tolist())
+    modules = [frozenset(parts[k] for k in members) for members in sets]
     pieces = [list(dict.fromkeys(path & module for path in paths)) for module in modules]
     if np.prod([len(piece) for piece in pieces], dtype=float) != len(paths):
         return [paths]

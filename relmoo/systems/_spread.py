@@ -8,8 +8,8 @@ import numpy as np
 
 from relmoo.common import Array, Range
 from relmoo.errors import InputError
+from relmoo.systems._compiled import nodes_of
 from relmoo.systems._mission import Mission, Operation
-from relmoo.systems._structure import nodes_of
 from relmoo.systems._system import System
 
 ERROR_FACTOR = Range(1, 1000)

@@ -1,12 +1,11 @@
 """The structure of a coherent system."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain
 from typing import Self, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import FRACTION, Array, array, at, choice, count, shown, unique, unknown
@@ -26,6 +25,7 @@ from relmoo.systems._written import (
 )
 
 MAX_PARTS = 1_000_000
+_NAMED_IN_CYCLE = 20
 Item: TypeAlias = "int | Structure"
 
 
@@ -34,10 +34,25 @@ def _part(index: object) -> int:
 
 
 class Structure:
-    """Which sets of working parts make the system work. Parts are numbered from 0.
+    """The structure function of a system: which sets of working parts make it work.
 
-    Parts fail independently, and a part that appears twice is one part. Make a structure with
-    one of the class methods; it is compiled once, and then evaluated exactly.
+    Parts are numbered from 0 and fail independently, and a part that appears twice is one part.
+    Make a structure with one of the class methods. It is split into independent modules, and
+    compiled once into binary decision diagrams, which are evaluated exactly.
+
+    Parameters
+    ----------
+    gates, top, n_parts, most_nodes : internal
+        The class methods give these; do not call the class itself.
+
+    Attributes
+    ----------
+    n_parts : int
+        The number of parts.
+
+    References
+    ----------
+    Dutuit and Rauzy (1996), "A linear-time algorithm to find modules of fault trees".
 
     Examples
     --------
@@ -52,17 +67,72 @@ class Structure:
 
     @classmethod
     def series(cls, *items: "Item | Iterable[Item]") -> Self:
-        """Works if all the parts and structures work."""
+        """Make a structure that works if all its members work.
+
+        Parameters
+        ----------
+        *items : int, Structure or iterable of these
+            The members: parts by their numbers, and other structures.
+
+        Returns
+        -------
+        Structure
+            The members in series.
+
+        Examples
+        --------
+        >>> print(Structure.series(0, 1).reliability([0.9, 0.5]))
+        0.45
+        """
         return cls._vote(None, items)
 
     @classmethod
     def parallel(cls, *items: "Item | Iterable[Item]") -> Self:
-        """Works if any of the parts and structures works."""
+        """Make a structure that works if any of its members works.
+
+        Parameters
+        ----------
+        *items : int, Structure or iterable of these
+            The members: parts by their numbers, and other structures.
+
+        Returns
+        -------
+        Structure
+            The members in parallel, all of them active.
+
+        Examples
+        --------
+        >>> print(Structure.parallel(0, 1).reliability([0.5, 0.5]))
+        0.75
+        """
         return cls._vote(1, items)
 
     @classmethod
     def k_out_of_n(cls, k: int, *items: "Item | Iterable[Item]") -> Self:
-        """Works if at least k of the parts and structures work."""
+        """Make a structure that works if at least k of its members work.
+
+        Parameters
+        ----------
+        k : int
+            How many must work, from 1 to the number of members.
+        *items : int, Structure or iterable of these
+            The members: parts by their numbers, and other structures.
+
+        Returns
+        -------
+        Structure
+            The voting group.
+
+        Raises
+        ------
+        InputError
+            If k is out of its range.
+
+        Examples
+        --------
+        >>> print(Structure.k_out_of_n(2, range(3)).reliability([0.5, 0.5, 0.5]))
+        0.5
+        """
         return cls._vote(count("k", k), items)
 
     @classmethod
@@ -85,7 +155,29 @@ class Structure:
 
     @classmethod
     def from_paths(cls, paths: Iterable[Iterable[int]]) -> Self:
-        """Works if all the parts of at least one path work."""
+        """Make a structure that works if all the parts of at least one path work.
+
+        Parameters
+        ----------
+        paths : iterable of iterables of int
+            The path sets, by the parts' numbers. They need not be minimal.
+
+        Returns
+        -------
+        Structure
+            The compiled structure.
+
+        Raises
+        ------
+        InputError
+            If a path is empty, or the decision diagram passes 500,000 nodes.
+
+        Examples
+        --------
+        >>> bridge = Structure.from_paths([[0, 3], [1, 4], [0, 2, 4], [1, 2, 3]])
+        >>> print(bridge.reliability([0.9] * 5).round(5))
+        0.97848
+        """
         try:
             ordered = [list(dict.fromkeys(map(_part, path))) for path in paths]
         except TypeError:
@@ -106,9 +198,32 @@ class Structure:
         *,
         parts: Iterable[int] | None = None,
     ) -> Self:
-        """Works if working edges join the two nodes. Edges are undirected, and nodes never fail.
+        """Make a structure that works if working edges join two nodes of a network.
 
-        Edge k is part k, unless ``parts`` gives each edge's part.
+        Parameters
+        ----------
+        edges : iterable of pairs
+            The two nodes of each edge. Edges are undirected, and nodes never fail.
+        source, target : hashable
+            The nodes that must stay joined.
+        parts : iterable of int, optional
+            The part of each edge. By default, edge k is part k.
+
+        Returns
+        -------
+        Structure
+            The compiled structure.
+
+        Raises
+        ------
+        InputError
+            If no edges join the two nodes, or the decision diagram passes 500,000 nodes.
+
+        Examples
+        --------
+        >>> ring = Structure.from_network([("in", "a"), ("a", "out"), ("in", "out")], "in", "out")
+        >>> print(ring.reliability([0.5, 0.5, 0.5]))
+        0.625
         """
         try:
             ends = [(a, b) for a, b in edges]
@@ -135,32 +250,46 @@ class Structure:
         *,
         top: str | None = None,
     ) -> Self:
-        """Fails if the top event occurs; by default that is the one gate which feeds no other.
+        """Make a structure that fails if the top event of a fault tree occurs.
 
-        Each gate is ``(kind, inputs)``. It occurs if all (``"and"``), any (``"or"``) or at least
-        a given number of its inputs occur. An input is a gate, or the failure of one of ``parts``.
+        Parameters
+        ----------
+        gates : mapping
+            By name, each gate's ``(kind, inputs)``. It occurs if all (``"and"``), any (``"or"``) or
+            at least a given number of its inputs occur. An input names a gate or a part.
+        parts : sequence of str
+            The parts' names, in the order of their numbers. A basic event is a part's failure.
+        top : str, optional
+            The top gate. By default, it is the one gate that feeds no other.
+
+        Returns
+        -------
+        Structure
+            The compiled structure.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown, the gates form a cycle, the top is not clear, or the decision
+            diagram passes 4 million nodes.
+
+        Examples
+        --------
+        >>> gates = {"dark": ("or", ["fuse", "lamps"]), "lamps": ("and", ["left", "right"])}
+        >>> room = Structure.from_fault_tree(gates, ["fuse", "left", "right"])
+        >>> print(room.failure_probability([0.5, 0.5, 0.5]))
+        0.625
         """
         refs = {name: k for k, name in enumerate(unique(parts, "part"))}
-        for name, (_, inputs) in gates.items():
-            if name in refs:
-                raise InputError(f"{name!r} names both a gate and a part")
-            for source in inputs:
-                if source not in refs and source not in gates:
-                    known = [*refs, *gates]
-                    raise InputError(f"gate {name!r}: {unknown('part or gate', source, known)}")
-        try:
-            order = list(TopologicalSorter({n: g[1] for n, g in gates.items()}).static_order())
-        except CycleError as error:
-            loop = " → ".join(map(repr, error.args[1][:20]))
-            raise InputError(f"the fault tree has a cycle: {loop}") from None
+        order = _inputs_first(gates, refs)
         built = Gates()
-        for name in (name for name in order if name in gates):
+        for name in order:
             kind, inputs = gates[name]
             with at(f"gate {name!r}"):
                 if isinstance(kind, str):
-                    kind = (
-                        len(inputs) if choice("gate", kind.lower(), ("and", "or")) == "and" else 1
-                    )
+                    kind = {"and": len(inputs), "or": 1}[
+                        choice("gate", kind.lower(), ("and", "or"))
+                    ]
                 failures = _checked_vote(count("k", kind, least=0), [refs[x] for x in inputs])
                 refs[name] = built.add(failures._replace(k=len(inputs) - failures.k + 1))
         fed = {source for _, inputs in gates.values() for source in inputs}
@@ -171,7 +300,7 @@ class Structure:
             )
         root = refs[choice("gate", tops[0], gates)]
         structure = cls(built, root, len(parts), MAX_FAULT_TREE_NODES)
-        in_order = {name: gates[name] for name in order if name in gates}
+        in_order = {name: gates[name] for name in order}
         return structure._written_as(written_fault_tree(in_order, parts, tops[0]))._compiled()
 
     @cached_property
@@ -210,7 +339,13 @@ class Structure:
 
     @property
     def is_series(self) -> bool:
-        """Whether the system needs every one of its parts."""
+        """Whether the system needs every one of its parts.
+
+        Examples
+        --------
+        >>> Structure.series(0, 1).is_series, Structure.parallel(0, 1).is_series
+        (True, False)
+        """
         return len(self._factors) == self.n_parts and min(self._factors) >= 0
 
     def _run(
@@ -226,11 +361,43 @@ class Structure:
         return works.reshape(shape)[()], fails.reshape(shape)[()], slopes.reshape(*shape, -1)
 
     def reliability(self, R: ArrayLike) -> Array:
-        """Return the system's reliability: (..., n_parts) to (...). Time is linear in the nodes."""
+        """Return the system's reliability, in time that is linear in the diagram's nodes.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., n_parts)
+            Each part's reliability, from 0 to 1.
+
+        Returns
+        -------
+        ndarray of shape (...)
+            The system's reliability for each design.
+
+        Examples
+        --------
+        >>> Structure.series(0, 1).reliability([[0.9, 0.5], [1.0, 0.5]])
+        array([0.45, 0.5 ])
+        """
         return self._run(R)[0]
 
     def unreliability(self, R: ArrayLike) -> Array:
-        """Return 1 minus the reliability, with all its digits however small it is."""
+        """Return 1 minus the system's reliability, with all its digits however small it is.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., n_parts)
+            Each part's reliability, from 0 to 1.
+
+        Returns
+        -------
+        ndarray of shape (...)
+            The system's probability of failure for each design.
+
+        Examples
+        --------
+        >>> print(f"{Structure.parallel(range(10)).unreliability([0.999] * 10):.3g}")
+        1e-30
+        """
         return self._run(R)[1]
 
     def failure_probability(self, Q: ArrayLike) -> Array:
@@ -240,13 +407,13 @@ class Structure:
 
         Parameters
         ----------
-        Q
-            Each part's probability of failure, from 0 to 1, with the shape (..., n_parts).
+        Q : array_like of shape (..., n_parts)
+            Each part's probability of failure, from 0 to 1.
 
         Returns
         -------
-        ndarray
-            The system's probability of failure, with the shape (...).
+        ndarray of shape (...)
+            The system's probability of failure for each design.
 
         Examples
         --------
@@ -257,7 +424,23 @@ class Structure:
         return self._run(Q, "Q")[1]
 
     def gradient(self, R: ArrayLike) -> Array:
-        """Return each part's Birnbaum importance, the slope of the system's reliability."""
+        """Return each part's Birnbaum importance, the slope of the system's reliability.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., n_parts)
+            Each part's reliability, from 0 to 1.
+
+        Returns
+        -------
+        ndarray of shape (..., n_parts)
+            The slope in each part's reliability.
+
+        Examples
+        --------
+        >>> Structure.series(0, 1).gradient([0.9, 0.5])
+        array([0.5, 0.9])
+        """
         return self._run(R, gradient=True)[2]
 
     def __repr__(self) -> str:
@@ -272,64 +455,19 @@ def _checked_vote(k: int | None, inputs: list[int]) -> Gate:
     return Gate(tuple(inputs), k or len(inputs))
 
 
-def checked_structure(structure: Structure | None, size: int) -> Structure:
-    """Return the compiled structure of that many parts; they are in series if none is given."""
-    if structure is None:
-        return Structure.series(range(size))
-    if not isinstance(structure, Structure):
-        raise InputError(f"structure must be a relmoo.systems.Structure, not {shown(structure)}")
-    if structure.n_parts != size:
-        raise InputError(f"the structure has {structure.n_parts} parts, but the model has {size}")
-    return structure._compiled()
-
-
-def reliability_of(works: Array, fails: Array) -> Array:
-    """Return a circuit's reliability, from whichever of its two results holds more digits."""
-    return np.where(fails < 0.5, 1 - fails, works)
-
-
-def circuit_of(structure: Structure) -> Circuit:
-    """Return the compiled form, which takes unchecked arrays and keeps both R and 1 - R."""
-    return structure._circuit
-
-
-def gates_of(structure: Structure) -> tuple[list[Gate], int]:
-    """Return the gates before they were compiled, and the top."""
-    return structure._gates, structure._top
-
-
-def nodes_of(structure: Structure) -> int:
-    """Return the size of the compiled form, to which the time of an evaluation is proportional."""
-    return structure._circuit.size
-
-
-def written_form(structure: Structure) -> Written:
-    """Return the gates as their author gave them, with their names."""
-    return structure._written
-
-
-def modules_of(structure: Structure) -> tuple[list[Gate], list[int]]:
-    """Return the gates as independent modules, and the inputs that are in series at the top."""
-    return structure._tree[0], structure._factors
-
-
-def parts_below(structure: Structure, ref: int) -> list[int]:
-    """Return the parts of one of the gates of ``modules_of``, or else the part itself."""
-    gates, members = structure._tree[0], [ref]
-    for member in members:
-        members += gates[~member].inputs if member < 0 else ()
-    return sorted(member for member in members if member >= 0)
-
-
-def series_of(structure: Structure, refs: Sequence[int], parts: Sequence[int]) -> Structure:
-    """Return some inputs of ``modules_of`` in series, with these parts numbered from 0."""
-    gates, members = structure._tree[0], list(refs)
-    for member in members:
-        members += gates[~member].inputs if member < 0 else ()
-    built, renamed = Gates(), {part: position for position, part in enumerate(parts)}
-    for ref in sorted((member for member in members if member < 0), reverse=True):
-        inputs = tuple(renamed[source] for source in gates[~ref].inputs)
-        renamed[ref] = built.add(gates[~ref]._replace(inputs=inputs))
-    return Structure(
-        built, built.series(renamed[ref] for ref in refs), len(parts), structure._most_nodes
-    )
+def _inputs_first(
+    gates: Mapping[str, tuple[str | int, Sequence[str]]], parts: Collection[str]
+) -> list[str]:
+    """Return the gates' names, each after its inputs."""
+    for name, (_, inputs) in gates.items():
+        if name in parts:
+            raise InputError(f"{name!r} names both a gate and a part")
+        if strays := [own for own in inputs if own not in parts and own not in gates]:
+            known = [*parts, *gates]
+            raise InputError(f"gate {name!r}: {unknown('part or gate', strays[0], known)}")
+    sorter = TopologicalSorter({name: inputs for name, (_, inputs) in gates.items()})
+    try:
+        return [name for name in sorter.static_order() if name in gates]
+    except CycleError as error:
+        loop = " → ".join(map(repr, error.args[1][:_NAMED_IN_CYCLE]))
+        raise InputError(f"the fault tree has a cycle: {loop}") from None

@@ -11,8 +11,9 @@ import numpy as np
 from relmoo.common import QUANTITY, Array, at, first, shown
 from relmoo.errors import InputError
 from relmoo.systems._blocks import Blocks
+from relmoo.systems._compiled import checked_structure, circuit_of
 from relmoo.systems._lives import Life, hazard
-from relmoo.systems._structure import Structure, checked_structure, circuit_of
+from relmoo.systems._structure import Structure
 from relmoo.systems._tree import Tree
 from relmoo.systems._voting import Redundancy
 

@@ -2,6 +2,16 @@
 
 from relmoo.systems._blocks import Blocks, Carried
 from relmoo.systems._circuit import Circuit
+from relmoo.systems._compiled import (
+    checked_structure,
+    circuit_of,
+    gates_of,
+    modules_of,
+    nodes_of,
+    parts_below,
+    reliability_of,
+    series_of,
+)
 from relmoo.systems._confidence import CONFIDENCE, Percentile, Tangent
 from relmoo.systems._criteria import (
     Criterion,
@@ -14,7 +24,7 @@ from relmoo.systems._criteria import (
 from relmoo.systems._cut_sets import likeliest_cut_sets
 from relmoo.systems._diagrams import Level, diagram_levels
 from relmoo.systems._fault_trees import GateRules, TiedStructure, drawn_as, logic_structure, untied
-from relmoo.systems._gates import Gate, Groups
+from relmoo.systems._gates import Gate, connected_sets
 from relmoo.systems._groups import GRID, active_group, standby_failures
 from relmoo.systems._lives import (
     B10_HAZARD,
@@ -33,16 +43,6 @@ from relmoo.systems._reach import obstacles, out_of_reach
 from relmoo.systems._repair import repaired_group
 from relmoo.systems._spread import ERROR_FACTOR, Spread
 from relmoo.systems._state import State, mean_rate, mean_repair_time, required_state, state_of
-from relmoo.systems._structure import (
-    checked_structure,
-    circuit_of,
-    gates_of,
-    modules_of,
-    nodes_of,
-    parts_below,
-    reliability_of,
-    series_of,
-)
 from relmoo.systems._system import RecordData, System, bought_whole
 from relmoo.systems._target import TARGET_KEYS, Target, optional_target, rate_limit, required_target
 from relmoo.systems._tree import TOP, Tree, link_by_name, stray_parents
@@ -67,7 +67,6 @@ __all__ = [
     "FirstFailure",
     "Gate",
     "GateRules",
-    "Groups",
     "Level",
     "Life",
     "Mission",
@@ -92,6 +91,7 @@ __all__ = [
     "bought_whole",
     "checked_structure",
     "circuit_of",
+    "connected_sets",
     "criterion_of",
     "diagram_levels",
     "drawn_as",
