@@ -20,6 +20,7 @@ from relmoo.reports._solution import solution_report
 from relmoo.reports._terminal import print_report
 from relmoo.reports._text import figure, reliability
 from relmoo.reports._uncertainty import with_uncertainty
+from relmoo.reports._verification import with_margins
 
 __all__ = [
     "COLOURS",
@@ -56,6 +57,7 @@ __all__ = [
     "solution_report",
     "sweep_chart",
     "sweep_section",
+    "with_margins",
     "with_uncertainty",
     "workbook",
     "write_report",
