@@ -35,13 +35,68 @@ _NO_ROOM = 1e-200
 
 
 class CostModel:
-    """What each subsystem costs at a reliability R between ``r_min`` and ``r_max``.
+    r"""The cost of developing and maintaining each subsystem, as a function of its reliability.
 
-    Development costs ``exp(development_weight (1 - feasibility) (R - r_min) / (r_max - R))`` and
-    maintenance ``purchase_cost failure_weight exp(maintenance_difficulty (1 - R))``. A single
-    number stands for every subsystem. A subsystem is ``quantity`` units in series: R is that of
-    one unit, and the costs are those of all. ``present_unreliability`` may give 1 - ``r_min`` with
-    the digits that a reliability cannot hold.
+    One unit with the reliability :math:`R` costs
+
+    .. math::
+
+        \exp\left(w (1 - f) \frac{R - R_{\min}}{R_{\max} - R}\right) + p v \exp(m (1 - R)).
+
+    The first term is for development, with the ``development_weight`` :math:`w` and the
+    ``feasibility`` :math:`f`. It is 1 at ``r_min``, and grows without limit toward ``r_max``. The
+    second is for maintenance, with the ``purchase_cost`` :math:`p`, the ``failure_weight``
+    :math:`v` and the ``maintenance_difficulty`` :math:`m`.
+
+    Parameters
+    ----------
+    r_min : array_like
+        Each subsystem's present reliability, above 0 and at most 1. Here and below, give one value
+        for each subsystem, or one for all.
+    r_max : array_like
+        The reliability that each can approach, from ``r_min`` to 1. A subsystem whose ``r_max``
+        equals its ``r_min`` is fixed.
+    feasibility : array_like
+        How easy each is to improve, from 0 to 1. At 1, improving it costs nothing.
+    purchase_cost : array_like, default 0.0
+        The price of one unit, from 0 to 1e30, in the unit of the development cost.
+    maintenance_difficulty : array_like, default 0.0
+        How fast the maintenance cost rises with the unreliability, from 0 to 100.
+    development_weight, failure_weight : array_like, default 1.0
+        The weights in the development cost and in the maintenance cost, from 0 to 1e30. They are
+        used as given, and need not sum to 1.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+    quantity : array_like, default 1
+        Each subsystem's whole number of units in series, from 1 to 1e30. A reliability is that of
+        one unit, and a cost is that of all the subsystem's units.
+    present_unreliability : array_like, optional
+        The value of 1 - ``r_min`` with all its digits, for reliabilities that are very near 1. It
+        must agree with ``r_min`` to 1e-15.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The subsystems' names. Every other parameter is also kept under its own name, as an array
+        with one value for each subsystem.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range. The message names the subsystem.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product
+    Optimization Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and
+    Cultural-Based DMOPSO Using Crowding Distance Sorting", Eqs. 16 and 17, as the paper's text
+    describes them.
+
+    Examples
+    --------
+    >>> model = CostModel(r_min=[0.7, 0.8], r_max=0.999, feasibility=[0.9, 0.5])
+    >>> model.cost([[0.7, 0.8], [0.9, 0.9]]).round(3).tolist()
+    [2.0, 2.881]
     """
 
     def __init__(
@@ -112,7 +167,29 @@ class CostModel:
         return present
 
     def development_cost(self, R: ArrayLike) -> Array:
-        """Return each subsystem's development cost, capped at exp(600) near the pole."""
+        """Return what it costs to develop each subsystem to a given reliability.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., subsystems)
+            The reliabilities of one design or of several, each from ``r_min`` to ``r_max``. The
+            range is not checked.
+
+        Returns
+        -------
+        numpy.ndarray of shape (..., subsystems)
+            The cost of all of each subsystem's units. Near ``r_max``, one unit's cost is capped at
+            exp(600), so that it stays finite.
+
+        Examples
+        --------
+        >>> model = CostModel(
+        ...     r_min=[0.7, 0.8], r_max=1, feasibility=0.5,
+        ...     purchase_cost=2, maintenance_difficulty=1,
+        ... )
+        >>> model.development_cost([0.7, 0.9]).round(3).tolist()
+        [1.0, 1.649]
+        """
         R = np.asarray(R, dtype=float)
         return self._development_with(np.where(self.r_min == R, self._span, self.r_max - R))
 
@@ -121,7 +198,28 @@ class CostModel:
         return np.asarray(self.quantity * np.exp(np.minimum(exponent, MAX_EXPONENT)))
 
     def maintenance_cost(self, R: ArrayLike) -> Array:
-        """Return each subsystem's maintenance cost."""
+        """Return what it costs to maintain each subsystem at a given reliability.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., subsystems)
+            The reliabilities of one design or of several, each from ``r_min`` to ``r_max``. The
+            range is not checked.
+
+        Returns
+        -------
+        numpy.ndarray of shape (..., subsystems)
+            The cost of all of each subsystem's units, which falls as the reliability rises.
+
+        Examples
+        --------
+        >>> model = CostModel(
+        ...     r_min=[0.7, 0.8], r_max=1, feasibility=0.5,
+        ...     purchase_cost=2, maintenance_difficulty=1,
+        ... )
+        >>> model.maintenance_cost([0.7, 0.9]).round(3).tolist()
+        [2.7, 2.21]
+        """
         return self._maintenance_at(1 - np.asarray(R, dtype=float))
 
     def _maintenance_at(self, unreliability: Array) -> Array:
@@ -129,7 +227,28 @@ class CostModel:
         return np.asarray(self.quantity * cost)
 
     def cost(self, R: ArrayLike) -> Array:
-        """Return the total cost of each design: (..., subsystems) to (...)."""
+        """Return the total cost of each design.
+
+        Parameters
+        ----------
+        R : array_like of shape (..., subsystems)
+            The reliabilities of one design or of several, each from ``r_min`` to ``r_max``. The
+            range is not checked.
+
+        Returns
+        -------
+        numpy.ndarray of shape (...)
+            The development and maintenance costs, summed over the subsystems.
+
+        Examples
+        --------
+        >>> model = CostModel(
+        ...     r_min=[0.7, 0.8], r_max=1, feasibility=0.5,
+        ...     purchase_cost=2, maintenance_difficulty=1,
+        ... )
+        >>> model.cost([[0.7, 0.8], [0.7, 0.9]]).round(3).tolist()
+        [7.143, 7.559]
+        """
         total: Array = self._each(R).sum(axis=-1)
         return total
 

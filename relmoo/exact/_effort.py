@@ -39,9 +39,37 @@ def within(rates: Array, limit: float, movable: Array | bool = True) -> Array:
 
 
 def least_effort(failure_rate: ArrayLike, cost_weight: ArrayLike, target_mtbf: float) -> Array:
-    """Return the failure rates that meet the target with the least sum of weight × ln(old / new).
+    r"""Return the failure rates with which a series system meets an MTBF at the least effort.
 
-    Time is n log n in the number of subsystems.
+    Lowering the rates :math:`\lambda_i` to :math:`x_i` takes the effort
+    :math:`\sum_i w_i \ln(\lambda_i / x_i)`. The optimum is :math:`x_i = \min(\lambda_i, k w_i)`,
+    with the largest :math:`k` that meets the target. For :math:`n` subsystems, the time grows as
+    :math:`n \log n`.
+
+    Parameters
+    ----------
+    failure_rate : array_like of shape (subsystems,)
+        The present failure rates, per hour, from 1e-100 to 1e100.
+    cost_weight : array_like
+        How costly each subsystem is to improve, from 1e-100 to 1e100: one value for each, or one
+        for all.
+    target_mtbf : float
+        The system's least MTBF, in hours, from 1e-100 to 1e100.
+
+    Returns
+    -------
+    numpy.ndarray of shape (subsystems,)
+        The new failure rates, per hour. They are the present ones if those meet the target.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range.
+
+    References
+    ----------
+    Wang, Yang, Chen, Li and Chen (2013), "Minimum Effort Reliability Allocation Method
+    Considering Fuzzy Cost of Punching Machine Tools", Eq. 15.
 
     Examples
     --------
@@ -65,7 +93,38 @@ def least_effort_within(present: Array, weights: Array, limit: float, free: Arra
 
 
 def effort_curve(failure_rate: ArrayLike, cost_weight: ArrayLike, targets: ArrayLike) -> Array:
-    """Return the least effort for each MTBF target."""
+    """Return the least effort for each of several MTBF targets, as ``least_effort`` defines it.
+
+    Parameters
+    ----------
+    failure_rate : array_like of shape (subsystems,)
+        The present failure rates, per hour, from 1e-100 to 1e100.
+    cost_weight : array_like
+        How costly each subsystem is to improve, from 1e-100 to 1e100: one value for each, or one
+        for all.
+    targets : array_like of shape (targets,)
+        The system's least MTBFs, in hours, from 1e-100 to 1e100.
+
+    Returns
+    -------
+    numpy.ndarray of shape (targets,)
+        The least effort for each target, which is 0 if the present rates meet it.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range.
+
+    References
+    ----------
+    Wang, Yang, Chen, Li and Chen (2013), "Minimum Effort Reliability Allocation Method
+    Considering Fuzzy Cost of Punching Machine Tools", Eq. 15.
+
+    Examples
+    --------
+    >>> effort_curve([0.001, 0.009], [1, 1], targets=[100, 200, 400]).round(3).tolist()
+    [0.0, 0.811, 1.792]
+    """
     present = array("failure_rate", failure_rate, MAGNITUDE, ndim=1)
     goals = array("targets", targets, MAGNITUDE, ndim=1)
     ratios = (present / least_effort(present, cost_weight, goal) for goal in goals)

@@ -25,14 +25,9 @@ from relmoo.common import (
 )
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.exact.internal import MAX_POINTS, AvailabilitySolver, PowerCosts
-from relmoo.problems._base import (
-    Design,
-    Optimum,
-    ReliabilityProblem,
-    checked_objectives,
-    records,
-)
+from relmoo.problems._base import ReliabilityProblem, checked_objectives
 from relmoo.problems._grading import graded
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems import Structure
 from relmoo.systems.internal import (
     ConstantRate,
@@ -57,40 +52,59 @@ _KEPT = ("mtbf", "mttr", "availability", "unavailability")
 
 
 class AvailabilityAllocation(ReliabilityProblem):
-    """Choose each part's MTBF and MTTR, for low cost and high availability in the steady state.
+    r"""Choose each part's MTBF and MTTR, for low cost and high availability in the steady state.
 
-    ``X`` holds one unit's MTBF for each part, and then its MTTR, in hours. Each unit costs
-    ``mtbf_cost ((MTBF / present)^exponent - 1) + mttr_cost ((present / MTTR)^exponent - 1)``.
+    ``X`` holds one unit's MTBF for each part, and then its MTTR, in hours. Changing a unit's MTBF
+    from :math:`m_0` to :math:`m` and its MTTR from :math:`r_0` to :math:`r` costs
+
+    .. math::
+
+        c_m \left((m / m_0)^a - 1\right) + c_r \left((r_0 / r)^a - 1\right).
+
     Every unit is repaired by itself, and there is no load sharing. Without a ``structure`` the
-    problem is convex, and its optimum is proven.
+    problem is convex, and its optimum is proven. The model is relmoo's own.
 
     Parameters
     ----------
     mtbf, mttr : array_like
-        The present mean time up and mean time to repair, in hours. Here and below, give one value
-        for each part, or one for all.
+        The present mean time between failures and mean time to repair, in hours, from 1e-100 to
+        1e100. Here and below, give one value for each part, or one for all.
     max_mtbf, min_mttr : array_like, optional
-        The best that can be had; by default ten times, and a tenth of, the present value. Giving
-        the present value fixes it.
-    mtbf_cost, mttr_cost : array_like, default 1
-        Above 0. With an exponent of 1, each is a unit's cost of doubling its MTBF, or of halving
-        its MTTR.
-    exponent : array_like, default 1
-        From 0.01 to 10.
+        The best values that can be reached, in hours. By default they are ten times, and a tenth
+        of, the present ones. To keep a value fixed, give the present one.
+    mtbf_cost, mttr_cost : array_like, default 1.0
+        The factors :math:`c_m` and :math:`c_r`, from 1e-100 to 1e100. With an exponent of 1, each
+        is a unit's cost of doubling its MTBF, or of halving its MTTR.
+    exponent : array_like, default 1.0
+        The exponent :math:`a`, from 0.01 to 10.
     quantity : array_like, optional
-        A part's units; by default 1, or what its redundancy says.
+        A part's whole number of units. By default it is 1, or what its redundancy says.
     redundancy : sequence of str or None, optional
-        For each part a text such as ``"2 of 3"`` or ``"1 of 2 standby"``, or None.
-    common_cause : array_like, default 0
-        The share of each unit's failure rate that fails all of a redundant part's units.
+        For each part a text such as ``"2 of 3"`` or ``"1 of 2 standby"``, or None if it has no
+        spare units. By default no part has any.
+    common_cause : array_like, default 0.0
+        The share of each unit's failure rate that fails all of a redundant part's units, from 0
+        to 1.
     structure : relmoo.systems.Structure, optional
-        How the parts combine; by default in series. Its result is not proven.
-    target, budget : float, optional
-        The least availability, and the most cost. Each one that is given is a constraint.
-    objectives : str or sequence of str, default ("cost", "unavailability")
-        Either alone makes a problem with one objective.
-    names : sequence of str, optional
-        The parts' names; by default S1, S2 and so on.
+        How the parts combine. By default they are in series. With a structure, the result is not
+        proven.
+    target : float, optional
+        The system's least availability, above 0 and below 1. If given, it is a constraint.
+    budget : float, optional
+        The greatest total cost, from 1e-100 to 1e100. If given, it is a constraint.
+    objectives : str or iterable of str, default ("cost", "unavailability")
+        What to minimise: both, or either alone.
+    names : iterable of str, optional
+        The parts' names, which must differ. By default they are S1, S2 and so on.
+    _system : object, optional
+        For relmoo's own use, when the problem comes from a file.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The parts' names.
+    target, budget : float or None
+        The least availability and the greatest cost, where they are given.
 
     Raises
     ------

@@ -1,7 +1,7 @@
 """What every relmoo problem has in common."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 from relmoo.common import Array, array, choice, count, floats, keywords, unique
 from relmoo.decision import best_compromise
 from relmoo.errors import InputError
+from relmoo.problems._results import Design, Limit, Optimum
 from relmoo.systems.internal import TARGET_KEYS
 
 #: The system's figure that a constraint limits, and whether it does so from below.
@@ -23,43 +24,52 @@ _FIGURES = {
 }
 
 
-@dataclass(frozen=True)
-class Design:
-    """One design in an engineer's terms: figures for the system and for each subsystem."""
-
-    system: dict[str, Any]
-    subsystems: list[dict[str, Any]]
-
-
-@dataclass(frozen=True, eq=False)
-class Optimum:
-    """Feasible designs. ``bound`` limits a single objective from below, unless it is exact.
-
-    ``front_gap`` is the largest of an unproven front's gaps, point by point.
-    """
-
-    X: Array
-    proven: bool = True
-    bound: float | None = None
-    front_gap: float | None = None
-
-
-@dataclass(frozen=True)
-class Limit:
-    """One constraint in the user's units. The ``slack`` is negative where it is broken."""
-
-    name: str
-    value: float
-    limit: float
-    slack: float
-
-
 class ReliabilityProblem(Problem):  # type: ignore[misc]
-    """A pymoo problem with named columns and a solver of its own.
+    """The base of relmoo's problems: a pymoo problem with names and a solver of its own.
 
-    A subclass gives ``_values``, ``_solve`` and ``_describe``. ``notes`` holds what a user should
-    know about choices that the problem made for them. ``integer_variables`` marks the columns
-    that are rounded before use. ``variable_groups`` lists each subsystem's columns.
+    Every objective is minimised, and a design is feasible if no constraint is above 0. Use one of
+    the subclasses. A new subclass implements ``_values``, ``_solve`` and ``_describe``.
+
+    Parameters
+    ----------
+    objective_names : sequence of str
+        The names of the columns of ``F``.
+    variable_names : sequence of str
+        The names of the columns of ``X``.
+    constraint_names : sequence of str
+        The names of the columns of ``G``. There may be none.
+    lower, upper : numpy.ndarray
+        Each variable's bounds, which become pymoo's ``xl`` and ``xu``.
+    integer : numpy.ndarray or bool, default False
+        Whether each variable is rounded to a whole number before it is used.
+    groups : iterable of iterable of int, optional
+        The columns of ``X`` that belong to each subsystem. By default each column is a group.
+    notes : iterable of str, default ()
+        Sentences that tell the user what the problem has chosen for them.
+
+    Attributes
+    ----------
+    objective_names, variable_names, constraint_names : list of str
+        The names of the columns of ``F``, ``X`` and ``G``.
+    integer_variables : numpy.ndarray of bool
+        Which columns of ``X`` are rounded before use.
+    variable_groups : list of list of int
+        The columns of ``X`` that belong to each subsystem.
+    notes : tuple of str
+        What the problem has chosen for the user, such as a default budget.
+
+    References
+    ----------
+    Blank and Deb (2020), "pymoo: Multi-Objective Optimization in Python".
+
+    Examples
+    --------
+    >>> from relmoo.problems import MinimumEffort
+    >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+    >>> isinstance(problem, ReliabilityProblem)
+    True
+    >>> problem.variable_names, problem.objective_names, problem.constraint_names
+    (['S1', 'S2'], ['effort'], ['target_mtbf'])
     """
 
     def __init__(
@@ -176,7 +186,36 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return np.array(self.pareto_set()[0])
 
     def evaluate(self, X: ArrayLike, *args: Any, **kwargs: Any) -> Any:
-        """Evaluate one design or rows of designs, given as any array-like."""
+        """Return the objectives and the constraints of one design, or of several.
+
+        Parameters
+        ----------
+        X : array_like of shape (n_var,) or (designs, n_var)
+            The variables, in the order of ``variable_names``.
+        *args
+            Passed on to pymoo's ``Problem.evaluate``.
+        **kwargs
+            Passed on too, such as ``return_values_of=["F"]`` or ``return_as_dictionary=True``.
+
+        Returns
+        -------
+        numpy.ndarray or tuple of numpy.ndarray
+            By default the objectives ``F`` and the constraints ``G``, or ``F`` alone if the problem
+            has no constraints. A design is feasible if none of its ``G`` is above 0.
+
+        Raises
+        ------
+        InputError
+            If ``X`` has the wrong shape, or holds something other than numbers.
+
+        Examples
+        --------
+        >>> from relmoo.problems import MinimumEffort
+        >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+        >>> F, G = problem.evaluate([[0.001, 0.009], [0.001, 0.003]])
+        >>> F.round(3).tolist(), G.round(3).tolist()
+        ([[0.0], [1.099]], [[1.0], [-0.2]])
+        """
         designs = X if isinstance(X, np.ndarray) and X.dtype == float else floats("X", X)
         if designs.ndim not in (1, 2) or designs.shape[-1] != self.n_var:
             raise InputError(f"X must have {self.n_var} columns, not the shape {designs.shape}")
@@ -199,22 +238,100 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return self._optima[key]
 
     def pareto_set(self, n_points: int = 100, **kwargs: Any) -> Array:
-        """Return the designs of ``pareto_front(n_points)``, row for row."""
-        keywords(kwargs, ("n_points", "n_pareto_points", "use_cache", "set_cache"))
-        return self._optimum(kwargs.get("n_pareto_points", n_points)).X.copy()
+        """Return the best designs that the problem's own solver finds.
 
-    def pareto_front(self, n_points: int = 100, **kwargs: Any) -> Array:
-        """Return the objectives of the best designs, in order of the first objective.
+        They are always feasible. ``relmoo.solve`` also tells whether they are proven optimal. The
+        result is kept, so a second call costs nothing.
+
+        Parameters
+        ----------
+        n_points : int, default 100
+            The greatest number of points on a continuous front, at least 1. A single objective
+            gives one point, and the front of a ``RedundancyAllocation`` is returned whole.
+        **kwargs
+            The keywords that pymoo passes. ``n_pareto_points`` takes the place of ``n_points``, and
+            ``use_cache`` and ``set_cache`` have no effect.
+
+        Returns
+        -------
+        numpy.ndarray of shape (designs, n_var)
+            The designs of ``pareto_front(n_points)``, row for row.
 
         Raises
         ------
         InfeasibleError
-            If the problem has no feasible design.
+            If the solver finds no feasible design. The message says whether none exists.
+        InputError
+            If ``n_points`` is out of range, or a keyword is unknown.
+
+        Examples
+        --------
+        >>> from relmoo.problems import MinimumEffort
+        >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+        >>> problem.pareto_set().round(6).tolist()
+        [[0.001, 0.004]]
+        """
+        keywords(kwargs, ("n_points", "n_pareto_points", "use_cache", "set_cache"))
+        return self._optimum(kwargs.get("n_pareto_points", n_points)).X.copy()
+
+    def pareto_front(self, n_points: int = 100, **kwargs: Any) -> Array:
+        """Return the objectives of the best designs, which ``pareto_set`` gives.
+
+        Parameters
+        ----------
+        n_points : int, default 100
+            The greatest number of points on a continuous front, at least 1. A single objective
+            gives one point, and the front of a ``RedundancyAllocation`` is returned whole.
+        **kwargs
+            The keywords that pymoo passes. ``n_pareto_points`` takes the place of ``n_points``, and
+            ``use_cache`` and ``set_cache`` have no effect.
+
+        Returns
+        -------
+        numpy.ndarray of shape (designs, n_obj)
+            The objectives, in rising order of the first.
+
+        Raises
+        ------
+        InfeasibleError
+            If the solver finds no feasible design. The message says whether none exists.
+        InputError
+            If ``n_points`` is out of range, or a keyword is unknown.
+
+        Examples
+        --------
+        >>> from relmoo.problems import MinimumEffort
+        >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+        >>> problem.pareto_front().round(3).tolist()
+        [[0.811]]
         """
         return self._values(self.pareto_set(n_points, **kwargs))[0]
 
     def describe(self, x: ArrayLike) -> Design:
-        """Spell out one design: its reliabilities, costs and so on, by subsystem."""
+        """Return one design's reliabilities, costs and other figures.
+
+        Parameters
+        ----------
+        x : array_like of shape (n_var,)
+            The variables, in the order of ``variable_names``. The design need not be feasible.
+
+        Returns
+        -------
+        Design
+            The figures of the system and of each subsystem.
+
+        Raises
+        ------
+        InputError
+            If ``x`` has the wrong length, or holds a value that is not finite.
+
+        Examples
+        --------
+        >>> from relmoo.problems import MinimumEffort
+        >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+        >>> problem.describe([0.001, 0.004]).system["mtbf"]
+        200.0
+        """
         design = array("x", x, ndim=1)
         if len(design) != self.n_var:
             raise InputError(f"x must have {self.n_var} values, not {len(design)}")
@@ -233,55 +350,3 @@ def checked_objectives(objectives: str | Iterable[str], valid: Collection[str]) 
     if not names:
         raise InputError(f"objectives is empty; choose from {', '.join(valid)}")
     return tuple(choice("objective", name, valid) for name in names)
-
-
-def records(names: Sequence[str], **columns: Any) -> list[dict[str, Any]]:
-    """Turn columns into one dictionary of plain Python values for each name."""
-    lists = {key: np.asarray(values).tolist() for key, values in columns.items()}
-    return [
-        {"name": name, **{key: values[k] for key, values in lists.items()}}
-        for k, name in enumerate(names)
-    ]
-
-
-def optimum_of(problem: ReliabilityProblem, n_points: int = 100) -> Optimum:
-    """Return the problem's best designs, and what is proven of them."""
-    return problem._optimum(n_points)
-
-
-def recommended_design(problem: ReliabilityProblem, X: Array, F: Array) -> Array:
-    """Return the problem's own choice, given a front."""
-    return problem._recommend(X, F)
-
-
-def settings_of(problem: ReliabilityProblem) -> dict[str, float]:
-    """Return the problem's target and limits."""
-    return problem._settings()
-
-
-def with_setting(problem: ReliabilityProblem, name: str, value: float) -> ReliabilityProblem:
-    """Return a new problem with another target or limit, and leave the given one as it is."""
-    valid = list(problem._settings())
-    if TARGET_KEYS.keys() & valid:
-        valid += [key for key in TARGET_KEYS if key not in valid]
-    return problem._with_setting(choice("setting", name, valid), value)
-
-
-def limits_of(problem: ReliabilityProblem, x: Array) -> list[Limit]:
-    """Return a design's constraints in the user's units."""
-    return problem._limits(x)
-
-
-def allowed_range(problem: ReliabilityProblem) -> tuple[Array, Array]:
-    """Return the least and the most that the model allows each variable."""
-    return problem._allowed_range()
-
-
-def design_columns(problem: ReliabilityProblem) -> tuple[str, ...]:
-    """Return the columns that give a design in a table with a row for each subsystem."""
-    return problem._design_columns()
-
-
-def design_from(problem: ReliabilityProblem, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
-    """Return the variables that those columns give."""
-    return problem._from_columns(columns)

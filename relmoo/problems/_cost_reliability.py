@@ -30,15 +30,9 @@ from relmoo.exact.internal import (
     model_arguments,
     upper_bounds,
 )
-from relmoo.problems._base import (
-    Design,
-    Optimum,
-    ReliabilityProblem,
-    changed_settings,
-    checked_objectives,
-    records,
-)
+from relmoo.problems._base import ReliabilityProblem, changed_settings, checked_objectives
 from relmoo.problems._grading import gap_of, graded
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems import Structure
 from relmoo.systems.internal import checked_structure, required_target
 
@@ -49,23 +43,85 @@ _COLUMNS = {"cost": COST, "unreliability": HAZARD}
 class CostReliability(ReliabilityProblem):
     """Choose each subsystem's reliability, for low cost and high system reliability.
 
-    ``X`` holds the subsystems' reliabilities, and ``G`` the shortfall from ``target`` and the
-    excess over ``budget``. Either objective alone makes a single-objective problem. Cost has a
-    pole at ``r_max``, so the budget ends the front and bounds each variable; without one, it is
-    three times the least feasible cost. ``relmoo.exact.CostModel`` gives the cost formula. The
-    weights are used as given, and a subsystem whose ``r_min`` equals its ``r_max`` is fixed.
-    In series, which is the default ``structure``, a subsystem may be ``quantity`` units in series,
-    each with the reliability in ``X`` and a cost of its own.
+    ``X`` holds the subsystems' reliabilities. ``G`` holds the shortfall from the target and the
+    excess over the budget. ``relmoo.exact.CostModel`` gives the formula of the cost. The cost grows
+    without limit toward ``r_max``, so it is the budget that ends the front and sets each variable's
+    upper bound.
 
-    ``target_unreliability`` may take the place of ``target``, and ``present_unreliability`` may
-    give 1 - ``r_min`` with all its digits. On another structure, ``time_limit`` is the seconds of
-    processor time after which the solver returns its best designs with a bound.
+    Parameters
+    ----------
+    r_min : array_like
+        Each subsystem's present reliability, above 0 and at most 1. Here and below, give one value
+        for each subsystem, or one for all.
+    r_max : array_like
+        The reliability that each can approach, from ``r_min`` to 1. A subsystem whose ``r_max``
+        equals its ``r_min`` is fixed.
+    feasibility : array_like
+        How easy each is to improve, from 0 to 1. At 1, improving it costs nothing.
+    purchase_cost : array_like
+        The price of one unit, from 0 to 1e30, in the unit of the development cost.
+    maintenance_difficulty : array_like
+        How fast the maintenance cost rises with the unreliability, from 0 to 100.
+    development_weight, failure_weight : array_like
+        The weights in the development cost and in the maintenance cost, from 0 to 1e30. They are
+        used as given, and need not sum to 1.
+    target : float, optional
+        The system's least reliability, above 0 and below 1.
+    target_unreliability : float, optional
+        The system's greatest unreliability, from 1e-100 to below 1, which keeps its digits however
+        small it is. Give either this or ``target``.
+    budget : float, optional
+        The greatest total cost, above 0. By default it is three times the least cost of meeting the
+        target, and ``notes`` says so.
+    structure : relmoo.systems.Structure, optional
+        How the subsystems combine. By default they are in series.
+    objectives : str or iterable of str, default ("cost", "unreliability")
+        What to minimise: both, or either alone.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+    quantity : array_like, default 1
+        Each subsystem's whole number of units in series, from 1 to 1e30. Each unit has the
+        reliability in ``X``, and a cost of its own. It must be 1 unless the system is in series.
+    present_unreliability : array_like, optional
+        The value of 1 - ``r_min`` with all its digits, for reliabilities that are very near 1. It
+        must agree with ``r_min`` to 1e-15.
+    time_limit : float, default 60.0
+        The seconds of processor time, above 0, after which the solver returns the best that it has
+        found, with a bound. A series system needs no limit.
+
+    Attributes
+    ----------
+    cost_model : relmoo.exact.CostModel
+        The subsystems and their costs.
+    target, target_unreliability : float
+        The target in both its forms.
+    budget : float
+        The budget, whether it was given or chosen.
+    structure : relmoo.systems.Structure
+        How the subsystems combine.
+    time_limit : float
+        The solver's seconds of processor time.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range. The message names the subsystem.
 
     References
     ----------
-    Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product Optimization
-    Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
-    Using Crowding Distance Sorting".
+    Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product
+    Optimization Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and
+    Cultural-Based DMOPSO Using Crowding Distance Sorting", Eq. 18.
+
+    Examples
+    --------
+    >>> problem = CostReliability(
+    ...     r_min=[0.8, 0.9], r_max=0.999, feasibility=[0.9, 0.5], purchase_cost=1,
+    ...     maintenance_difficulty=0.2, development_weight=0.5, failure_weight=0.5,
+    ...     target=0.9, budget=6,
+    ... )
+    >>> problem.pareto_front(3).round(3).tolist()
+    [[3.402, 0.1], [4.223, 0.054], [6.0, 0.033]]
     """
 
     def __init__(

@@ -12,9 +12,36 @@ from relmoo.problems._base import ReliabilityProblem
 
 
 class FeasibleRepair(Repair):  # type: ignore[misc]
-    """Moves each infeasible design toward one plain feasible design, until it is feasible too.
+    """A pymoo repair operator that makes every design of a relmoo problem feasible.
 
-    It checks the constraints about ten times a design, which no evaluation budget counts.
+    Each infeasible design moves along a straight line toward one feasible design, and stops once it
+    is feasible too. Finding that point evaluates the constraints about ten times for each design.
+    Those evaluations do not count toward an algorithm's budget, so say so in a comparison.
+
+    Parameters
+    ----------
+    name : str, optional
+        The operator's name in pymoo. By default it is that of the class.
+    vtype : type, optional
+        A type to which pymoo converts the repaired variables.
+    repair : pymoo.core.repair.Repair, optional
+        A further repair, which every pymoo operator accepts. Leave it out.
+
+    Raises
+    ------
+    InputError
+        When it is applied to a problem that is not a ``ReliabilityProblem``.
+    InfeasibleError
+        When it is applied to a problem for which no feasible design is found.
+
+    Examples
+    --------
+    >>> from pymoo.core.population import Population
+    >>> from relmoo.problems import MinimumEffort
+    >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+    >>> repaired = FeasibleRepair().do(problem, Population.new(X=[[0.001, 0.009]]))
+    >>> problem.describe(repaired[0].X).system["mtbf"] >= 200
+    True
     """
 
     def _do(self, problem: Any, X: Array, random_state: Any = None, **kwargs: Any) -> Array:
@@ -39,7 +66,27 @@ class FeasibleRepair(Repair):  # type: ignore[misc]
 
 
 class FeasibleSampling(Sampling):  # type: ignore[misc]
-    """Draws random designs and repairs them with ``FeasibleRepair``."""
+    """A pymoo sampling operator that gives an algorithm a feasible first population.
+
+    It draws designs uniformly within the bounds, and passes them through ``FeasibleRepair``. Give
+    it to a pymoo algorithm as ``sampling=FeasibleSampling()``.
+
+    Raises
+    ------
+    InputError
+        When it is applied to a problem that is not a ``ReliabilityProblem``.
+    InfeasibleError
+        When it is applied to a problem for which no feasible design is found.
+
+    Examples
+    --------
+    >>> from relmoo.problems import MinimumEffort
+    >>> problem = MinimumEffort(failure_rate=[0.001, 0.009], cost_weight=1, target_mtbf=200)
+    >>> population = FeasibleSampling().do(problem, 20, random_state=np.random.default_rng(1))
+    >>> F, G = problem.evaluate(population.get("X"))
+    >>> bool((G <= 0).all())
+    True
+    """
 
     def _do(
         self, problem: Any, n_samples: int, *args: Any, random_state: Any, **kwargs: Any

@@ -9,7 +9,8 @@ import numpy as np
 from relmoo.common import FRACTION, OPEN_UNIT, POSITIVE, Array, Range, at, first, labels, number
 from relmoo.errors import InputError, RelmooWarning
 from relmoo.exact.internal import within
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.problems._base import ReliabilityProblem
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.uncertainty import Triangular
 from relmoo.uncertainty.internal import TriangularLike
 from relmoo.weighting import cost_rating, effort_range, fma_shares, potential_risk
@@ -24,20 +25,74 @@ _NEAR_CEILING = 0.999
 
 
 class FuzzyFMA(ReliabilityProblem):
-    """Share out a failure rate by each unit's potential risk and cost rating.
+    r"""Share out a system's failure rate by each unit's potential risk and cost rating.
 
-    Ratings are numbers or (low, mode, high): one a unit for the first three, and a list a unit,
-    one for each failure mode, for ``severity`` and ``occurrence``. ``risk_weight``,
-    ``risk_coefficient`` and ``effort_coefficient`` are the paper's epsilon, a and b.
+    This is the fuzzy function-motion-action (FMA) method. A unit's potential risk is
+    :math:`\sum_j O_j a^{S_j}`, over its failure modes with the severities :math:`S_j` and the
+    occurrences :math:`O_j`. Its cost rating is :math:`\log_b(1 - C / C_{\max})`, where its cost
+    score :math:`C` is the product of its first three ratings. A unit of low risk and a high cost
+    rating is allowed to fail more often.
 
-    ``X`` holds those three and then every rating, within its support. The model is degenerate: on
-    the front all but epsilon are at their lower bounds, so the front is a line. The recommended
-    design is ``stated`` instead: the given coefficients and each rating's centroid.
+    ``X`` holds the coefficients :math:`\epsilon`, :math:`a` and :math:`b`, and then every rating,
+    each between its ends. The objectives are the weighted risk and cost. On the front, every
+    variable but :math:`\epsilon` is at its lower bound, so the front is a straight line and of no
+    use for choosing a design. The recommended design is therefore ``stated``.
+
+    Parameters
+    ----------
+    state_of_the_art, environment, intricacy : sequence of float or (float, float, float)
+        One rating for each unit. A rating is a number, or a triangular fuzzy number given as its
+        low end, mode and high end, from 0 to 100.
+    severity, occurrence : sequence of sequence of float or (float, float, float)
+        For each unit, a list with a rating of each of its failure modes.
+    target_failure_rate : float
+        The system's failure rate that is shared out, per hour, above 0.
+    risk_weight : float, default 0.5
+        The weight :math:`\epsilon` of risk against cost, from 0 to 1.
+    risk_coefficient : float, default 1.5
+        The base :math:`a`, above 1 and at most 100.
+    effort_coefficient : float, default 0.996
+        The base :math:`b`, above 0 and below 1.
+    cost_ceiling : float, default 1000
+        The ceiling :math:`C_{\max}`, above 0. No unit's cost score may pass 99.9% of it.
+    names : iterable of str, optional
+        The units' names, which must differ. By default they are S1, S2 and so on.
+
+    Attributes
+    ----------
+    stated : numpy.ndarray
+        The design that has the given coefficients and the centroid of each rating.
+    effort_range : tuple of float or None
+        The range of :math:`b` that keeps every unit's risk and cost rating within a factor of 10 of
+        each other, or None if no value does.
+    names : tuple of str
+        The units' names.
+    target_failure_rate, cost_ceiling : float
+        As given.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range, or a unit lacks a rating.
+
+    Warns
+    -----
+    RelmooWarning
+        If ``effort_coefficient`` is outside ``effort_range``.
 
     References
     ----------
-    Ren and Chen (2019), "Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation for
-    Computer Numerical Control Machine Using the Swarm Bat Algorithm".
+    Ren and Chen (2019), "Optimal Micro-Motion Unit Decomposition-Based Reliability Allocation
+    for Computer Numerical Control Machine Using the Swarm Bat Algorithm", Eqs. 33 and 34.
+
+    Examples
+    --------
+    >>> problem = FuzzyFMA(
+    ...     state_of_the_art=[5, (6, 7, 8)], environment=[5, 6], intricacy=[4, 5],
+    ...     severity=[[6], [3, 4]], occurrence=[[4], [2, 3]], target_failure_rate=0.001,
+    ... )
+    >>> [round(unit["share"], 3) for unit in problem.describe(problem.stated).subsystems]
+    [0.316, 0.684]
     """
 
     def __init__(

@@ -19,9 +19,35 @@ def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
 
 
 def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliability:
-    """Make a cost model with ``size`` subsystems; keywords go to the constructor.
+    """Make up a problem of cost against reliability.
 
-    At every size the system starts near 0.66, its limit is near 0.94, and the target is 0.85.
+    At every size, the system's reliability starts near 0.66 and can approach about 0.94. The target
+    is 0.85.
+
+    Parameters
+    ----------
+    size : int, default 20
+        The number of subsystems, from 1 to 1,000,000.
+    seed : int, default 0
+        A whole number from 0. The same seed gives the same data.
+    **overrides
+        Keywords of ``CostReliability``, which replace the made-up ones.
+
+    Returns
+    -------
+    CostReliability
+        The problem.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> problem = random_cost(5, seed=1, objectives="cost")
+    >>> round(problem.describe(problem.pareto_set()[0]).system["reliability"], 6)
+    0.85
     """
     size, random = _start(size, seed)
     data: dict[str, Any] = {
@@ -38,7 +64,34 @@ def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliabil
 
 
 def random_effort(size: int = 20, seed: int = 0, **overrides: Any) -> MinimumEffort:
-    """Make an effort model whose target is 1.5 times its MTBF; keywords go to the constructor."""
+    """Make up a minimum-effort problem whose target is 1.5 times its present MTBF.
+
+    Parameters
+    ----------
+    size : int, default 20
+        The number of subsystems, from 1 to 1,000,000.
+    seed : int, default 0
+        A whole number from 0. The same seed gives the same data.
+    **overrides
+        Keywords of ``MinimumEffort``, which replace the made-up ones.
+
+    Returns
+    -------
+    MinimumEffort
+        The problem.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> problem = random_effort(5, seed=1)
+    >>> system = problem.describe(problem.pareto_set()[0]).system
+    >>> round(system["mtbf"] / system["present_mtbf"], 6)
+    1.5
+    """
     size, random = _start(size, seed)
     rates, weights = random.uniform(1e-4, 1e-3, size), random.uniform(0.2, 1, size)
     data: dict[str, Any] = {
@@ -52,10 +105,40 @@ def random_effort(size: int = 20, seed: int = 0, **overrides: Any) -> MinimumEff
 def random_redundancy(
     size: int = 20, seed: int = 0, *, types: int = 3, whole_costs: bool = True, **overrides: Any
 ) -> RedundancyAllocation:
-    """Make a redundancy model with cost and weight limits that allow about three units a subsystem.
+    """Make up a redundancy allocation problem with limits on cost and weight.
 
-    Other keywords go to the constructor. With ``life``, the parts wear out or are repaired, and
-    fail as often as they otherwise would.
+    The limits allow about three units in each subsystem. With ``life="weibull"`` the parts wear
+    out, and with ``life="repairable"`` they are repaired. Either way, a unit is as likely to be in
+    a failed state as it otherwise would be.
+
+    Parameters
+    ----------
+    size : int, default 20
+        The number of subsystems, from 1 to 1,000,000.
+    seed : int, default 0
+        A whole number from 0. The same seed gives the same data.
+    types : int, default 3
+        The number of part types that each subsystem can choose from, from 1 to 100.
+    whole_costs : bool, default True
+        Whether the costs and weights are rounded to whole numbers.
+    **overrides
+        Keywords of ``RedundancyAllocation``, which replace the made-up ones.
+
+    Returns
+    -------
+    RedundancyAllocation
+        The problem.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> problem = random_redundancy(4, seed=1, types=2)
+    >>> problem.n_var, list(problem.limits)
+    (8, ['cost', 'weight'])
     """
     size, random = _start(size, seed)
     shape = (size, count("types", types, most=100))
@@ -90,20 +173,28 @@ def _made_up_life(life: str, reliability: float, random: np.random.Generator) ->
 
 
 def random_availability(size: int = 20, seed: int = 0, **overrides: Any) -> AvailabilityAllocation:
-    """Make an availability model in which every third part has a spare unit.
+    """Make up an availability problem in which every third subsystem has a spare unit.
+
+    At every size, the system's availability starts near 0.95. The target is 0.98.
 
     Parameters
     ----------
     size : int, default 20
-        The number of parts. At every size the system starts near 0.95, and the target is 0.98.
+        The number of subsystems, from 1 to 1,000,000.
     seed : int, default 0
-        The same seed gives the same made-up data.
+        A whole number from 0. The same seed gives the same data.
     **overrides
-        Keywords of ``AvailabilityAllocation``.
+        Keywords of ``AvailabilityAllocation``, which replace the made-up ones.
 
     Returns
     -------
     AvailabilityAllocation
+        The problem.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
 
     Examples
     --------

@@ -4,7 +4,7 @@ import numpy as np
 
 from relmoo.common import Array
 from relmoo.exact.internal import HAZARD, PROOF_TOLERANCE, Bounded, efficient
-from relmoo.problems._base import Optimum
+from relmoo.problems._results import Optimum
 
 #: A gap this small is float error, and is reported as 0.
 _EXACT = 1e-9

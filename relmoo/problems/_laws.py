@@ -30,11 +30,49 @@ _MOST = 1e150
 
 
 class Law:
-    """A rising function of x, by name. A parameter is a positive number, or one a subsystem.
+    r"""A rising function, chosen by name, that says how a cost or another resource grows.
 
-    ``linear`` x; ``power`` x^exponent; ``exponential`` exp(rate x); ``linear-plus-exponential``
-    x + exp(rate x); ``linear-times-exponential`` x exp(rate x); and for reliabilities,
-    ``mean-life`` (-time / ln x)^exponent; ``pole`` exp(rate / (1 - x)); ``logarithmic`` -ln(1 - x).
+    Its argument :math:`x` is a number of units or a reliability. The last three laws are for
+    reliabilities only.
+
+    ============================== ==============================================
+    Name                           Value
+    ============================== ==============================================
+    ``"linear"``                   :math:`x`
+    ``"power"``                    :math:`x^a`
+    ``"exponential"``              :math:`\exp(k x)`
+    ``"linear-plus-exponential"``  :math:`x + \exp(k x)`
+    ``"linear-times-exponential"`` :math:`x \exp(k x)`
+    ``"mean-life"``                :math:`(-t / \ln x)^a`
+    ``"pole"``                     :math:`\exp(k / (1 - x))`
+    ``"logarithmic"``              :math:`-\ln(1 - x)`
+    ============================== ==============================================
+
+    Parameters
+    ----------
+    name : str
+        One of the names above.
+    **parameters : array_like
+        Those that the law needs: ``exponent`` for :math:`a`, ``rate`` for :math:`k`, and ``time``
+        for the mission time :math:`t`. Each is above 0, and is one number or has one for each
+        subsystem.
+
+    Attributes
+    ----------
+    name : str
+        The law's name.
+    parameters : dict of numpy.ndarray
+        The parameters by name.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or a parameter is missing, unknown or not above 0.
+
+    References
+    ----------
+    Tillman, Hwang and Kuo (1977), "Determining Component Reliability and Redundancy for Optimum
+    System Reliability", is the source of the usual laws of the benchmarks.
 
     Examples
     --------
@@ -52,6 +90,23 @@ class Law:
         self.parameters = {key: array(key, parameters[key], POSITIVE) for key in needed}
 
     def __call__(self, x: ArrayLike) -> Array:
+        """Return the law's value at each number of units, or at each reliability.
+
+        Parameters
+        ----------
+        x : array_like
+            The arguments. If a parameter has a value for each subsystem, so must the last axis.
+
+        Returns
+        -------
+        numpy.ndarray
+            The values, which are capped at 1e150 so that they stay finite.
+
+        Examples
+        --------
+        >>> Law("logarithmic")([0.9, 0.99]).round(3).tolist()
+        [2.303, 4.605]
+        """
         with np.errstate(divide="ignore", over="ignore"):
             values = _FORMULAS[self.name][1](np.abs(floats("x", x)), *self.parameters.values())
         return np.asarray(np.minimum(values, _MOST))

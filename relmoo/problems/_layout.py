@@ -1,11 +1,13 @@
 """How a redundancy design lies in X, and its subsystems' figures for a whole population."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from relmoo.common import Array
+from relmoo.common import Array, choice
+from relmoo.errors import InputError
 from relmoo.problems._part_options import PartOptions
 
 #: The strategies that have a variable, with its name.
@@ -87,6 +89,41 @@ class Layout:
             columns.append(counts.sum(axis=1))
             columns += [row[:, -1]] if parts.rules.strategy in _CHOICES else []
         return np.stack(columns, axis=1).astype(float)
+
+    def has_strategy(self, strategy: str) -> bool:
+        """Tell whether any subsystem has this strategy."""
+        return any(parts.rules.strategy == strategy for parts in self.options)
+
+    def described_units(self, k: int, by_type: Array, mode: int) -> dict[str, Any]:
+        """Return the entries of a ``Design`` that say which units subsystem k has."""
+        parts, units = self.options[k], int(by_type.sum())
+        spares = max(units - parts.rules.required, 0)
+        cold_units, strategy = (spares, "cold") if mode else (0, "active")
+        if parts.rules.strategy == "mixed" and 0 < mode < spares:
+            cold_units, strategy = mode, "mixed"
+        counts = zip(parts.names, by_type.tolist(), strict=True)
+        entries: dict[str, Any] = {"parts": {name: count for name, count in counts if count}}
+        if self.standby:
+            entries["strategy"] = strategy
+        entries["units"] = units
+        if self.has_strategy("mixed"):
+            entries["cold_units"] = cold_units
+        return entries
+
+    def row_from_columns(self, k: int, columns: Mapping[str, Sequence[Any]]) -> Array:
+        """Return subsystem k's counts and standby mode, from columns of the entries above."""
+        parts = self.options[k]
+        mix = columns["parts"][k] if "parts" in columns else {parts.names[0]: columns["units"][k]}
+        row = np.zeros(len(parts.names) + 1)
+        for part, units in mix.items():
+            row[parts.names.index(choice("part", part, parts.names))] += float(units)
+        if not parts.mixes and np.count_nonzero(row) > 1:
+            raise InputError("it has several types, but the model allows no mixing")
+        if parts.rules.strategy == "mixed":
+            row[-1] = float(columns["cold_units"][k])
+        elif "strategy" in columns:
+            row[-1] = choice("strategy", columns["strategy"][k], ("active", "cold")) == "cold"
+        return row
 
     def fails(self, counts: Array, cold: Array) -> Array:
         """Return each subsystem's unreliability. A type with no units fails for certain."""

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from relmoo.common import POSITIVE, Array, column, common_size, complements, labels
 from relmoo.errors import InputError
 from relmoo.exact.internal import carbon_front, nudge
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, changed_settings, records
+from relmoo.problems._base import ReliabilityProblem, changed_settings
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems.internal import hazard, required_target
 from relmoo.weighting import low_carbon_weights
 
@@ -29,33 +30,60 @@ def _written_hazards(R: Array) -> Array:
 
 
 class LowCarbon(ReliabilityProblem):
-    """Choose the reliabilities of a series system for the paper's three attributes.
+    r"""Choose the reliabilities of a series system for low carbon, lost function and effort.
 
-    The paper has no optimisation model. With h = -ln R, this one minimises carbon, the sum of
-    h / ``carbon_weight``; lost function, the sum of h × ``grey_weight``; and effort, the sum of
-    ln(1 / h). ``X`` holds the reliabilities. ``scheme`` is the paper's own allocation, which is
-    the recommended design and need not lie on the front.
+    ``X`` holds the reliabilities :math:`R_i`. With :math:`h_i = -\ln R_i`, the three objectives are
+    carbon, :math:`\sum_i h_i / c_i`; lost function, :math:`\sum_i g_i h_i`; and effort,
+    :math:`\sum_i \ln(1 / h_i)`. The paper allocates by a formula, and this model of its three
+    attributes is relmoo's own. The recommended design is the paper's allocation, ``scheme``, which
+    need not lie on the front.
 
     Parameters
     ----------
-    carbon_weight, grey_weight
-        One value for each subsystem, or one for all.
-    target, target_unreliability
-        The system's least reliability, or its most unreliability. Give exactly one.
-    inverse_correlation
-        Whether the scheme lets strongly correlated subsystems fail less, and not more.
-    names
-        The subsystems' names; by default S1, S2 and so on.
+    carbon_weight : array_like
+        The weights :math:`c_i`, above 0: one for each subsystem, or one for all. The higher its
+        weight, the less carbon a subsystem's failures cause.
+    grey_weight : array_like
+        The weights :math:`g_i` from grey correlation analysis, above 0. The higher its weight, the
+        more of the system's function a subsystem's failures take away.
+    target : float, optional
+        The system's least reliability, above 0 and below 1.
+    target_unreliability : float, optional
+        The system's greatest unreliability, from 1e-100 to below 1, which keeps its digits however
+        small it is. Give either this or ``target``.
+    inverse_correlation : bool, default False
+        Whether ``scheme`` lets a subsystem with a high grey weight fail less often, which is the
+        paper's stated aim. By default it may fail more often, as in the paper's Eq. 11.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+
+    Attributes
+    ----------
+    scheme : numpy.ndarray
+        The paper's allocation, in which each reliability is the target raised to its weight.
+    weights : numpy.ndarray
+        The exponents of that allocation, which sum to 1.
+    carbon_weight, grey_weight : numpy.ndarray
+        As given, with one value for each subsystem.
+    target, target_unreliability : float
+        The target in both its forms.
 
     Raises
     ------
     InputError
-        If the target is so strict that a subsystem's reliability would be 1 as a float.
+        If a value is out of its range, or the target is so strict that a subsystem's reliability
+        would round to 1.
 
     References
     ----------
     Feng, Hong, Cheng, Jia and Tan (2017), "Low Carbon-Oriented Optimal Reliability Design with
     Interval Product Failure Analysis and Grey Correlation Analysis".
+
+    Examples
+    --------
+    >>> problem = LowCarbon(carbon_weight=[0.6, 0.4], grey_weight=[0.5, 0.5], target=0.9)
+    >>> problem.scheme.round(4).tolist()
+    [0.9387, 0.9587]
     """
 
     def __init__(

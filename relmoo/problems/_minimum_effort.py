@@ -23,7 +23,8 @@ from relmoo.common import (
     with_allowance,
 )
 from relmoo.exact.internal import least_effort_within, nudge
-from relmoo.problems._base import Design, Optimum, ReliabilityProblem, records
+from relmoo.problems._base import ReliabilityProblem
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems.internal import rate_limit, refuse_fixed_excess
 
 #: A search's box reaches this many times below the lowest rate that can be optimal.
@@ -33,36 +34,52 @@ _NO_RATE = 1e-200
 
 
 class MinimumEffort(ReliabilityProblem):
-    """Lower the failure rates of a series system to meet an MTBF, with the least effort.
+    r"""Lower the failure rates of a series system to meet an MTBF, with the least effort.
 
-    ``X`` holds the new rates per hour of one unit, none above the present ``failure_rate``. The
-    effort is the sum over all units of ``cost_weight`` × ln(present rate / new rate).
+    ``X`` holds each subsystem's new failure rate :math:`x_i`, which is that of one unit and is
+    never above the present rate :math:`\lambda_i`. With :math:`n_i` units and the weight
+    :math:`w_i`, the effort is :math:`\sum_i n_i w_i \ln(\lambda_i / x_i)`. The optimum is proven.
 
     Parameters
     ----------
-    failure_rate, cost_weight
-        One value for each subsystem, or one for all. Rates are per operating hour.
-    target_mtbf
-        The system's least MTBF, in hours.
-    names
-        The subsystems' names; by default S1, S2 and so on.
-    quantity
-        A subsystem's units, which are in series.
-    duty_cycle
-        The share of the system's hours in which a subsystem runs.
-    fixed
+    failure_rate : array_like
+        One unit's present failure rate, per operating hour, from 1e-100 to 1e100. Here and below,
+        give one value for each subsystem, or one for all.
+    cost_weight : array_like
+        How costly a unit is to improve, from 1e-100 to 1e100.
+    target_mtbf : float
+        The system's least MTBF, in hours, from 1e-100 to 1e100.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+    quantity : array_like, default 1
+        A subsystem's whole number of units in series, from 1 to 1e30.
+    duty_cycle : array_like, default 1.0
+        The share of the system's hours in which a subsystem runs, above 0 and at most 1.
+    fixed : array_like of bool, default False
         Whether a subsystem keeps its present rate, which may then be 0.
+
+    Attributes
+    ----------
+    failure_rate, cost_weight, quantity, duty_cycle, fixed : numpy.ndarray
+        As given, with one value for each subsystem.
+    target_mtbf : float
+        The system's least MTBF, in hours.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range. The message names the subsystem.
+
+    References
+    ----------
+    Wang, Yang, Chen, Li and Chen (2013), "Minimum Effort Reliability Allocation Method
+    Considering Fuzzy Cost of Punching Machine Tools", Eq. 15.
 
     Examples
     --------
     >>> problem = MinimumEffort(failure_rate=0.01, cost_weight=1, target_mtbf=100, quantity=[1, 3])
     >>> problem.pareto_set().round(6).tolist()
     [[0.0025, 0.0025]]
-
-    References
-    ----------
-    Wang, Yang, Chen, Li and Chen (2013), "Minimum Effort Reliability Allocation Method Considering
-    Fuzzy Cost of Punching Machine Tools".
     """
 
     def __init__(

@@ -1,5 +1,6 @@
 """One subsystem's catalogue of part types, and what any number of them achieves."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from math import comb
 from typing import Any
@@ -160,3 +161,27 @@ class PartOptions:
         groups = (np.flatnonzero(units == size) for size in np.unique(units))
         kept = np.concatenate([rows[efficient(sums[rows])] for rows in groups])
         return kept[:: 1 + len(kept) // _MAX_MIXES], safe and len(kept) < _MAX_MIXES
+
+
+def resources_of(
+    options: Sequence[Sequence[Mapping[str, Any]]],
+    names: Sequence[str],
+    wanted: Sequence[str],
+    life_keys: Sequence[str],
+) -> list[str]:
+    """Return the keys that are wanted, or that most part types have; any other is a misspelling."""
+    for name, types in zip(names, options, strict=True):
+        is_list = not isinstance(types, Mapping) and len(types) > 0
+        if not is_list or not all(isinstance(part, Mapping) for part in types):
+            raise InputError(
+                f"subsystem {name!r} needs a list of at least one part type, each a dict"
+            )
+    parts = [part for types in options for part in types]
+    uses = Counter(key for part in parts for key in part if key not in life_keys)
+
+    def is_usual(key: str) -> bool:
+        # If exactly half of the types have a key, the first type decides.
+        half = len(parts) / 2
+        return uses[key] > half or (uses[key] == half and key in parts[0])
+
+    return [key for key in uses if key in wanted or is_usual(key)]

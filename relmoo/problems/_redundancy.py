@@ -1,8 +1,6 @@
 """The redundancy allocation problem."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,67 +14,117 @@ from relmoo.common import (
     choice,
     column,
     labels,
-    listed,
     number,
-    shown,
     whole_column,
-    with_allowance,
 )
 from relmoo.errors import InputError
-from relmoo.exact.internal import Choice, best_options
-from relmoo.problems._base import Design, Limit, Optimum
-from relmoo.problems._grading import largest_gap
 from relmoo.problems._laws import LawLike, by_count
 from relmoo.problems._layout import Layout
 from relmoo.problems._limited import Goals, LimitedProblem
-from relmoo.problems._part_options import PartOptions
+from relmoo.problems._part_options import PartOptions, resources_of
+from relmoo.problems._redundancy_solver import RedundancySolver
+from relmoo.problems._redundancy_system import RedundantSystem
+from relmoo.problems._results import Design, Limit, Optimum
 from relmoo.problems._unit_lives import PART_KEYS, STRATEGIES, SWITCHES, Rules
 from relmoo.systems import Structure
-from relmoo.systems.internal import checked_structure, circuit_of, optional_target, reliability_of
+from relmoo.systems.internal import checked_structure, optional_target
 
 MAX_UNITS = 200
-_MOST_EXPONENT = 600
 
 
 class RedundancyAllocation(LimitedProblem):
-    """Choose which part types each subsystem has, and how many of each.
+    """Choose which part types each subsystem has, and how many units of each.
+
+    This is the redundancy allocation problem (RAP). Where a subsystem may mix several types, ``X``
+    has a number of units for each type. Otherwise it has the subsystem's type, counted from 1 and
+    only if there are several, and its number of units. The strategy ``"choose"`` adds a variable
+    that is 1 for cold standby, and ``"mixed"`` adds the number of cold units. All are rounded to
+    whole numbers, and ``variable_names`` names them.
 
     Parameters
     ----------
-    options
-        For each subsystem a list of part types, such as ``{"reliability": 0.9, "cost": 1}``. A type
-        may have a ``name``, and in place of its reliability an ``unreliability`` or a
-        ``failure_rate`` (with an Erlang ``shape``). Every other key is a resource: an amount a
-        unit, or a list of totals for 1, 2, ... units.
-    limits, target, objectives
-        The most of each resource, the least reliability, and what to minimise: ``"unreliability"``
-        and resources by name.
-    target_unreliability
-        The most unreliability, in place of ``target``. It keeps its digits however small it is.
-    required, min_units, max_units, strategy
-        One value, or one a subsystem. It works if ``required`` units do. Spares are ``"active"``,
-        in ``"cold"`` standby behind a switch, or the design may ``"choose"``. If ``"mixed"``, it
-        chooses how many are cold, and those start only when too few active units are left.
-    switch_reliability, switch
-        The chance that the switch works: for the whole mission, as in Coit's ``"bound"``, or at
-        each ``"demand"``.
-    common_cause
-        One value, or one a subsystem: the share of each unit's failure rate that fails all its
-        units, where it has spares.
-    life
-        ``"weibull"`` lets a type have a ``weibull_shape`` and a ``weibull_scale``. With
-        ``"repairable"``, each has an ``mttr`` and an ``mtbf`` or ``failure_rate``, and the
-        objective ``"unavailability"`` and the target are those of the steady state. By default,
-        ``"mission"``, these keys are resources like any other.
-    mixing
-        Whether a subsystem may hold several types. ``X`` then has a count for each type. Otherwise
-        each subsystem has its type (from 1, if it has several), its count, and with ``"choose"``
-        1 for cold standby or 0, or with ``"mixed"`` its cold units.
-    laws, multiplied
-        By resource, a ``Law`` or a function of a type's count that multiplies its amount; and the
-        resources whose subsystems' amounts are multiplied, not summed.
-    time_limit
-        Seconds of processor time, after which the solver returns its best design with a bound.
+    options : sequence of sequence of dict
+        For each subsystem, a list of part types such as ``{"reliability": 0.9, "cost": 1}``. A type
+        may have a ``name``. In place of its reliability it may have an ``unreliability``, or a
+        ``failure_rate`` per hour with an optional Erlang ``shape`` from 1 to 1,000. Every other key
+        is a resource: the amount for one unit, or a list of the totals for 1, 2, ... units.
+    limits : mapping of str to float, optional
+        The most that the system may use of each resource, above 0. By default there is no limit.
+    structure : relmoo.systems.Structure, optional
+        How the subsystems combine. By default they are in series.
+    min_units, max_units : array_like of int, default 1 and 8
+        The range of a subsystem's number of units, up to 200. Only ``min_units`` may be 0. Here and
+        below, give one value for each subsystem, or one for all.
+    mixing : bool, default True
+        Whether a subsystem may hold several types. One that does can have neither cold spares nor a
+        common cause.
+    objectives : str or iterable of str, default ("unreliability",)
+        What to minimise: ``"unreliability"``, resources by name, or several of those.
+    target : float, optional
+        The system's least reliability, above 0 and below 1.
+    target_unreliability : float, optional
+        The system's greatest unreliability, from 1e-100 to below 1, which keeps its digits however
+        small it is. Give at most one of the two targets.
+    required : array_like of int, default 1
+        How many of a subsystem's units must work, from 1 to ``max_units``: the k of k-out-of-n.
+    strategy : str or sequence of str, default "active"
+        Whether the spares are ``"active"`` or in ``"cold"`` standby. With ``"choose"``, the design
+        picks one of the two. With ``"mixed"``, it picks how many of up to 30 units are cold, and
+        those start only when too few active units are left.
+    switch_reliability : float, default 1.0
+        The probability that the switch to a cold spare works, from 0 to 1.
+    mission_time : float, optional
+        The length of the mission in hours, above 0. Failure rates and Weibull lives need it, unless
+        the parts are repairable.
+    laws : mapping of str to Law or str or callable, optional
+        For each resource, a function of a type's number of units that multiplies its amount. By
+        default it is linear.
+    multiplied : iterable of str, default ()
+        The resources whose amounts are multiplied over the subsystems, and not summed.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+    time_limit : float, default 60.0
+        The seconds of processor time, above 0, after which the solver returns the best that it has
+        found, with a bound.
+    life : {"mission", "weibull", "repairable"}, default "mission"
+        With ``"weibull"``, a type may have a ``weibull_shape`` and a ``weibull_scale`` in hours.
+        With ``"repairable"``, each has an ``mttr`` and an ``mtbf`` or ``failure_rate``. The
+        objective is then ``"unavailability"``, and the target is an availability in the steady
+        state. Otherwise the Weibull keys, ``mttr`` and ``mtbf`` are resources like any other.
+    common_cause : array_like, default 0.0
+        The share of each unit's failure rate that fails all units of a subsystem with spares, from
+        0 to 1.
+    switch : {"bound", "demand"}, default "bound"
+        Whether ``switch_reliability`` is for the whole mission, as in the bound of Coit (2001), or
+        for each time that the switch is needed.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The subsystems' names.
+    limits : dict of str to float
+        The limit on each resource that has one.
+    target, target_unreliability : float or None
+        The target in both its forms, if there is one.
+    structure : relmoo.systems.Structure
+        How the subsystems combine.
+    time_limit : float
+        The solver's seconds of processor time.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range, or two choices do not go together. The message names the
+        subsystem and the part type.
+
+    References
+    ----------
+    Fyffe, Hines and Lee (1968), "System Reliability Allocation and a Computational Algorithm".
+
+    Coit and Smith (1996), "Reliability Optimization of Series-Parallel Systems Using a Genetic
+    Algorithm".
+
+    Coit (2001), "Cold-Standby Redundancy Optimization for Nonrepairable Systems".
 
     Examples
     --------
@@ -110,16 +158,15 @@ class RedundancyAllocation(LimitedProblem):
         switch: str = "bound",
     ) -> None:
         objectives = [objectives] if isinstance(objectives, str) else list(objectives)
-        measure = (
-            "availability" if choice("life", life, PART_KEYS) == "repairable" else "reliability"
-        )
+        is_repairable = choice("life", life, PART_KEYS) == "repairable"
+        measure = "availability" if is_repairable else "reliability"
         if objectives == ["unreliability"]:
             objectives = [f"un{measure}"]
         self.names = labels(names, len(options))
         self.structure = checked_structure(structure, len(options))
         self.time_limit = number("time_limit", time_limit, POSITIVE)
         goals = Goals(
-            _resources(options, self.names, [*(limits or ()), *objectives], PART_KEYS[life]),
+            resources_of(options, self.names, [*(limits or ()), *objectives], PART_KEYS[life]),
             limits,
             objectives,
             optional_target(target, target_unreliability),
@@ -129,18 +176,16 @@ class RedundancyAllocation(LimitedProblem):
         needed = whole_column("required", required, 1, MAX_UNITS, self.names)
         least = whole_column("min_units", min_units, 0, MAX_UNITS, self.names)
         most = whole_column("max_units", max_units, 1, MAX_UNITS, self.names)
-        ways = [strategy] * len(options) if isinstance(strategy, str) else list(strategy)
-        if len(ways) != len(options):
+        strategies = [strategy] * len(options) if isinstance(strategy, str) else list(strategy)
+        if len(strategies) != len(options):
             raise InputError(
                 f"strategy must be one word, or one for each of {len(options)} subsystems"
             )
-        shared = (
-            number("switch_reliability", switch_reliability, FRACTION),
-            None if mission_time is None else number("mission_time", mission_time, POSITIVE),
-            life,
-            choice("switch", switch, SWITCHES),
-        )
-        betas = column("common_cause", common_cause, FRACTION, self.names).tolist()
+        switch_reliability = number("switch_reliability", switch_reliability, FRACTION)
+        if mission_time is not None:
+            mission_time = number("mission_time", mission_time, POSITIVE)
+        choice("switch", switch, SWITCHES)
+        common_causes = column("common_cause", common_cause, FRACTION, self.names).tolist()
         tables = self._law_tables(laws or {}, int(most.max()))
         self._part_options = []
         for k, name in enumerate(self.names):
@@ -148,20 +193,21 @@ class RedundancyAllocation(LimitedProblem):
                 for key, value in (("required (k)", needed[k]), ("min_units", least[k])):
                     if value > most[k]:
                         raise InputError(f"{key} is {value}, above max_units (n), {most[k]}")
-                fewest = int(least[k] and max(least[k], needed[k]))
-                way = choice("strategy", ways[k], STRATEGIES)
                 rules = Rules(
-                    int(needed[k]), fewest, int(most[k]), bool(mixing), way, *shared, betas[k]
+                    required=int(needed[k]),
+                    least=int(max(least[k], needed[k])) if least[k] else 0,
+                    most=int(most[k]),
+                    mixing=bool(mixing),
+                    strategy=choice("strategy", strategies[k], STRATEGIES),
+                    switch_reliability=switch_reliability,
+                    mission_time=mission_time,
+                    life=life,
+                    switch=switch,
+                    common_cause=common_causes[k],
                 )
                 own = {resource: table[k] for resource, table in tables.items()}
                 self._part_options.append(PartOptions(options[k], own, rules))
-        products = [choice("resource", name, goals.resources) for name in multiplied]
-        self._products = [k for k, name in enumerate(goals.resources) if name in products]
-        for k, parts in product(self._products, self._part_options):
-            if not parts.use[:, parts.rules.least :, k].all():
-                raise InputError(
-                    f"{goals.resources[k]} is multiplied, so no subsystem may have none of it"
-                )
+        self._multiplied = self._checked_multiplied(multiplied)
         self._layout = layout = Layout(self._part_options, self.names)
         super().__init__(
             objective_names=goals.objectives,
@@ -173,7 +219,20 @@ class RedundancyAllocation(LimitedProblem):
             groups=layout.groups,
         )
 
+    def _checked_multiplied(self, multiplied: Iterable[str]) -> list[int]:
+        """Return the positions of the multiplied resources, which every subsystem must use."""
+        resources = self._goals.resources
+        names = [choice("resource", name, resources) for name in multiplied]
+        positions = [k for k, name in enumerate(resources) if name in names]
+        for k in positions:
+            if not all(parts.use[:, parts.rules.least :, k].all() for parts in self._part_options):
+                raise InputError(
+                    f"{resources[k]} is multiplied, so every subsystem must use more than 0 of it"
+                )
+        return positions
+
     def _law_tables(self, laws: Mapping[str, LawLike], most: int) -> dict[str, Array]:
+        """Return each resource's law as a table by subsystem and number of units."""
         tables = {}
         for name in [*self._goals.resources, *laws]:
             with at(f"laws, {name}"):
@@ -181,100 +240,22 @@ class RedundancyAllocation(LimitedProblem):
                 tables[name] = by_count(laws.get(name, "linear"), len(self.names), most)
         return tables
 
-    def _system(self, counts: Array, cold: Array) -> tuple[Array, Array, Array]:
-        """Return the reliability, the unreliability and the use of each resource."""
-        Q = self._layout.fails(counts, cold)
-        use = self._layout.use(counts)
-        totals = use.sum(axis=1)
-        if self._products:
-            totals[:, self._products] = _product(use[:, :, self._products].swapaxes(1, 2))
-        works, fails, _ = circuit_of(self.structure).run(1 - Q, Q)
-        return works, fails, totals
+    @property
+    def _system(self) -> RedundantSystem:
+        return RedundantSystem(
+            self.names, self._layout, self.structure, self._goals, self._multiplied
+        )
+
+    def _solver(self) -> RedundancySolver:
+        return RedundancySolver(self._system, self._values, self.time_limit)
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         counts, cold = self._layout.decoded(X)
-        F, G = self._goals.values(*self._system(counts, cold))
+        F, G = self._goals.values(*self._system.figures(counts, cold))
         return F, np.concatenate([G, self._layout.count_excess(counts)], axis=1)
 
-    def _choose(
-        self, columns: Sequence[int], ceilings: Array, checked: bool = True
-    ) -> tuple[Array, Choice]:
-        least = np.array([parts.least_use() for parts in self._part_options])
-        smallest = least.sum(axis=0)
-        smallest[self._products] = _product(least[:, self._products].T)
-        self._goals.refuse_shortage(smallest)
-        spare = with_allowance(ceilings[1:]) - smallest
-        spare[self._products] = np.inf
-        choices = (
-            parts.choices(own + spare) for parts, own in zip(self._part_options, least, strict=True)
-        )
-        rows, tables, complete = zip(*choices, strict=True)
-        if not all(map(len, tables)):
-            return np.empty((0, self.n_var)), Choice(np.empty((0, len(rows))), all(complete))
-        logs = [1 + k for k in self._products]
-        for table in tables:
-            table[:, logs] = _logarithm(table[:, logs])
-        ceilings[logs] = np.log(ceilings[logs])
-
-        def designs(picks: Array) -> Array:
-            return self._layout.encoded([own[k] for own, k in zip(rows, picks.T, strict=True)])
-
-        def accepts(picks: Array) -> bool:
-            return not checked or bool(self._feasible(designs(picks[None]))[0])
-
-        found = best_options(self.structure, tables, ceilings, columns, self.time_limit, accepts)
-        return designs(found.picks), found if all(complete) else Choice(found.picks, False)
-
-    def _most_reliable(self) -> tuple[Array, Choice]:
-        return self._choose([0], np.r_[np.inf, self._goals.ceilings()[1:]], checked=False)
-
     def _solve(self, n_points: int) -> Optimum:
-        goals = self._goals
-        X, found = self._choose(goals.columns, goals.ceilings())
-        is_feasible = self._feasible(X)
-        if not is_feasible.any():
-            return self._without_design(found)
-        X = X[is_feasible]
-        if found.proven:
-            return Optimum(X)
-        if found.floors is None:
-            return Optimum(X, proven=False, bound=self._in_own_units(found.bound))
-        values = self._values(X)[0][:, goals.columns.index(min(goals.columns))]
-        floors = np.array([self._in_own_units(floor) for floor in found.floors[is_feasible]])
-        gap = largest_gap(values, floors)
-        return Optimum(X, proven=False, front_gap=gap if gap < np.inf else None)
-
-    def _without_design(self, found: Choice) -> Optimum:
-        """Fall back on the most reliable design if the search ran out of time, or else say why."""
-        if not self.target:
-            raise self._goals.failure(found.proven, None)
-        best, other = self._most_reliable()
-        if not len(best):
-            raise self._goals.failure(found.proven or other.proven, None)
-        if self._feasible(best)[0]:
-            return Optimum(best, proven=False, bound=self._in_own_units(found.bound))
-        least = self._system(*self._layout.decoded(best))[1][0]
-        raise self._goals.failure(other.proven, least, self._common_causes())
-
-    def _common_causes(self) -> str:
-        """Name the common causes if they keep even the most units from the target."""
-        options, target = self._part_options, self._goals.target
-        floors = np.array([[parts.fails.min() for parts in options]])
-        least = float(circuit_of(self.structure).run(1 - floors, floors)[1][0])
-        order = np.argsort(-floors[0], kind="stable").tolist()
-        names = [shown(self.names[k]) for k in order if options[k].rules.common_cause]
-        if not names or target is None or least <= target.unreliability:
-            return ""
-        return (
-            f"With the common cause of {listed(names)}, even max_units of the best parts give "
-            f"{target.in_own_terms(least)}. "
-        )
-
-    def _in_own_units(self, bound: float | None) -> float | None:
-        """The solver bounds the logarithm of a multiplied resource."""
-        if bound is not None and min(self._goals.columns) - 1 in self._products:
-            return float(np.exp(bound))
-        return bound
+        return self._solver().solve()
 
     def _optimum(self, n_points: int = 100) -> Optimum:
         """A discrete front is returned whole, whatever the number of points."""
@@ -286,115 +267,33 @@ class RedundancyAllocation(LimitedProblem):
         yield self._layout.encoded(
             [rows[[(sums[:, 1:] / limits).sum(axis=1).argmin()]] for rows, sums in choices]
         )
-        yield self._most_reliable()[0]
+        yield self._solver().most_reliable()[0]
 
     def _limits(self, x: Array) -> list[Limit]:
-        limits = super()._limits(x)[: len(self._goals.constraints)]
         counts = self._layout.split(self._layout.decoded(x[None])[0][0])
-        mixing = [
-            (name, parts.rules, int(own.sum()))
-            for name, parts, own in zip(self.names, self._part_options, counts, strict=True)
-            if parts.mixes
-        ]
-        limits += [
-            Limit(f"{name}: min_units", n, rules.least, n - rules.least)
-            for name, rules, n in mixing
-        ]
-        limits += [
-            Limit(f"{name}: max_units", n, rules.most, rules.most - n) for name, rules, n in mixing
-        ]
-        return limits
+        lower, upper = [], []
+        for name, parts, by_type in zip(self.names, self._part_options, counts, strict=True):
+            if parts.mixes:
+                units, rules = int(by_type.sum()), parts.rules
+                lower.append(Limit(f"{name}: min_units", units, rules.least, units - rules.least))
+                upper.append(Limit(f"{name}: max_units", units, rules.most, rules.most - units))
+        return super()._limits(x)[: len(self._goals.constraints)] + lower + upper
 
     def _design_columns(self) -> tuple[str, ...]:
         has_types = any(len(parts.names) > 1 for parts in self._part_options)
-        chooses = any(parts.rules.strategy == "choose" for parts in self._part_options)
-        ways = [*(["strategy"] if chooses else []), *(["cold_units"] if self._mixes_ways else [])]
-        return ("parts" if has_types else "units", *ways)
-
-    @property
-    def _mixes_ways(self) -> bool:
-        return any(parts.rules.strategy == "mixed" for parts in self._part_options)
+        columns = ["parts" if has_types else "units"]
+        if self._layout.has_strategy("choose"):
+            columns.append("strategy")
+        if self._layout.has_strategy("mixed"):
+            columns.append("cold_units")
+        return tuple(columns)
 
     def _from_columns(self, columns: Mapping[str, Sequence[Any]]) -> list[Any]:
-        """A cell of ``parts`` maps the types' names to their counts."""
         rows = []
-        for k, (name, parts) in enumerate(zip(self.names, self._part_options, strict=True)):
+        for k, name in enumerate(self.names):
             with at(f"subsystem {name!r}"):
-                mix = (
-                    columns["parts"][k]
-                    if "parts" in columns
-                    else {parts.names[0]: columns["units"][k]}
-                )
-                counts = np.zeros(len(parts.names) + 1)
-                for part, units in mix.items():
-                    counts[parts.names.index(choice("part", part, parts.names))] += float(units)
-                if not parts.mixes and np.count_nonzero(counts) > 1:
-                    raise InputError("it has several types, but the model allows no mixing")
-                if parts.rules.strategy == "mixed":
-                    counts[-1] = float(columns["cold_units"][k])
-                elif "strategy" in columns:
-                    counts[-1] = (
-                        choice("strategy", columns["strategy"][k], STRATEGIES[:2]) == "cold"
-                    )
-                rows.append(counts[None])
+                rows.append(self._layout.row_from_columns(k, columns)[None])
         return list(self._layout.encoded(rows)[0])
 
     def _describe(self, x: Array) -> Design:
-        counts, cold = self._layout.decoded(x[None])
-        Q, use = self._layout.fails(counts, cold)[0], self._layout.use(counts)[0]
-        works, fails, totals = self._system(counts, cold)
-        subsystems, measure = [], self._goals.measure
-        for k, (parts, own) in enumerate(
-            zip(self._part_options, self._layout.split(counts[0]), strict=True)
-        ):
-            row: dict[str, Any] = {"name": self.names[k]}
-            row["parts"] = {name: n for name, n in zip(parts.names, own.tolist(), strict=True) if n}
-            if self._layout.standby:
-                row["strategy"] = "cold" if cold[0, k] else "active"
-            row["units"] = units = int(own.sum())
-            if self._mixes_ways:
-                spares = max(units - parts.rules.required, 0)
-                is_mixed = parts.rules.strategy == "mixed"
-                row["cold_units"] = min(int(cold[0, k]) * (1 if is_mixed else spares), spares)
-                if is_mixed and row["cold_units"] < spares:
-                    row["strategy"] = "mixed" if row["cold_units"] else "active"
-            row[measure] = 1 - float(Q[k])
-            row |= dict(zip(self._goals.resources, use[k].tolist(), strict=True))
-            subsystems.append(row | {f"un{measure}": float(Q[k])})
-        system = {"units": int(counts.sum()), measure: reliability_of(works, fails).item()}
-        system |= dict(zip(self._goals.resources, totals[0].tolist(), strict=True))
-        return Design(system | {f"un{measure}": float(fails[0])}, subsystems)
-
-
-def _logarithm(amounts: Array) -> Array:
-    return np.asarray(np.log(np.maximum(amounts, 1e-300)))
-
-
-def _product(amounts: Array) -> Array:
-    """Multiply along the last axis, and stay finite."""
-    return np.asarray(np.exp(np.minimum(_logarithm(amounts).sum(axis=-1), _MOST_EXPONENT)))
-
-
-def _resources(
-    options: Sequence[Sequence[Mapping[str, Any]]],
-    names: Sequence[str],
-    wanted: Sequence[str],
-    of_life: Sequence[str],
-) -> list[str]:
-    """Return the keys that are wanted, or that most part types have; any other is a misspelling."""
-    for name, types in zip(names, options, strict=True):
-        if (
-            isinstance(types, Mapping)
-            or not len(types)
-            or not all(isinstance(t, Mapping) for t in types)
-        ):
-            raise InputError(
-                f"subsystem {name!r} needs a list of at least one part type, each a dict"
-            )
-    parts = [part for types in options for part in types]
-    uses = Counter(key for part in parts for key in part if key not in of_life)
-    return [
-        key
-        for key, times in uses.items()
-        if key in wanted or 2 * times + (key in parts[0]) > len(parts)
-    ]
+        return self._system.describe(x)

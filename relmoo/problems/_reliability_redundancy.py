@@ -30,11 +30,11 @@ from relmoo.exact.internal import (
     ContinuousSolver,
     ReliabilityRange,
 )
-from relmoo.problems._base import Design, Optimum, records
 from relmoo.problems._grading import gap_of, graded
 from relmoo.problems._laws import LawCurve, LawLike, by_count, checked_law
 from relmoo.problems._limited import Goals, LimitedProblem
 from relmoo.problems._redundancy import MAX_UNITS
+from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems import Structure
 from relmoo.systems.internal import (
     checked_structure,
@@ -46,16 +46,86 @@ from relmoo.systems.internal import (
 
 
 class ReliabilityRedundancy(LimitedProblem):
-    """Choose each subsystem's unit reliability r and its number n of active units.
+    """Choose each subsystem's unit reliability and its number of active units in parallel.
 
-    A subsystem uses ``amounts[resource]`` × ``laws[resource](n)``, by default in proportion to n.
-    The resource named by ``cost`` is also multiplied by ``cost_law(r)``, which must rise. ``X``
-    holds all the r and then all the n. Where several parts of the structure are independent
-    copies of one subsystem, ``subsystem_of`` gives each part's subsystem. The other arguments are
-    those of ``RedundancyAllocation``.
+    This is the reliability-redundancy allocation problem (RRAP). ``X`` holds all the reliabilities
+    :math:`r`, and then all the numbers of units :math:`n`. A subsystem has the reliability
+    :math:`1 - (1 - r)^n`, and uses ``amounts[resource] * laws[resource](n)`` of each resource. Its
+    cost is also multiplied by ``cost_law(r)``.
 
-    With a ``Law`` as the cost law, the optimum is proven for up to about six coupled subsystems,
-    and in series for any number where the law is convex. Every other answer carries a bound.
+    With a ``Law`` as the cost law, the optimum is proven for up to about eight subsystems on any
+    structure, and in series for any number if the law is convex. Every other answer has a bound.
+
+    Parameters
+    ----------
+    amounts : mapping of str to array_like
+        For each resource, the factor of each subsystem's use, at least 0. Here and below, give one
+        value for each subsystem, or one for all.
+    cost_law : Law or str or callable
+        How the cost rises with a unit's reliability: a ``Law``, the name of one that has no
+        parameters, or a function of an array whose last axis runs over the subsystems. Its values
+        must be at least 0, and must not fall.
+    limits : mapping of str to float, optional
+        The most that the system may use of each resource, above 0. By default there is no limit.
+    laws : mapping of str to Law or str or callable, optional
+        For each resource, how its use grows with the number of units. By default it is linear.
+    cost : str, default "cost"
+        The resource in ``amounts`` to which ``cost_law`` applies.
+    r_min, r_max : array_like, default 0.5 and 0.999999
+        The range of a unit's reliability, within 0 to 1.
+    min_units, max_units : array_like of int, default 1 and 10
+        The range of a subsystem's number of units, within 1 to 200.
+    structure : relmoo.systems.Structure, optional
+        How the subsystems combine. By default they are in series.
+    subsystem_of : array_like of int, optional
+        For each part of the structure, the number of its subsystem, from 0. Parts with the same
+        number are independent copies, which share their variables and each use resources. By
+        default each part is a subsystem.
+    objectives : str or iterable of str, default ("unreliability",)
+        What to minimise: ``"unreliability"``, resources by name, or several of those. A resource
+        alone needs a target.
+    target : float, optional
+        The system's least reliability, above 0 and below 1.
+    target_unreliability : float, optional
+        The system's greatest unreliability, from 1e-100 to below 1, which keeps its digits however
+        small it is. Give at most one of the two targets.
+    names : iterable of str, optional
+        The subsystems' names, which must differ. By default they are S1, S2 and so on.
+    time_limit : float, default 60.0
+        The seconds of processor time, above 0, after which the solver returns the best that it has
+        found, with a bound.
+
+    Attributes
+    ----------
+    names : tuple of str
+        The subsystems' names.
+    limits : dict of str to float
+        The limit on each resource that has one.
+    target, target_unreliability : float or None
+        The target in both its forms, if there is one.
+    structure : relmoo.systems.Structure
+        How the subsystems combine.
+    time_limit : float
+        The solver's seconds of processor time.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range. The message names the subsystem.
+
+    References
+    ----------
+    Tillman, Hwang and Kuo (1977), "Determining Component Reliability and Redundancy for Optimum
+    System Reliability".
+
+    Examples
+    --------
+    >>> problem = ReliabilityRedundancy(
+    ...     amounts={"cost": [1, 2], "weight": [3, 2]}, cost_law="logarithmic",
+    ...     limits={"cost": 12, "weight": 10},
+    ... )
+    >>> problem.pareto_set().round(3).tolist()
+    [[0.892, 0.977, 2.0, 1.0]]
     """
 
     _COUNTED = True
@@ -240,45 +310,3 @@ class ReliabilityRedundancy(LimitedProblem):
         totals = dict(zip(resources, use[0].sum(axis=0).tolist(), strict=True))
         system = {"reliability": reliability_of(works, fails).item(), **totals}
         return Design(system | {"unreliability": fails.item()}, subsystems)
-
-
-class ContinuousAllocation(ReliabilityRedundancy):
-    """Choose each part's reliability r on any structure, at a cost of ``cost`` × ``cost_law(r)``.
-
-    By default the cost is minimised for the ``target``. ``X`` holds the reliabilities. See
-    ``ReliabilityRedundancy`` for the rest.
-    """
-
-    _COUNTED = False
-
-    def __init__(
-        self,
-        *,
-        cost: ArrayLike,
-        cost_law: LawLike,
-        target: float | None = None,
-        target_unreliability: float | None = None,
-        budget: float | None = None,
-        r_min: ArrayLike = 0.5,
-        r_max: ArrayLike = 0.999999,
-        structure: Structure | None = None,
-        subsystem_of: ArrayLike | None = None,
-        objectives: str | Iterable[str] = ("cost",),
-        names: Iterable[str] | None = None,
-        time_limit: float = 60.0,
-    ) -> None:
-        super().__init__(
-            amounts={"cost": cost},
-            cost_law=cost_law,
-            limits={} if budget is None else {"cost": number("budget", budget, POSITIVE)},
-            r_min=r_min,
-            r_max=r_max,
-            max_units=1,
-            structure=structure,
-            subsystem_of=subsystem_of,
-            objectives=objectives,
-            target=target,
-            target_unreliability=target_unreliability,
-            names=names,
-            time_limit=time_limit,
-        )

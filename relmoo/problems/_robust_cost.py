@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo.common import Array, Range, at, number, with_allowance
+from relmoo.common import Array, Range, at, common_size, number, with_allowance
 from relmoo.errors import InputError
 from relmoo.exact import CostModel
 from relmoo.exact.internal import (
@@ -20,32 +20,61 @@ from relmoo.exact.internal import (
     model_arguments,
     reweighted,
 )
-from relmoo.problems._base import Design, ReliabilityProblem, changed_settings
+from relmoo.problems._base import ReliabilityProblem, changed_settings
 from relmoo.problems._cost_reliability import CostReliability
 from relmoo.problems._grading import largest_gap
+from relmoo.problems._results import Design
 from relmoo.uncertainty import Interval
 from relmoo.uncertainty.internal import IntervalLike
 
 _SCORE = Range(0, 1e30)
+_PER_SUBSYSTEM = (
+    "r_min",
+    "r_max",
+    "feasibility",
+    "purchase_cost",
+    "maintenance_difficulty",
+    "failure_weight",
+    "quantity",
+)
 #: The shares of the time limit that the proof of each end of a front may take.
 _END_SHARE = 0.2
 
 
 class RobustCostReliability(CostReliability):
-    """``CostReliability`` whose cost is the worst over vague development weights.
+    """A ``CostReliability`` problem whose cost is the worst that experts' intervals allow.
 
-    The weights are the shares of ``scores``, each of which may lie anywhere in its interval. The
-    objective and the budget are both for the worst case. With up to 14 subsystems, that is exact,
-    from every corner of the scores' box. With more, the cost is a bound that no scores exceed, and
-    a solution's gap covers its slack.
+    Each subsystem has a score that may lie anywhere in an interval, and its development weight is
+    its share of the sum of the scores. The objective and the budget both apply to the cost under
+    the worst scores. With up to 14 subsystems that cost is exact, as every combination of the
+    intervals' ends is tried. With more, it is a bound that no scores exceed, and a solution's gap
+    includes the difference.
 
     Parameters
     ----------
-    scores : sequence of float or (low, high)
-        One for each subsystem, such as the result of ``relmoo.weighting.six_factor_score``.
+    scores : iterable of float or (float, float)
+        Each subsystem's score, as a number or as its lower and upper end, such as the result of
+        ``relmoo.weighting.six_factor_score``. They are from 0 to 1e30, and not all 0.
     **arguments
-        The keywords of ``CostReliability``. ``development_weight`` may be left out: it only gives
-        the ``stated_cost`` that ``describe`` reports, and is by default the midpoints' shares.
+        The keywords of ``CostReliability``. Here ``development_weight`` only sets the
+        ``stated_cost`` that ``describe`` reports. By default it is each midpoint's share.
+
+    Attributes
+    ----------
+    scores : numpy.ndarray of shape (subsystems, 2)
+        The ends of each score. The other attributes are those of ``CostReliability``.
+
+    Raises
+    ------
+    InputError
+        If a value is out of its range. The message names the subsystem.
+
+    References
+    ----------
+    Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product
+    Optimization Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and
+    Cultural-Based DMOPSO Using Crowding Distance Sorting". The worst case is relmoo's extension
+    of that model.
 
     Examples
     --------
@@ -63,7 +92,9 @@ class RobustCostReliability(CostReliability):
         self.scores = _checked_scores(scores)
         middles = self.scores.sum(axis=1)
         self._middles = None if "development_weight" in arguments else middles / middles.sum()
-        arguments.setdefault("development_weight", 1.0)
+        # If every other argument is a single number, the scores say how many subsystems there are.
+        columns = {key: arguments[key] for key in _PER_SUBSYSTEM if key in arguments}
+        arguments.setdefault("development_weight", np.ones(common_size(**columns, scores=middles)))
         super().__init__(**arguments)
         self.notes = (self._meaning(), *self.notes)
 

@@ -17,8 +17,9 @@ from relmoo.exact.internal import (
     least_cost,
     least_cost_on_structure,
 )
-from relmoo.problems._base import Design, Limit, Optimum, ReliabilityProblem, records
+from relmoo.problems._base import ReliabilityProblem
 from relmoo.problems._grading import graded, largest_gap
+from relmoo.problems._results import Design, Limit, Optimum, records
 from relmoo.systems.internal import (
     Criterion,
     MissionHazard,

@@ -1,19 +1,16 @@
 """What other packages may use of ``problems``, beside its public names. Not public."""
 
-from relmoo.problems._availability import USUAL_RANGE
-from relmoo.problems._base import (
-    Limit,
-    Optimum,
+from relmoo.problems._access import (
     allowed_range,
     design_columns,
     design_from,
     limits_of,
     optimum_of,
     recommended_design,
-    records,
     settings_of,
     with_setting,
 )
+from relmoo.problems._availability import USUAL_RANGE
 from relmoo.problems._from_systems import (
     cost_problem,
     effort_problem,
@@ -22,6 +19,7 @@ from relmoo.problems._from_systems import (
 )
 from relmoo.problems._fuzzy_fma import crisp_ratings, risks_and_costs
 from relmoo.problems._limited import LimitedProblem
+from relmoo.problems._results import Limit, Optimum, records
 from relmoo.problems._system_cost import (
     SystemCost,
     least_effort_problem,

@@ -9,7 +9,7 @@ import pytest
 import relmoo
 from relmoo import InputError
 from relmoo.problems import LowCarbon
-from relmoo.problems._base import settings_of, with_setting
+from relmoo.problems._access import settings_of, with_setting
 from tests.helpers import feasible
 
 WEIGHTS = {"carbon_weight": [0.5, 0.3, 0.2], "grey_weight": [0.2, 0.2, 0.6]}
