@@ -36,23 +36,32 @@ _CUT_SETS = 20
 class Analysis(Showable):
     """The present state of a system, of one unit of each part, and of one of each assembly.
 
-    Attributes
+    ``relmoo.analyse`` makes it. Each dictionary of figures has whichever of ``reliability``,
+    ``unreliability``, ``mtbf``, ``failure_rate``, ``availability``, ``unavailability`` and ``mttr``
+    the data define, with times in hours.
+
+    Parameters
     ----------
-    system, subsystems, assemblies
-        Each has whichever of ``reliability``, ``unreliability``, ``mtbf``, ``failure_rate``,
-        ``availability``, ``unavailability`` and ``mttr`` the data define, in hours. ``subsystems``
-        holds the parts, with the importance of one unit: ``birnbaum``, ``fussell_vesely``, ``raw``
-        and ``rrw``. An importance that is infinite or undefined is None.
-    time
-        The mission time in hours, if one was given.
-    importance_of
-        The figure of the system that the importances refer to, in words.
-    notes, warnings
-        How the table was read and what is assumed; and each guess that could change the answer.
-    cut_sets
+    system : dict
+        The figures of the system.
+    subsystems : list of dict
+        The ``name`` and the figures of one unit of each part, with its importance measures:
+        ``birnbaum``, ``fussell_vesely``, ``raw`` (risk achievement worth) and ``rrw`` (risk
+        reduction worth). A measure that is infinite or undefined is None.
+    assemblies : list of dict
+        The ``name`` and the figures of one of each assembly.
+    time : float or None
+        The mission time in hours, if there is one.
+    importance_of : str
+        The figure of the system that the importance measures refer to, in words.
+    notes : list of str
+        How the input was read, and what is assumed.
+    warnings : list of str
+        Each guess or omission that could change the answer.
+    cut_sets : list of dict
         For a fault tree, or a structure without spares, up to 20 of the most probable minimal cut
         sets, each with its ``events`` and their joint ``probability``.
-    percentiles
+    percentiles : dict
         Where parts have error factors, or a tree has random deviates: for each figure of the system
         that can be sampled, its value at the percentiles ``"1"`` to ``"99"``.
 

@@ -74,71 +74,100 @@ def allocate(
     skip_unrated: bool = False,
     strict: bool = False,
 ) -> Allocation | Comparison:
-    """Share a system's target among the parts of a table.
+    """Share a system's target among its parts, and return what each must achieve.
+
+    Give exactly one target: ``mtbf``, ``failure_rate``, ``reliability``, ``unreliability``,
+    ``availability`` or ``mttr``. A model file's own target is the default. A time or a rate may
+    also be text with a unit, such as ``"5 years"`` or ``"100 FIT"``.
 
     Parameters
     ----------
-    table
-        A data frame, or the path of a CSV, TSV, XLSX or ODS file, or of a model file
-        (``.toml``) that lists its parts with their present state. Or the path of a fault tree in
-        the Open-PSA format (``.xml``), or a list of its files.
-    method
-        A method's name, or ``"all"`` for a ``Comparison`` of those that the columns allow. Only
-        ``mttr`` has a default, which is ``"equal"``: the handbook's maintainability allocation.
-    mtbf, failure_rate, reliability, unreliability, availability, mttr, time
-        One target, in hours, per hour or as a probability; or as text with a unit, such as
-        ``"5 years"`` or ``"100 FIT"``. The mission time is needed only to convert between
-        probabilities and rates. An unreliability keeps its digits however small it is. A model
-        file's own target is the default.
-    improve
-        What an availability is reached by: ``"mtbf"``, the default, ``"mttr"`` or ``"both"``.
-    margin
-        The share of the allowed failure rate, or downtime, that is held in reserve.
-    confidence
+    table : pandas.DataFrame, str, path or list of paths
+        A parts list or an FMEA, as a data frame or as a CSV, TSV, XLSX or ODS file. Or a model file
+        (``.toml``) that lists its parts with their present state. Or a fault tree in the Open-PSA
+        format (``.xml``), which may be in several files.
+    method : str, optional
+        ``"equal"``, ``"weighted"``, ``"arinc"``, ``"agree"``, ``"feasibility"``, ``"albert"``,
+        ``"min-effort"``, ``"mettas"``, ``"rpn"``, ``"kim"`` or ``"yadav"``; or ``"all"`` to compare
+        those that the columns allow. Only the target ``mttr`` has a default, which is ``"equal"``.
+    mtbf : float or str, optional
+        The least mean time between failures, in hours, above 0.
+    failure_rate : float or str, optional
+        The most failures an hour, above 0.
+    reliability : float or str, optional
+        The least probability of lasting the mission, between 0 and 1.
+    unreliability : float or str, optional
+        The most probability of failing in the mission, from 1e-100 to below 1. Unlike a
+        reliability, it keeps its digits however small it is.
+    availability : float or str, optional
+        The least availability in the steady state, between 0 and 1.
+    mttr : float or str, optional
+        The longest mean time to repair, in hours, above 0.
+    improve : {"mtbf", "mttr", "both"}, optional
+        What changes to reach an availability; by default the MTBFs.
+    time : float or str, optional
+        The mission time in hours, above 0. It converts between probabilities and rates.
+    margin : float, default 0
+        The share of the allowed failures or downtime that is held in reserve, from 0 to below 1.
+    confidence : float, optional
         The probability, from 0.01 to 0.999, with which the system must meet its target although the
         parts' true rates are uncertain.
-    error_factor
+    error_factor : float, optional
         For parts that have none: how many times the 95th percentile of the true failure rate is
         above the stated one, from 1 to 1,000.
-    keep_present
+    keep_present : bool, default False
         Never ask less of a part than it already achieves.
-    structure
-        How the parts combine, as an object, a model file's ``structure`` table, a TOML file
-        that holds one, or a fault tree whose basic events are the parts.
-    top
+    structure : Structure, mapping or path, optional
+        How the parts combine: as an object, a model file's ``structure`` table, a TOML file that
+        holds one, or a fault tree whose basic events are the parts. By default they are in series.
+    top : str, optional
         The top gate of a fault tree that has several.
-    parts
-        For a fault tree, a data frame or a file that gives events, by name, a feasibility, a cost
-        weight or a ceiling, or marks them as fixed. The options that settle a table apply to it.
-    feasibility
-        For ``mettas``, the feasibility of parts that have none, from 0 to 1.
-    max_reliability
-        For ``mettas``, the ceiling of parts that have none in the table.
-    rating_scale
+    parts : pandas.DataFrame or path, optional
+        For a fault tree, a table that gives events, by name, a feasibility, a cost weight or a
+        ceiling, or marks them as fixed. The options that read a table apply to it.
+    feasibility : float, optional
+        For ``mettas``, the feasibility of parts that have none, from 0 (hard) to 1 (easy).
+    max_reliability : float, default 1
+        For ``mettas``, the ceiling of parts that have none, above 0 and at most 1.
+    rating_scale : float, default 10
         The top of the severity scale, for ``kim`` and ``yadav``.
-    sheet, header_row, last_row, columns, units, decimal, encoding
-        Settle an ambiguous table. ``columns`` maps fields to headers, and ``units`` to units.
-    levels
-        Where the levels of an indentured list are: ``"column"``, ``"numbers"``, ``"indent"``,
-        ``"outline"``, ``"sums"`` or ``"none"``.
-    rate_per, rate_of
-        Whether a rate is per ``"unit"``, ``"line"`` or ``"system"``, and whether it is that of
-        a ``"part"`` or a ``"mode"``.
-    merged_rates
-        Whether a rate that is merged over several parts is ``"shared"``, or holds for ``"each"``.
-    hidden_rows
-        Whether to ``"include"`` or ``"skip"`` hidden and struck-out rows.
-    ratings
+    sheet : str, optional
+        The sheet of a workbook. This and the options below are needed only where the table is
+        ambiguous, and a message then says which to give.
+    header_row : int, optional
+        The row that has the headers, counted from 1.
+    columns : mapping of str to str, optional
+        By field, its column's header or letter. An empty text leaves the field out.
+    units : mapping of str to str, optional
+        By field, its column's unit, as in ``{"failure_rate": "FIT"}``.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        A text file's encoding, such as ``"cp1250"``.
+    last_row : int, optional
+        The last row to read, counted from 1.
+    levels : {"column", "numbers", "indent", "outline", "sums", "none"}, optional
+        How an indentured list shows which assembly holds each part.
+    rate_per : {"unit", "line", "system"}, optional
+        Whether a rate is that of one unit, of its row's quantity, or of all such units.
+    rate_of : {"part", "mode"}, optional
+        Whether an FMEA's rates are those of parts or of failure modes.
+    merged_rates : {"shared", "each"}, optional
+        Whether a rate in a cell that is merged over several parts is their sum, or that of each.
+    hidden_rows : {"include", "skip"}, optional
+        Whether hidden and struck-out rows count.
+    ratings : mapping, optional
         By field, the number of each letter or word, as in ``{"occurrence": {"A": 9, "B": 7}}``.
-    skip_unrated
+    skip_unrated : bool, default False
         Leave out the parts that have no rate, with a warning.
-    strict
+    strict : bool, default False
         Raise ``InputError`` in place of any warning.
 
     Returns
     -------
     Allocation or Comparison
-        Its ``warnings`` are also issued as ``RelmooWarning``.
+        The requirements; a ``Comparison`` for ``"all"``. Its ``warnings`` are also issued
+        as ``RelmooWarning``.
 
     Raises
     ------
@@ -146,6 +175,12 @@ def allocate(
         If the table or an argument is wrong. The message names the place and the cause.
     InfeasibleError
         If fixed parts, ceilings or common causes rule the target out. The message names them.
+
+    References
+    ----------
+    The handbook methods follow MIL-HDBK-338B (1998), "Electronic Reliability Design Handbook".
+    ``mettas`` is from Mettas (2000), "Reliability allocation and optimization for complex systems".
+    The manual gives the formula and the source of each method.
 
     Examples
     --------

@@ -55,7 +55,8 @@ def allocate(
     ] = None,
     mttr: Annotated[str | None, option("H", "The target as a mean time to repair.")] = None,
     improve: Annotated[
-        str | None, option("mtbf|mttr|both", "What an availability is reached by; by default mtbf.")
+        str | None,
+        option("mtbf|mttr|both", "What changes to reach an availability; by default mtbf."),
     ] = None,
     time: Time = None,
     margin: Annotated[float, option("SHARE", "The share to hold in reserve, such as 0.1.")] = 0.0,

@@ -25,7 +25,8 @@ TableFiles = Annotated[
     ),
 ]
 ErrorFactor = Annotated[
-    float | None, option("F", "By default, a true rate's 95th percentile over the stated one.")
+    float | None,
+    option("F", "For parts that have none: the true rate's 95th percentile over the stated rate."),
 ]
 Top = Annotated[str | None, option("GATE", "The top gate of a fault tree that has several.")]
 Time = Annotated[

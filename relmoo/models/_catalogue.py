@@ -11,6 +11,7 @@ from relmoo.common import at, choice, issue_warnings, unknown
 from relmoo.errors import InputError
 from relmoo.formats import read_toml, relative_path
 from relmoo.models._kinds import KINDS, kind_named
+from relmoo.models._loaded import problem_with_model
 from relmoo.models._model import Model
 from relmoo.models._references import Tables
 from relmoo.problems.internal import optimum_of
@@ -64,7 +65,7 @@ def get_problem(name: str, **overrides: Any) -> Any:
     """
     path = case_path(name)
     with at(name):
-        return read_model(path, overrides).problem()
+        return problem_with_model(lambda: read_model(path, overrides))
 
 
 def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
@@ -112,7 +113,7 @@ def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
     (2, 200.0)
     """
     with at(os.fspath(path)):
-        return read_model(Path(path), overrides).problem()
+        return problem_with_model(lambda: read_model(Path(path), overrides))
 
 
 def all_cases() -> dict[str, Path]:

@@ -67,6 +67,8 @@ def _weights(model: CostReliabilityModel, solved: SolvedModel) -> Section:
         "failure_weight": costs.failure_weight,
     }
     blocks: list[Block] = [table_of("Weights", records(model.names, **weights))]
+    if model.robust:
+        blocks.append("These are the stated weights. The worst cost has other development weights.")
     if model.scores is None:
         blocks.append("The development weights are given in the model file.")
     else:

@@ -52,7 +52,10 @@ def _figures(view: DesignView, design: Design) -> str:
         for key in keys
         if key in design.system
     )
-    return joined(dict.fromkeys(phrases) or ["its objectives in the table"])
+    words = joined(dict.fromkeys(phrases) or ["its objectives in the table"])
+    return (
+        words.replace("a cost of", "a worst cost of") if "stated_cost" in design.system else words
+    )
 
 
 def _change(view: DesignView, design: Design) -> str:

@@ -17,23 +17,36 @@ if TYPE_CHECKING:
 class Solution(Showable):
     """Feasible designs of a problem, and how good they are known to be.
 
-    Attributes
+    ``relmoo.solve`` makes it.
+
+    Parameters
     ----------
-    X, F
-        Designs and their objectives, one a row, in order of the first objective. For a problem
-        with ``vars=``, each design is a dictionary.
-    status
-        ``"optimal"`` if that is proven for X and F, else ``"best-found"``. Continuous reliabilities
-        are proven to a relative 1e-7, and their fronts point by point.
-    gap
+    problem : pymoo.core.problem.Problem
+        The problem that was solved.
+    X : ndarray
+        The designs, one a row, in order of the first objective. For a problem with ``vars=``, each
+        design is a dictionary.
+    F : ndarray
+        Their objectives, row for row.
+    status : {"optimal", "best-found"}
+        Whether X and F are proven to be optimal. Continuous reliabilities are proven to a relative
+        1e-7, and their fronts point by point.
+    gap : float or None
         For one objective, a proven bound on its excess over the optimum, relative to the optimum
         (absolute if that is 0). For the solver's own front where it is not proven, the largest such
         excess of a point's unreliability over the least that its other objectives allow. None if
         there is no bound, and for any other front.
-    recommended
+    recommended : ndarray
         One feasible design: the best compromise, or the method's own allocation if it has one.
-    algorithm
-        The pymoo algorithm after its run, or None for the problem's own solver.
+    algorithm : pymoo.core.algorithm.Algorithm or None
+        The algorithm after its run, or None for the problem's own solver.
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> solution = relmoo.solve(relmoo.get_problem("cnc-machine-tool"), n_points=20)
+    >>> solution.status, solution.X.shape, solution.F.shape
+    ('optimal', (20, 5), (20, 2))
     """
 
     problem: Any = field(repr=False)
@@ -45,7 +58,19 @@ class Solution(Showable):
     algorithm: Any = field(default=None, repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return one row for each design: its objectives, then its variables."""
+        """Return the designs as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each design, with its objectives and then its variables.
+
+        Examples
+        --------
+        >>> import relmoo
+        >>> list(relmoo.solve(relmoo.get_problem("cnc-machine-tool")).to_frame().columns)
+        ['cost', 'unreliability', 'S1', 'S2', 'S3', 'S4', 'S5']
+        """
         import pandas as pd
 
         variables = variables_of(self.problem)
