@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from relmoo.common import watched
 from relmoo.experiments._analysis import Analysis
 from relmoo.experiments._figures import Figures
 from relmoo.experiments._frames import COLUMNS, StudyFrames, frame_of
@@ -87,7 +88,8 @@ class StudyResult(StudyFrames):
         ...     print(result.report(folder).name)
         report.html
         """
-        write_report(study_report(self, baseline), Path(folder))
+        with watched("Writing the report"):
+            write_report(study_report(self, baseline), Path(folder))
         return Path(folder) / "report.html"
 
     def _repr_html_(self) -> str:

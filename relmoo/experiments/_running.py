@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relmoo.common import at, count, issue_warnings, remove_drafts
+from relmoo.common import at, count, issue_warnings, remove_drafts, watched
 from relmoo.experiments._agreement import warn_of_disagreement
 from relmoo.experiments._plan import Pair, Plan, importing_from, reference_front
 from relmoo.experiments._result import StudyResult, load_results
@@ -182,7 +182,8 @@ def run_study(
     report
         Whether to write the report, tables and figures beside the store.
     progress
-        Called after each run with the share that is done.
+        Called after each run with the share that is done. By default a terminal or a notebook
+        shows the progress.
     reuse
         Whether to count stored runs that other code made, such as an earlier relmoo or an earlier
         version of your own. Otherwise they stay in the store, and are run again.
@@ -199,7 +200,8 @@ def run_study(
     ['done', 'done']
     """
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as folder:
-        run_missing(study, Path(folder), jobs, scheduler, progress, reuse)
+        with watched("Running") if progress is None else nullcontext(progress) as advance:
+            run_missing(study, Path(folder), jobs, scheduler, advance, reuse)
         result = load_results(folder)
         if report and out is not None:
             result.report(folder)

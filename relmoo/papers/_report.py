@@ -54,12 +54,17 @@ def _number(value: float | None, result: Result, row: dict[str, Any]) -> str:
     return "–" if value is None else f"{value:.{decimals + bool(decimals)}f}"
 
 
+def _has_other_like(row: dict[str, Any]) -> bool:
+    """Tell whether the paper's own result, as we compute it, is not the value that it gives."""
+    like = row["like_for_like"]
+    return like is not None and bool(abs(like - float(row["printed"])) > row["tolerance"])
+
+
 def _figures(result: Result, row: dict[str, Any]) -> list[str]:
     """Return the printed value, ours and their difference. An improvement shows its like."""
     printed = row["printed"]
-    if row["like_for_like"] is not None:
-        like = _number(row["like_for_like"], result, row)
-        printed += "" if like.startswith(printed) else f" ({like})"
+    if _has_other_like(row):
+        printed += f" ({_number(row['like_for_like'], result, row)})"
     share = None if row["verdict"] == "agrees" else row["relative_difference"]
     return [printed, _number(row["ours"], result, row), _percent(share)]
 
@@ -130,10 +135,11 @@ def _opening(ledger: Ledger) -> list[str | TextTable]:
     for result in (result for result in ledger.results() if result.is_main):
         if row := next((row for row in result.rows if row["verdict"] == "improved on"), None):
             ours, like = (_number(row[key], result, row) for key in ("ours", "like_for_like"))
+            printed = f"; it prints {row['printed']}" if _has_other_like(row) else ""
             blocks.append(
                 f"Improved on, by {_percent(abs(row['relative_difference']), '')}: {result.what}. "
                 f"Ours is {ours}, from the {row['basis']}. Computed in the same way, the paper's "
-                f"own result is {like}; it prints {row['printed']}."
+                f"own result is {like}{printed}."
             )
     return blocks
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from relmoo.common import choice
+from relmoo.common import choice, watched
 from relmoo.papers._ledger import Ledger
 from relmoo.papers._report import report_of
 from relmoo.reports import Report
@@ -49,7 +49,8 @@ def reproduce(*papers: str, seed: int = 0) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    ledgers = _ledgers(papers, seed, lambda share: None)
+    with watched("Recomputing") as progress:
+        ledgers = _ledgers(papers, seed, progress)
     return pd.DataFrame([row for ledger in ledgers for row in ledger.rows()])
 
 

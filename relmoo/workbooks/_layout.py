@@ -8,7 +8,7 @@ from relmoo.tables import Unit
 FORMAT = 1
 MARGINS, CHART, ASSUMPTIONS, MODEL = "Margins", "Chart", "Assumptions", "Model"
 STRUCTURE, CALCULATION, LIFE = "Structure", "Calculation", "Life"
-#: A sheet is known by its first cell, so that it may be renamed.
+#: A sheet is known by its title, so that it may be renamed.
 TITLES = {
     MARGINS: "Predicted values against the requirements",
     ASSUMPTIONS: "What the margins and the verdict rest on",

@@ -19,7 +19,7 @@ from relmoo.models.internal import Source
 from relmoo.systems.internal import System
 from relmoo.tables import Sheet, TableOptions, read_sheets, text_of, with_unit, written
 from relmoo.workbooks import _layout as layout
-from relmoo.workbooks._margins_sheet import VALUE_COLUMN, descriptions, shown_figures
+from relmoo.workbooks._margins_sheet import descriptions, shown_figures
 from relmoo.workbooks._record import check_sum
 from relmoo.workbooks._specification import Figures, Specification
 from relmoo.workbooks._stored import (
@@ -33,6 +33,8 @@ from relmoo.workbooks._verification import part_records, predicted_system, syste
 
 #: A number that was saved again with fifteen digits is the same to this share.
 _SAME = 1e-9
+#: A user may put a heading of their own above a sheet's title, which stays within so many rows.
+_TITLE_ROWS = 10
 
 
 @dataclass(frozen=True)
@@ -142,11 +144,13 @@ class _Margins:
         methods = list(self._own.required)
         if len(methods) == 1:
             return methods[0]
-        rows = [row for row in range(self._top) if self._sheet.text(row, 0) == layout.METHOD]
-        if not rows:
-            raise InputError(f"sheet {self._sheet.name!r} names no method. {ALLOCATE_AGAIN}")
-        with at(place(self._sheet, rows[0], VALUE_COLUMN)):
-            return choice("method", self._sheet.text(rows[0], VALUE_COLUMN).lower(), methods)
+        for row in range(self._top):
+            texts = self._sheet.texts(row)
+            filled = [column for column, text in enumerate(texts) if text]
+            if len(filled) > 1 and texts[filled[0]] == layout.METHOD:
+                with at(place(self._sheet, row, filled[1])):
+                    return choice("method", texts[filled[1]].lower(), methods)
+        raise InputError(f"sheet {self._sheet.name!r} names no method. {ALLOCATE_AGAIN}")
 
     def _typed(self, measure: str) -> Array:
         """Return the predictions in hours, per hour or as probabilities, with NaN for blanks."""
@@ -206,7 +210,8 @@ def _live_sheets(sheets: Sequence[Sheet]) -> dict[str, Sheet]:
     found: dict[str, Sheet] = {}
     names = {title: name for name, title in layout.TITLES.items()}
     for sheet in sheets:
-        if sheet.rows and (name := names.get(sheet.text(0, 0))):
+        texts = (text for row in sheet.rows[:_TITLE_ROWS] for text in map(text_of, row))
+        if name := next((names[text] for text in texts if text in names), None):
             if name in found:
                 raise InputError(
                     f"the sheets {found[name].name!r} and {sheet.name!r} are copies. Only one "

@@ -175,7 +175,7 @@ def _dress_margins(book: Any, sheet: Any, margins: MarginsSheet, methods: list[s
     for column, width in enumerate(margins.widths()):
         sheet.set_column(column, column, width)
     sheet.set_row(VERDICT_ROW, 2 * _LINE_HEIGHT)
-    sheet.set_row(HEADER_ROW, 4 * _LINE_HEIGHT)
+    sheet.set_row(HEADER_ROW, 3.5 * _LINE_HEIGHT)
     sheet.autofilter(HEADER_ROW, 0, last, right)
     sheet.freeze_panes(first, VALUE_COLUMN)
     sheet.repeat_rows(HEADER_ROW)
