@@ -43,7 +43,7 @@ def allocate_system(
 
 def importances_of(method: str, system: System) -> Array:
     """Return each node's chance that its failure fails the system, as the method takes it."""
-    if not METHODS[method].uses_importance:
+    if not METHODS[method].uses_importance or system.is_fault_tree:
         return np.ones(len(system.tree))
     return np.asarray(np.nan_to_num(system.needed("importance", system.free), nan=1))
 

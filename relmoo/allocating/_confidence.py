@@ -21,7 +21,7 @@ from relmoo.solving import solve
 from relmoo.systems.internal import Criterion, Percentile, Spread, Tangent
 
 #: The percentile ends within this share below the target, far less than the error of sampling.
-_TOLERANCE = 2e-4
+_TOLERANCE, _FINEST_TOLERANCE, _MOST_EXTRA_CONFIDENCE = 2e-4, 1e-8, 0.002
 #: The tangent turns in so many rounds, and is only scaled in the others.
 _TURNING_ROUNDS, _MOST_ROUNDS = 6, 40
 #: Beyond this the percentile is taken not to respond to a change of the tangent's scale.
@@ -67,13 +67,22 @@ def _trial(
     return _sampled(inputs, percentile, hazards, shares)
 
 
+def _tolerance(trial: Trial, level: float) -> float:
+    """Where the true figure hardly varies, a small step in it is a large one in confidence."""
+    lower = float(np.quantile(trial.samples, level - _MOST_EXTRA_CONFIDENCE))
+    step = 1 - lower / trial.value if trial.value else 0
+    return min(max(step, _FINEST_TOLERANCE), _TOLERANCE)
+
+
 def _confident_design(
     method: Method, inputs: AllocationInputs, percentile: Percentile, plain: Trial
 ) -> Trial:
     """Start from the plain allocation. The result's percentile never passes the target."""
     allowed, trial, met = percentile.allowed, plain, None
-    aim, last = allowed * (1 - _TOLERANCE / 2), (math.nan, math.nan)
+    last = math.nan, math.nan
     for done in range(_MOST_ROUNDS):
+        tolerance = _tolerance(trial, percentile.level)
+        aim = allowed * (1 - tolerance / 2)
         if done < _TURNING_ROUNDS:
             tangent = percentile.tangent(trial.hazards * inputs.importance, trial.value)
             scale = math.log(tangent.scale * allowed / aim)
@@ -88,7 +97,7 @@ def _confident_design(
         if trial.value <= allowed:
             met = trial if met is None or trial.value > met.value else met
             # A method that stops at the present state leaves the percentile below the target.
-            if trial.value >= allowed * (1 - _TOLERANCE) or np.array_equal(
+            if trial.value >= allowed * (1 - tolerance) or np.array_equal(
                 trial.hazards, before.hazards
             ):
                 return trial

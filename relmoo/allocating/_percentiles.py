@@ -41,6 +41,15 @@ def in_percentiles(criterion: Criterion, samples: Array) -> Percentiles:
     return _of(np.array([criterion.in_own_terms(figure) for figure in samples.tolist()]))
 
 
+def _warn_of_both(system: System, has_deviates: Array, messages: Messages) -> None:
+    if "error_factor" in system.data:
+        has_both = has_deviates & ~np.isnan(system.data.values("error_factor"))
+        if names := [shown(system.tree.labels[node]) for node in np.flatnonzero(has_both)]:
+            messages.warn(
+                f"An error factor is not used where the tree gives a deviate: {listed(names)}."
+            )
+
+
 def state_spread(spread: Spread, size: int, messages: Messages) -> None:
     system = spread.system
     if not np.isnan(system.error_factors).all():
@@ -49,7 +58,9 @@ def state_spread(spread: Spread, size: int, messages: Messages) -> None:
             "median, and a 95th percentile that is its error factor times higher. Parts are "
             "independent, and the units of one part share one rate."
         )
-    if system.deviates is not None:
+    has_deviates = system.deviates is not None and system.deviates.is_uncertain.any()
+    if system.deviates and has_deviates:
+        _warn_of_both(system, system.deviates.is_uncertain, messages)
         messages.note(
             "For the percentiles, each random deviate of the tree is sampled, and events that "
             "share a parameter share its sample. A requirement replaces the mean of its deviate."
@@ -57,7 +68,7 @@ def state_spread(spread: Spread, size: int, messages: Messages) -> None:
     messages.note(f"Percentiles and confidences are sampled, at {size:,} points with a fixed seed.")
     if spread.is_unstated.any():
         names = (shown(system.tree.labels[node]) for node in np.flatnonzero(spread.is_unstated))
-        tell = messages.note if system.deviates else messages.warn
+        tell = messages.note if has_deviates else messages.warn
         tell(
             f"The rates of {listed(names)} count as certain, because they have no error factor. "
             "Give them one with --error-factor."

@@ -176,11 +176,10 @@ def allocate(
     InfeasibleError
         If fixed parts, ceilings or common causes rule the target out. The message names them.
 
-    References
-    ----------
-    The handbook methods follow MIL-HDBK-338B (1998), "Electronic Reliability Design Handbook".
-    ``mettas`` is from Mettas (2000), "Reliability allocation and optimization for complex systems".
-    The manual gives the formula and the source of each method.
+    Notes
+    -----
+    The manual's page on allocating from a spreadsheet gives the rule of each method, and a report
+    gives its formula. ``relmoo.problems.MinimumEffort`` has the source of ``min-effort``.
 
     Examples
     --------

@@ -10,7 +10,7 @@ from relmoo.models._designs import DesignTable
 from relmoo.models._effort import MinimumEffortModel
 from relmoo.models._fault_trees._designs import design_tree
 from relmoo.models._fault_trees._event_data import EventTable
-from relmoo.models._fault_trees._exporting import SystemExport
+from relmoo.models._fault_trees._exporting import SystemExport, no_tree
 from relmoo.models._fault_trees._systems import FaultTree
 from relmoo.models._fields import Judgements
 from relmoo.models._firmness import analyse_uncertainty, evidence_of
@@ -49,6 +49,7 @@ __all__ = [
     "effort_sweep",
     "evidence_of",
     "locate",
+    "no_tree",
     "rates_at",
     "read_case",
     "read_model",

@@ -129,6 +129,5 @@ def _files(result: Allocation | Comparison, target: Target) -> dict[str, str | b
         "allocation.csv": records_file(labelled("subsystems")),
         "allocation.xlsx": workbook(sheets),
     }
-    if isinstance(result, Allocation):
-        found["allocation.xml"] = allocation_tree(result, origin_of(result))
+    found["allocation.xml"] = allocation_tree(result, origin_of(result))
     return {**found, **({"assemblies.csv": records_file(assemblies)} if assemblies else {})}

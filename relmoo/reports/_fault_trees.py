@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from relmoo.allocating import Allocation, Analysis
+from relmoo.allocating import Allocation, Analysis, Comparison
 from relmoo.allocating.internal import Origin, ReadTree, importances_of, present_mission
-from relmoo.models.internal import SystemExport
+from relmoo.models.internal import SystemExport, no_tree
 from relmoo.reports._charts import mark
 from relmoo.reports._document import Chart, TextTable
 from relmoo.reports._text import column
@@ -43,7 +43,9 @@ def analysis_tree(analysis: Analysis, origin: Origin) -> str:
     return SystemExport(origin.system, target, analysis.subsystems).text(title)
 
 
-def allocation_tree(allocation: Allocation, origin: Origin) -> str:
+def allocation_tree(allocation: Allocation | Comparison, origin: Origin) -> str:
+    if isinstance(allocation, Comparison):
+        return no_tree(f"The requirements for {origin.name}", "several methods are compared")
     assert origin.target is not None
     title = f"The requirements for {origin.name} by the {allocation.method} method"
     if origin.fault_tree:

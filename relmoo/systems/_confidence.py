@@ -83,6 +83,8 @@ class Percentile(_Derived):
         return self._recent[key]
 
     def _sampled(self, hazards: Array) -> Array:
+        if self.spread.of_tree is not None:
+            return self.spread.of_tree.system_hazards(hazards)
         plain, system = self._plain, self.mission.system
         batches = self.spread.batches(self.mission, hazards, self.size)
         units = system.tree.copies * system.tree.is_part

@@ -1,6 +1,6 @@
 """Samples of what the parts' failure rates may truly be, given the rates that are stated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from statistics import NormalDist
 
@@ -10,7 +10,7 @@ from relmoo.common import Array, Range
 from relmoo.errors import InputError
 from relmoo.systems._compiled import nodes_of
 from relmoo.systems._mission import Mission, Operation
-from relmoo.systems._system import System
+from relmoo.systems._system import Samples, System
 
 ERROR_FACTOR = Range(1, 1000)
 MAX_UNCERTAIN_PARTS = 20_000
@@ -23,6 +23,8 @@ _SEED = 0
 _BATCH = 2**20
 #: A unit with a larger hazard fails for certain.
 _MOST_HAZARD = 600.0
+#: Keeps a sample of 0 or 1 from ruling the spread of an event's logarithms.
+_WIDEST_LOGARITHM = 10.0
 
 
 def sample_size(work: float) -> int:
@@ -44,7 +46,7 @@ def work_of(system: System) -> int:
 
 
 class Spread:
-    """Each part's true rate is lognormal about the stated one, unless the system has ``deviates``.
+    """Each part's true rate is lognormal about the stated one. A fault tree samples itself.
 
     Parts are independent, and all units of a part share one draw. The samples are always the same.
     """
@@ -56,7 +58,6 @@ class Spread:
         factors = np.nan_to_num(system.error_factors, nan=1)
         if system.deviates is not None:
             self.is_unstated &= ~system.deviates.is_uncertain
-            factors[system.deviates.is_uncertain] = 1
         self._sigmas = system.tree.is_part * np.log(factors) / _SIGMAS_OF_AN_ERROR_FACTOR
         self._uncertain = np.flatnonzero(self._sigmas)
 
@@ -89,37 +90,28 @@ class Spread:
         return factors
 
     @cached_property
-    def _deviated(self) -> Callable[[Array], Array] | None:
-        deviates = self.system.deviates
-        return deviates.sampler(np.random.default_rng(_SEED), self.size) if deviates else None
+    def of_tree(self) -> Samples | None:
+        deviates, random = self.system.deviates, np.random.default_rng(_SEED)
+        return deviates.sampled(self._sigmas, random, self.size) if deviates else None
 
     def batches(self, mission: Mission, hazards: Array, size: int) -> Iterator[tuple[Array, Array]]:
         """Yield rows of the rates' factors and of the mission's true hazards, so many in all."""
-        stated = (
-            self._deviated(hazards)
-            if self._deviated
-            else np.broadcast_to(hazards, (size, len(hazards)))
-        )
         is_worn = mission.target.has_mission and (self.system.shapes != 1).any()
         step = max(_BATCH // len(hazards), 1)
         for start in range(0, size, step):
-            rows = slice(start, min(start + step, size))
-            factors = self._factors[rows]
+            factors = self._factors[start : min(start + step, size)]
             if isinstance(mission, Operation):
                 yield factors, np.log1p(factors * np.expm1(hazards))
             else:
                 growth = factors**self.system.shapes if is_worn else factors
-                yield factors, np.minimum(stated[rows] * growth, _MOST_HAZARD)
+                yield factors, np.minimum(hazards * growth, _MOST_HAZARD)
 
     def logarithms(self, mission: Mission, hazards: Array) -> tuple[Array, Array]:
         """Return the mean and the deviation of ln(true hazard / stated hazard), by node."""
-        is_worn = mission.target.has_mission and not isinstance(mission, Operation)
-        means, sigmas = (
-            np.zeros(len(hazards)),
-            self._sigmas * (self.system.shapes if is_worn else 1),
-        )
-        if self._deviated is not None:
+        if self.of_tree is not None:
             tiny = np.finfo(float).tiny
-            logs = np.log(self._deviated(hazards).clip(tiny) / hazards.clip(tiny)).clip(-10, 10)
-            means, sigmas = logs.mean(axis=0), np.hypot(sigmas, logs.std(axis=0))
-        return means, sigmas
+            logs = np.log(self.of_tree.hazards(hazards).clip(tiny)) - np.log(hazards.clip(tiny))
+            logs = logs.clip(-_WIDEST_LOGARITHM, _WIDEST_LOGARITHM)
+            return logs.mean(axis=0), logs.std(axis=0)
+        is_worn = mission.target.has_mission and not isinstance(mission, Operation)
+        return np.zeros(len(hazards)), self._sigmas * (self.system.shapes if is_worn else 1)

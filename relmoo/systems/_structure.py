@@ -37,8 +37,9 @@ class Structure:
     """The structure function of a system: which sets of working parts make it work.
 
     Parts are numbered from 0 and fail independently, and a part that appears twice is one part.
-    Make a structure with one of the class methods. It is split into independent modules, and
-    compiled once into binary decision diagrams, which are evaluated exactly.
+    Make a structure with one of the class methods. It is split into independent modules by the
+    method of Dutuit and Rauzy (1996), and compiled once into binary decision diagrams, which are
+    evaluated exactly.
 
     Parameters
     ----------
@@ -49,10 +50,6 @@ class Structure:
     ----------
     n_parts : int
         The number of parts.
-
-    References
-    ----------
-    Dutuit and Rauzy (1996), "A linear-time algorithm to find modules of fault trees".
 
     Examples
     --------

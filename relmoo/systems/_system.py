@@ -42,15 +42,25 @@ class PartData(Protocol):
         """Word the message for a value that is needed but missing."""
 
 
+class Samples(Protocol):
+    """What a design's stated hazards may truly be."""
+
+    def hazards(self, design: Array) -> Array:
+        """Return a row of the nodes' true hazards for each sample."""
+
+    def system_hazards(self, design: Array) -> Array:
+        """Return the system's true hazard in each sample."""
+
+
 class Deviates(Protocol):
-    """Uncertainty that a file states in its own way, as a fault tree does."""
+    """Samples a system whose file has its own laws and uncertainties, as a fault tree's does."""
 
     @property
     def is_uncertain(self) -> Array:
-        """Marks the nodes that it covers."""
+        """Marks the nodes whose uncertainty the file states."""
 
-    def sampler(self, random: np.random.Generator, size: int) -> Callable[[Array], Array]:
-        """Return what turns a design's stated hazards into so many rows of true ones."""
+    def sampled(self, sigmas: Array, random: np.random.Generator, size: int) -> Samples:
+        """``sigmas`` are those of the logarithms of the rates that the file takes as certain."""
 
 
 @dataclass(frozen=True)

@@ -251,6 +251,50 @@ def test_a_confidence_on_a_tree(method, level, tmp_path):
     assert (tops(a, b, c, d, e) <= 0.01).mean() == near(level)
 
 
+def test_error_factors_on_a_tree_apply_to_rates_and_once_for_a_group(tmp_path):
+    gates = {"top": gate("or", gate("and", "a", "b"), "worn")}
+    pumps = group("g", "beta-factor", "ab", call("exponential", 1e-4, TIME), {2: 0.05})
+    path = write(tmp_path, gates, {"worn": call("Weibull", 1e4, 3.0, 0.0, TIME)}, pumps)
+
+    def top(scale, rate):
+        worn, pump = draws([3, 3]).T
+        either = -np.expm1(-1000 * rate * pump)
+        survives = np.exp(-((1000 * worn / scale) ** 3)) * (1 - 0.05 * either)
+        return 1 - survives * (1 - (0.95 * either) ** 2)
+
+    for percent, value in (
+        relmoo.analyse(path, 1000, error_factor=3).percentiles["unreliability"].items()
+    ):
+        assert (top(1e4, 1e-4) <= value).mean() == near(int(percent) / 100)
+    options = {"unreliability": 0.005, "time": 1000, "confidence": 0.9, "error_factor": 3}
+    worn, pump, _ = relmoo.allocate(path, "arinc", **options).subsystems
+    assert (top(worn["weibull_scale"], pump["failure_rate"]) <= 0.005).mean() == near(0.9)
+
+
+def test_an_uncertain_common_cause_factor_counts(tmp_path):
+    pumps = group("g", "beta-factor", "ab", 0.01, {2: lognormal(0.05, 3.0)})
+    path = write(tmp_path, {"top": gate("and", "a", "b")}, {}, pumps)
+    parts = pd.DataFrame({"Event": ["g"], "Error factor": [1]})
+    result = relmoo.allocate(path, "arinc", unreliability=1e-4, confidence=0.9, parts=parts)
+    pump, beta = result.subsystems[0]["unreliability"], 0.05 * about_its_mean([3])
+    assert (1 - (1 - beta * pump) * (1 - ((1 - beta) * pump) ** 2) <= 1e-4).mean() == near(0.9)
+    assert "error factor is not used" in result.warnings[0]
+
+
+def test_a_figure_that_hardly_varies():
+    result = relmoo.allocate(
+        BASIC,
+        "min-effort",
+        mtbf=5000,
+        confidence=0.9,
+        error_factor=1.001,
+        columns={"error_factor": ""},
+    )
+    assert (values(result, "failure_rate") * draws([1.001] * 4) @ UNITS <= 1 / 5000).mean() == near(
+        0.9
+    )
+
+
 def test_the_command_repeats_and_says_the_price(cli):
     BASIC.to_csv("plant.csv", index=False)
     command = ["allocate", "plant.csv", "--method", "arinc", "--mtbf", 1200, "--confidence", 0.9]

@@ -127,6 +127,33 @@ def test_cost_weights_from_a_frame_with_a_default_for_the_rest(tmp_path):
     assert found == pytest.approx({"a": 7.5e-7, "b": 2.5e-7}, rel=1e-5)
 
 
+def test_agree_leaves_the_importances_to_the_tree(tmp_path):
+    parts = pd.DataFrame({"Event": list(PRESENT), "Modules": [1, 2, 3], "Importance": 0.5})
+    result = relmoo.allocate(
+        write(tmp_path, COOLING, PRESENT), "agree", unreliability=1e-3, parts=parts
+    )
+    top = trees.probability(trees.failing_states(COOLING, PRESENT), required(result))
+    assert top == pytest.approx(1e-3)
+    assert "importances are not used" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"Event": ["a", "b"], "Fixed": ["yes", "no"]}, "different values"),
+        ({"Event": ["power"], "Min unreliability": [0.2]}, "0.2 is above the event's present"),
+        ({"Event": ["power"], "Fixed": ["no"]}, "several events or groups are called 'power'"),
+    ],
+)
+def test_faults_in_the_table_of_events(columns, message, tmp_path):
+    name = "power" if "several" in message else "pumps"
+    path = write(tmp_path, COOLING, {"power": 0.01}, group(name, "MGL", "ab", 0.1, {2: 0.1}))
+    with pytest.raises(relmoo.InputError, match=message):
+        relmoo.allocate(
+            path, "mettas", unreliability=0.01, feasibility=0.5, parts=pd.DataFrame(columns)
+        )
+
+
 def test_feasibility_is_a_default_for_a_sheet_too():
     parts = pd.DataFrame({"Item": ["A", "B"], "Reliability": [0.9, 0.8]})
     stated = relmoo.allocate(parts.assign(Feasibility=[0.9, 0.4]), "mettas", reliability=0.9)
@@ -254,6 +281,7 @@ def test_without_a_mission_the_tree_takes_the_readers_time(reader, cli):
     "case",
     [
         "alloc-bridge-cost",
+        "alloc-life-support",
         "cnc-machine-tool",
         "rrap-bridge",
         "rap-nonseries-7x5",
@@ -292,3 +320,30 @@ def test_a_tree_is_written_with_its_requirements(reader, tmp_path, cli):
     assert reader("out/allocation.xml", 77) == pytest.approx(2e-3, rel=1e-5)
     message = cli("allocate", "out/allocation.xml", "--method", "equal", *options, status=2).err
     assert "this is an input" in message
+
+
+@READERS
+def test_a_converted_unit_is_written_in_hours(reader, tmp_path, cli):
+    more = (
+        '<define-parameter name="rate" unit="fit"><float value="1e4"/></define-parameter>'
+        f'<define-parameter name="hours">{TIME}</define-parameter>'
+    )
+    law = call("exponential", '<parameter name="rate"/>', '<parameter name="hours"/>')
+    path = write(tmp_path, {"top": gate("or", "a", "b")}, {"a": law, "b": 0.0}, more)
+    cli("analyse", path, "--time", 1000, "--out", "out")
+    assert reader("out/analysis.xml", 1) == pytest.approx(-math.expm1(-0.01), rel=1e-5)
+
+
+def test_a_comparison_leaves_no_earlier_tree(tmp_path, cli):
+    for method in ("equal", "all"):
+        cli(
+            "allocate",
+            write(tmp_path, COOLING, PRESENT),
+            "--method",
+            method,
+            "--unreliability",
+            0.01,
+            "--out",
+            "out",
+        )
+    assert "define-gate" not in Path("out/allocation.xml").read_text(encoding="utf-8")

@@ -82,6 +82,13 @@ def test_events_that_are_certain_or_impossible(tmp_path):
     assert [own["events"] for own in found.cut_sets] == [["a", "b"]]
 
 
+def test_a_negated_certain_event_leaves_exactly_nothing(tmp_path):
+    path = write(tmp_path, {"top": gate("and", "a", gate("not", "b"))}, {"a": 0.5, "b": 1.0})
+    found = relmoo.analyse(path)
+    assert found.system["unreliability"] == 0
+    assert [row["fussell_vesely"] for row in found.subsystems] == [None, None]
+
+
 def test_tiny_probabilities_keep_their_digits(tmp_path):
     gates = {"top": gate("and", gate("xor", "a", "b"), gate("not", "c"), "d")}
     found = relmoo.analyse(write(tmp_path, gates, {"a": 1e-30, "b": 2e-30, "c": 1e-20, "d": 1e-40}))

@@ -318,6 +318,7 @@ FAULTS = [
         with_event(use("p"), parameter("p", use("q")) + parameter("q", use("p"))),
         "cycle: 'p' → 'q' → 'p'",
     ),
+    (with_event('<system-mission-time unit="years"/>'), "the mission time is in hours"),
     (with_event(use("p")), "line 5: the parameter 'p' is not defined"),
     (with_group("MGL", "ab", 0.1, {3: 0.1}), "has the level 3"),
     (with_group("MGL", "abc", 0.1, {3: 0.1}), "no factor for the level 2"),

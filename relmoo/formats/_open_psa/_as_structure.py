@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from relmoo.common import shown, unknown
+from relmoo.common import listed, shown, unknown
 from relmoo.errors import InputError
 from relmoo.formats._open_psa._definitions import Definition
 from relmoo.formats._open_psa._model import FaultTreeModel
@@ -29,6 +29,9 @@ class NameMatcher:
         candidates = [self._exact.get(name) for name in names]
         candidates += [self._loose.get(key) for key in map(loosely, names) if key]
         return next((min(found) for found in candidates if found and len(found) == 1), None)
+
+    def is_ambiguous(self, name: str) -> bool:
+        return len(self._exact.get(name) or self._loose.get(loosely(name), ())) > 1
 
 
 def refuse_negation(model: FaultTreeModel, use: str) -> None:
@@ -58,6 +61,11 @@ def _parts_of(events: Sequence[Definition], parts: Sequence[str]) -> dict[str, s
                 "itself as the input, with --parts"
             )
         position = matcher.position(event.name, event.element.label, event.element.needed("name"))
+        if position is None and matcher.is_ambiguous(event.name):
+            raise event.element.error(
+                f"the event {shown(event.name)} could stand for several parts; give it the whole "
+                "name of one as its label"
+            )
         if position is None:
             raise event.element.error(
                 f"the event has no part: {unknown('part', event.name, parts)}"
@@ -77,6 +85,8 @@ def structure_of(model: FaultTreeModel, parts: Sequence[str]) -> Structure:
     refuse_negation(model, "a structure")
     refuse_settled_top(model)
     names = _parts_of(logic.events, parts)
+    if idle := [shown(part) for event, part in names.items() if event in logic.idle]:
+        model.messages.note(f"House events leave these parts without effect: {listed(idle)}.")
     taken = set(names.values())
     if absent := [part for part in parts if part not in taken]:
         raise InputError(f"{model.paths[0]}: the part {shown(absent[0])} does not appear in it")

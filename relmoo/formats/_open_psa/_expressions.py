@@ -59,10 +59,6 @@ _TAGS = (*_OTHERS, *LAWS, *DEVIATES, *_WITH_ONE, *_WITH_TWO, *_WITH_MANY)
 Scope = tuple[str, ...]
 
 
-def hours_in(unit: str) -> float:
-    return _IN_HOURS.get(unit.strip(), 1.0)
-
-
 def _constant(element: Element) -> float:
     text = element.needed("value")
     if not _NUMBER.fullmatch(text):
@@ -103,6 +99,8 @@ class Expressions:
         self.uses_time = self.uses_deviates = self.uses_histogram = self.uses_bad_restart = False
         #: The parameters in other units than hours, and whether every use was converted.
         self.other_units: dict[str, bool] = {}
+        #: The laws that have an argument converted to hours.
+        self.converted: dict[Element, Law] = {}
 
     def _referred_to(self, element: Element, scope: Scope) -> Iterator[Definition]:
         for own in element.walk():
@@ -132,10 +130,13 @@ class Expressions:
 
     def law_of(self, element: Element, scope: Scope) -> Law | None:
         """Return the law that an evaluated expression is, also by way of parameters."""
+        return self._laws.get(self._followed(element, scope))
+
+    def _followed(self, element: Element, scope: Scope) -> Element:
         while element.tag == PARAMETER:
             parameter = self._definitions.referred_to(element, scope)
             element, scope = parameter.element.content[0], parameter.containers
-        return self._laws.get(element)
+        return element
 
     def _value(self, element: Element, scope: Scope) -> Value:
         tag = element.tag
@@ -146,8 +147,10 @@ class Expressions:
         if tag == "pi":
             return math.pi
         if tag == MISSION_TIME:
+            if (unit := self._unit(element, scope)) not in ("", "hours"):
+                raise element.error(f"the mission time is in hours, and not in {unit}")
             self.uses_time = True
-            return self._time / hours_in(self._unit(element, scope))
+            return self._time
         if tag == PARAMETER:
             parameter = self._definitions.referred_to(element, scope)
             if self._unit(element, scope) in _IN_HOURS:
@@ -194,8 +197,7 @@ class Expressions:
     def _law(self, element: Element, scope: Scope) -> Value:
         forms = LAWS[element.tag]
         children = _arguments(element, list(forms))
-        last = children[-1]
-        is_hourly = last.tag == MISSION_TIME and self._unit(last, scope) not in _IN_HOURS
+        is_hourly = self._followed(children[-1], scope).tag == MISSION_TIME
         value_of = self._in_hours if is_hourly else self._value
         function, form = forms[len(children)]
         values = self._checked(element, [value_of(child, scope) for child in children], form)
@@ -205,6 +207,8 @@ class Expressions:
                 raise element.error("a test takes longer than the time between tests")
             self.uses_bad_restart |= bool(np.any(bad_restart))
         self._laws[element] = law = Law(element.tag, values)
+        if is_hourly and any(self._unit(child, scope) in _IN_HOURS for child in children):
+            self.converted[element] = law
         return law.probability
 
     def _deviate(self, element: Element, scope: Scope) -> Value:

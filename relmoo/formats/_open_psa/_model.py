@@ -78,6 +78,7 @@ class FaultTreeModel:
             )
         self.paths = list({path.resolve(): path for path in paths}.values())
         self.messages, self.has_deviates = Messages(), False
+        self.converted: dict[Element, Law] = {}
         self.roots = [read_xml(path, self.messages) for path in self.paths]
         self.definitions = definitions = Definitions(self.roots, self.messages)
         gates = definitions.of_kind(GATE)
@@ -149,7 +150,7 @@ class FaultTreeModel:
         hours = HOURS_A_YEAR if time is None else time
         values = Expressions(self.definitions, hours)
         found = self._estimates(values, self.messages)
-        self.has_deviates = values.uses_deviates
+        self.has_deviates, self.converted = values.uses_deviates, values.converted
         self._tell(values, time)
         return found, hours if values.uses_time else None
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relmoo.formats._open_psa._definitions import Definition
-from relmoo.formats._open_psa._expressions import MISSION_TIME, hours_in
+from relmoo.formats._open_psa._expressions import MISSION_TIME
 from relmoo.formats._open_psa._laws import Law
 from relmoo.formats._open_psa._model import FaultTreeModel, expression_holder
 from relmoo.formats._open_psa._xml import Element, xml_text
@@ -94,7 +94,9 @@ def rewritten(
 
     def copied(element: Element) -> Element:
         if element.tag == MISSION_TIME and time is not None:
-            return constant(time / hours_in(element.attributes.get("unit", "")))
+            return constant(time)
+        if element in model.converted:
+            return law_element(model.converted[element])
         children = [copied(child) for child in element.children if child not in dropped]
         if element in new:
             children = [own for own in children if own.tag in ("label", "attributes")]

@@ -17,9 +17,9 @@ _ANY_MISSION, _ANY_AVAILABILITY = Target("reliability", 0.5), Target("availabili
 def _system_of(solved: SolvedModel) -> tuple[System, list[dict[str, float]]] | None:
     """Return the system with a row for each part. A subsystem's copies repeat its row."""
     rows, model = solved.design.subsystems, solved.model
-    if isinstance(model, SystemModel):
-        return model.system, rows
     copies = [getattr(row, "copies", None) for row in getattr(model, "subsystems", ())]
+    if isinstance(model, SystemModel) and not any(copies):
+        return model.system, rows
     if any(copies):
         pairs = zip(rows, copies, strict=True)
         rows = [row | {"name": name} for row, names in pairs for name in names or [row["name"]]]

@@ -1,7 +1,8 @@
-"""A fault tree's random deviates, as samples of its events' hazards."""
+"""Samples of a fault tree's events, from its random deviates and from error factors."""
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,61 +18,77 @@ def _as_hazards(probabilities: Array) -> Array:
     return hazard(1 - fails, fails)
 
 
+def _times(estimate: Estimate, factor: Array | float) -> Estimate:
+    """Multiply the failure rate, or the probability where there is no law."""
+    if (law := estimate.law) is None:
+        return replace(estimate, probability=estimate.probability * factor)
+    law = law.with_parameter(law.parameter / factor if law.wears_out else law.parameter * factor)
+    return replace(estimate, probability=law.probability, law=law)
+
+
+def _required(mean: Estimate, sample: Estimate, probability: float) -> Estimate:
+    """Scale the samples by the factor that brings their mean estimate to the probability."""
+    if not np.ndim(sample.probability) or not mean.probability > 0:
+        return replace(sample, probability=probability)
+    if mean.law and sample.law and (present := float(mean.law.parameter)):
+        parameter = required_parameter(mean.law, probability)
+        if math.isfinite(parameter):
+            return _times(
+                sample, present / parameter if mean.law.wears_out else parameter / present
+            )
+    return replace(sample, probability=sample.probability * (probability / mean.probability))
+
+
+@dataclass(frozen=True, eq=False)
+class EventSamples:
+    """With ``means``, a design has a hazard for each estimate, and scales its samples.
+
+    ``top`` gives the top's probability from estimates.
+    """
+
+    samples: Sequence[Estimate]
+    means: Sequence[Estimate] | None
+    top: Callable[[Sequence[Estimate]], Array]
+    size: int
+
+    def _of(self, design: Array) -> Sequence[Estimate]:
+        if self.means is None:
+            return self.samples
+        return list(map(_required, self.means, self.samples, (-np.expm1(-design)).tolist()))
+
+    def hazards(self, design: Array) -> Array:
+        columns = [np.broadcast_to(own.probability, self.size) for own in self._of(design)]
+        return _as_hazards(np.stack(columns, axis=-1))
+
+    def system_hazards(self, design: Array) -> Array:
+        return np.broadcast_to(_as_hazards(np.asarray(self.top(self._of(design)))), self.size)
+
+
+@dataclass(frozen=True, eq=False)
 class EventDeviates:
-    """The deviates of a system that stays as it is, whose parts ``probabilities`` tells."""
+    """``owners`` has the estimate of each part of a system; see ``EventSamples`` for the rest."""
 
-    def __init__(
-        self,
-        model: FaultTreeModel,
-        time: float | None,
-        probabilities: Callable[[Sequence[Estimate]], Array],
-    ) -> None:
-        self._model, self._time, self._probabilities = model, time, probabilities
-
-    def _sampled(self, random: np.random.Generator, size: int) -> list[Estimate]:
-        return self._model.sampled(self._time, random, size)
+    model: FaultTreeModel
+    time: float | None
+    owners: Array
+    means: Sequence[Estimate] | None
+    top: Callable[[Sequence[Estimate]], Array]
 
     @cached_property
     def is_uncertain(self) -> Array:
-        few = np.atleast_2d(self._probabilities(self._sampled(np.random.default_rng(0), 64)))
-        return np.asarray((few != few[0]).any(axis=0))
+        if not self.model.has_deviates:
+            return np.zeros(len(self.owners), dtype=bool)
+        few = self.model.sampled(self.time, np.random.default_rng(0), 2)
+        is_sampled = [any(map(np.ndim, (own.probability, *own.shares))) for own in few]
+        return np.asarray(np.array(is_sampled)[self.owners])
 
-    def sampler(self, random: np.random.Generator, size: int) -> Callable[[Array], Array]:
-        rows = _as_hazards(self._probabilities(self._sampled(random, size)))
-        return lambda hazards: np.broadcast_to(rows, (size, len(hazards)))
+    def sampled(self, sigmas: Array, random: np.random.Generator, size: int) -> EventSamples:
+        from scipy.special import ndtri
 
-
-def _side_by_side(estimates: Sequence[Estimate]) -> Array:
-    return np.stack(np.broadcast_arrays(*(own.probability for own in estimates)), axis=-1)
-
-
-class RequiredDeviates(EventDeviates):
-    """The deviates of a system with a part for each estimate, whose requirement scales them."""
-
-    def __init__(
-        self, model: FaultTreeModel, time: float | None, means: Sequence[Estimate]
-    ) -> None:
-        super().__init__(model, time, _side_by_side)
-        self._means = means
-
-    def sampler(self, random: np.random.Generator, size: int) -> Callable[[Array], Array]:
-        return _Scaled(self._means, self._sampled(random, size), size)
-
-
-class _Scaled:
-    def __init__(self, means: Sequence[Estimate], sampled: Sequence[Estimate], size: int) -> None:
-        self._pairs, self._size = list(zip(means, sampled, strict=True)), size
-
-    def __call__(self, hazards: Array) -> Array:
-        rows = np.tile(-np.expm1(-hazards), (self._size, 1))
-        for position, (mean, sample) in enumerate(self._pairs):
-            required = float(rows[0, position])
-            if not np.ndim(sample.probability) or not mean.probability:
-                continue
-            parameter = required_parameter(mean.law, required) if mean.law else math.nan
-            if mean.law and sample.law and math.isfinite(parameter) and mean.law.parameter:
-                scaled = sample.law.parameter * (parameter / mean.law.parameter)
-                rows[:, position] = sample.law.with_parameter(scaled).probability
-            else:
-                rows[:, position] = sample.probability * (required / mean.probability)
-        return _as_hazards(rows)
+        samples = self.model.sampled(self.time, random, size)
+        # Each estimate takes the same even spread of values, in an order of its own.
+        scores = ndtri((np.arange(size) + 0.5) / size)
+        for owner, sigma in dict(zip(self.owners.tolist(), sigmas.tolist(), strict=True)).items():
+            if sigma and not np.ndim(samples[owner].probability):
+                samples[owner] = _times(samples[owner], np.exp(sigma * random.permutation(scores)))
+        return EventSamples(samples, self.means, self.top, size)

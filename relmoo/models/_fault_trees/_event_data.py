@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from relmoo.common import Array, Messages, at, complements, listed, shown, unknown
+from relmoo.common import Array, Messages, at, complements, first, listed, shown, unknown
 from relmoo.errors import InputError
 from relmoo.formats import Estimate, FaultTreeModel, NameMatcher
 from relmoo.models._sheets._data import RANGES, SHEET_FIELDS, SheetData
@@ -43,8 +43,10 @@ class EventTable:
             if other and other.kind == "basic-event" and other not in model.logic.events:
                 elsewhere.append(shown(name))
             elif position is None:
-                known = [own for spellings in names for own in spellings]
+                known = dict.fromkeys(own for spellings in names for own in spellings)
                 place = table.place(row, table.column(key))
+                if any(own.is_ambiguous(name) for own in matchers):
+                    raise InputError(f"{place}: several events or groups are called {shown(name)}")
                 raise InputError(f"{place}: {unknown('basic event', name, known)}")
             else:
                 rows[position].append(row)
@@ -53,9 +55,11 @@ class EventTable:
         self.data = SheetData(table, rows)
         self.fixed = np.zeros(len(owners), dtype=bool)
         if "fixed" in table:
-            self.fixed[self.data.owner[np.array(table.flags("fixed"), dtype=bool)]] = True
+            flags = np.array(table.flags("fixed"), dtype=float)
+            is_blank = [not table.text(row, table.column("fixed")) for row in table.rows]
+            self.fixed = self.data.one_each("fixed", np.where(is_blank, np.nan, flags)) == 1
 
-    def ceilings(self) -> Array:
+    def ceilings(self, present: Array) -> Array:
         """Return the highest reliabilities, which may be given as the least unreliabilities."""
         found = np.full(len(self.fixed), np.nan)
         if "max_reliability" in self.table:
@@ -63,6 +67,11 @@ class EventTable:
         if "min_unreliability" in self.table:
             cells = self.table.numbers("min_unreliability", RANGES["unreliability"], set())
             floors = self.data.one_each("min_unreliability", np.array(cells, dtype=float))
+            if (node := first((floors > present) & ~self.fixed)) is not None:
+                raise InputError(
+                    f"{self.data.place(node, 'min_unreliability')}: {floors[node]:.9g} is above "
+                    f"the event's present probability, {present[node]:.9g}"
+                )
             found = np.fmin(found, complements(floors))
         return found
 
@@ -95,7 +104,7 @@ class EventData:
             return np.array([estimate.probability for estimate in self._estimates])
         with at(self._file):
             if field == "max_reliability":
-                return self._table.ceilings()
+                return self._table.ceilings(self.values("unreliability"))
             return self._table.data.values(field)
 
     def _has_row(self, node: int) -> bool:

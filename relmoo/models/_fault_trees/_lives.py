@@ -13,6 +13,8 @@ from relmoo.systems.internal import MissionReliability, mtbf_of
 #: The logarithm of a rate, or of a Weibull scale, is searched within this of 0.
 _WIDEST_SEARCH = 230.0
 _PRECISION = 1e-14
+#: A hazard whose reliability is exactly 0 as a float, which a negation needs.
+_CERTAIN = 800.0
 
 
 def required_parameter(law: Law, probability: float) -> float:
@@ -44,6 +46,9 @@ class EventLives(MissionReliability):
     @classmethod
     def of(cls, probabilities: Array, laws: Sequence[Law | None]) -> "EventLives":
         return cls(np.full(len(probabilities), np.nan), probabilities, laws)
+
+    def relative_hazard(self, duty_cycle: Array) -> Array:
+        return np.where(self.unreliability == 1, _CERTAIN, super().relative_hazard(duty_cycle))
 
     def _figures(self, parameters: Sequence[float]) -> dict[str, Array]:
         wears_out = np.array([bool(law and law.wears_out) for law in self.laws])

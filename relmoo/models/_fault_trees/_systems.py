@@ -4,7 +4,7 @@ To analyse it, each way in which members of a common-cause group fail together i
 own. To allocate, a group's factors stay as they are, so its members share one requirement.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ from relmoo.formats import (
     refuse_settled_top,
     rewritten,
 )
-from relmoo.models._fault_trees._deviates import EventDeviates, RequiredDeviates
+from relmoo.models._fault_trees._deviates import EventDeviates
 from relmoo.models._fault_trees._event_data import EventData, EventTable
 from relmoo.models._fault_trees._lives import EventLives
 from relmoo.systems import Structure
@@ -93,6 +93,12 @@ class FaultTree:
         gates, top = self._gates({})
         return logic_structure(gates, [event.name for event in self._events], top)
 
+    def _top(self, estimates: Sequence[Estimate]) -> Array:
+        return self._structure.failure_probability(self.probabilities(estimates).clip(0, 1))
+
+    def _deviates(self, owners: Iterable[int], means: Sequence[Estimate] | None) -> EventDeviates:
+        return EventDeviates(self.model, self.time, np.array(list(owners)), means, self._top)
+
     def to_analyse(self) -> System:
         own = [self.estimates[event.estimate] for event in self._events]
         laws = [None if estimate.shares else estimate.law for estimate in own]
@@ -113,9 +119,7 @@ class FaultTree:
             (EventLives.of(self.probabilities(self.estimates), laws),),
             self._structure,
             is_fault_tree=True,
-            deviates=EventDeviates(self.model, self.time, self.probabilities)
-            if self.model.has_deviates
-            else None,
+            deviates=self._deviates([event.estimate for event in self._events], None),
         )
 
     @cached_property
@@ -151,6 +155,10 @@ class FaultTree:
                 "The members of a common-cause group share one requirement, which covers all their "
                 "causes and is paid for once. The group's factors stay as they are."
             )
+        if table and "importance" in table.table:
+            self.messages.warn(
+                "The importances are not used, as the tree tells whether an event fails the system."
+            )
         sources = [event.estimate for event in self._events]
         return System(
             Tree(names),
@@ -159,9 +167,7 @@ class FaultTree:
             (EventLives.of(probabilities, [own.law for own in self.estimates]),),
             self._tied(names, sources) if self.has_groups else self._structure,
             is_fault_tree=True,
-            deviates=RequiredDeviates(self.model, self.time, self.estimates)
-            if self.model.has_deviates
-            else None,
+            deviates=self._deviates(range(len(names)), self.estimates),
         )
 
     @cached_property
