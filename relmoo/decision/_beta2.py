@@ -5,6 +5,9 @@ from numpy.typing import ArrayLike
 
 from relmoo.common import Array, array, normalised
 
+#: Stands for a mean of 0 in a divisor. That design is the best in every objective.
+_NO_MEAN = 1e-300
+
 
 def beta2(F: ArrayLike) -> Array:
     r"""Return the Pareto reliability index of each design on a front.
@@ -42,8 +45,9 @@ def beta2(F: ArrayLike) -> Array:
 
 
 def unchecked_beta2(F: Array) -> Array:
-    unit = normalised(F, F)
-    index: Array = unit.std(axis=1) / np.maximum(unit.mean(axis=1), 1e-300)
+    """Return ``beta2`` of objectives that are known to be a table of finite floats."""
+    scaled = normalised(F, F)
+    index: Array = scaled.std(axis=1) / np.maximum(scaled.mean(axis=1), _NO_MEAN)
     return index
 
 

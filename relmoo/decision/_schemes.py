@@ -9,7 +9,7 @@ from relmoo.common import NON_NEGATIVE, Array, choice, column, labels
 from relmoo.errors import InputError
 from relmoo.uncertainty import Intuitionistic
 
-#: Eq. 17, the usual arithmetic operator, and Eq. 16 as the paper prints it.
+#: The ways to merge ratings: Eq. 17, the usual arithmetic operator, and Eq. 16 as printed.
 OPERATORS = ("geometric", "arithmetic", "arithmetic-printed")
 
 
@@ -71,14 +71,15 @@ def aggregate_ratings(
 def aggregate_ends(ends: Array, weights: Array, operator: str) -> Array:
     """Merge ratings that are given as (schemes, attributes, four ends)."""
     power = (weights / weights.sum())[:, None]
-    product, dual = (ends**power).prod(axis=1), 1 - ((1 - ends) ** power).prod(axis=1)
-    yes = product if operator == "geometric" else dual
-    no = product if operator == "arithmetic" else dual
-    return np.hstack([yes[:, :2], no[:, 2:]])
+    product = (ends**power).prod(axis=1)
+    dual = 1 - ((1 - ends) ** power).prod(axis=1)
+    membership = product if operator == "geometric" else dual
+    non_membership = product if operator == "arithmetic" else dual
+    return np.hstack([membership[:, :2], non_membership[:, 2:]])
 
 
 def accuracy(ends: Array) -> Array:
-    """Eq. 18, for rows of four interval ends."""
+    """Return the score of Eq. 18, for rows of a membership [a, b] and a non-membership [c, d]."""
     a, b, c, d = ends.T
     score: Array = (a + b * (1 - a - c) + b + a * (1 - b - d)) / 2
     return score

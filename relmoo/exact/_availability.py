@@ -19,7 +19,7 @@ from relmoo.systems.internal import Blocks
 _SAFETY = 1e-12
 
 
-class Found(NamedTuple):
+class RatesAndRepairs(NamedTuple):
     """Rows of the failure rates and then the repair times, and their largest relative gap."""
 
     variables: Array
@@ -27,7 +27,10 @@ class Found(NamedTuple):
 
 
 class AvailabilitySolver:
-    """``costs`` are those of the parts' rates and then their repair times. Limits are on -ln A."""
+    """Finds designs for limits on the system's "downtime", which is -ln A.
+
+    ``costs`` are those of the parts' failure rates, and then of their repair times.
+    """
 
     def __init__(self, costs: PowerCosts, blocks: Blocks, duty_cycles: Array) -> None:
         self._costs, self._blocks, self._parts = costs, blocks, blocks.tree.is_part
@@ -35,9 +38,11 @@ class AvailabilitySolver:
 
     @property
     def is_convex(self) -> bool:
+        """Whether the problem is convex, so that its designs have a bound."""
         return self._blocks.is_convex_with_repair
 
     def unit_downtimes(self, variables: Array) -> Array:
+        """Return the -ln A of one unit of each node, for rows of variables."""
         rates, repairs = np.split(variables, 2, axis=1)
         hazards = np.zeros((len(variables), len(self._parts)))
         hazards[:, self._parts] = np.log1p(self._duty_cycles * rates * repairs)
@@ -55,6 +60,7 @@ class AvailabilitySolver:
         return self.downtime(np.stack([self._costs.highest, self._costs.lowest]), False)[0]
 
     def can_reach(self, limit: float) -> bool:
+        """Tell whether the best rates and repair times meet a limit."""
         return bool(self._ends()[1] <= with_allowance(limit))
 
     def _solved(self, limits: Array) -> tuple[Priced, Array]:
@@ -62,10 +68,8 @@ class AvailabilitySolver:
         costs, (present, best) = self._costs, self._ends()
         is_met = present <= with_allowance(limits)
         is_between = ~is_met & (best < limits * (1 - _SAFETY))
-        x, log_prices = (
-            np.where(is_met[:, None], costs.highest, costs.lowest),
-            np.zeros(len(limits)),
-        )
+        x = np.where(is_met[:, None], costs.highest, costs.lowest)
+        log_prices = np.zeros(len(limits))
         if is_between.any():
             aims = limits[is_between] * (1 - _SAFETY)
             x[is_between], log_prices[is_between] = least_cost(costs, self.downtime, aims)
@@ -76,17 +80,17 @@ class AvailabilitySolver:
             return np.full(len(limits), -np.inf)
         return cost_bounds(self._costs, self.downtime, found, limits, in_logarithms=True)
 
-    def cheapest(self, limits: Array) -> Found:
+    def cheapest(self, limits: Array) -> RatesAndRepairs:
+        """Return the cheapest design for each limit."""
         found, is_between = self._solved(limits)
         if not is_between.any():
-            return Found(found.x, 0.0)
+            return RatesAndRepairs(found.x, 0.0)
         between = Priced(found.x[is_between], found.log_prices[is_between])
         floors = self._bounds(between, with_allowance(limits[is_between]))
         if (floors <= 0).any():
-            return Found(found.x, np.inf)
-        return Found(
-            found.x, max(float((self._costs(between.x).sum(axis=1) / floors).max()) - 1, 0)
-        )
+            return RatesAndRepairs(found.x, np.inf)
+        ratios = self._costs(between.x).sum(axis=1) / floors
+        return RatesAndRepairs(found.x, max(float(ratios.max()) - 1, 0))
 
     def _affordable(self, limit: float, budget: float) -> float:
         """Return the lowest limit that the budget pays for, given that it pays for this one."""
@@ -106,18 +110,21 @@ class AvailabilitySolver:
             root, step = min(root + step, high), 2 * step
         return float(np.exp(root))
 
-    def most_available(self, limit: float, budget: float) -> Found:
+    def most_available(self, limit: float, budget: float) -> RatesAndRepairs:
+        """Return the most available design within the budget, which must pay for the limit."""
         limits = np.array([self._affordable(limit, budget)])
         found, is_between = self._solved(limits)
         if not is_between[0]:
-            return Found(found.x, 0.0)
+            return RatesAndRepairs(found.x, 0.0)
         # What the budget has beyond the bound buys at most this much, at the design's price.
-        gain = (with_allowance(budget) - self._bounds(found, limits)[0]) / np.exp(
-            found.log_prices[0]
+        unspent = with_allowance(budget) - self._bounds(found, limits)[0]
+        gain = unspent / np.exp(found.log_prices[0])
+        return RatesAndRepairs(
+            found.x, max(gain, 0) / (limits[0] - gain) if gain < limits[0] else np.inf
         )
-        return Found(found.x, max(gain, 0) / (limits[0] - gain) if gain < limits[0] else np.inf)
 
-    def front(self, limit: float, budget: float, n_points: int) -> Found:
+    def front(self, limit: float, budget: float, n_points: int) -> RatesAndRepairs:
+        """Return designs at equal steps, from the cheapest for the limit up to the budget."""
         ends = min(limit, self._ends()[0]), self._affordable(limit, budget)
         if ends[0] <= with_allowance(ends[1]):
             return self.cheapest(np.array(ends[:1]))

@@ -1,13 +1,15 @@
 """Shares a budget among continuous reliabilities, for many designs at once.
 
 Each step is Newton's on "every variable gains as much for its cost as any other", in the
-logarithm of the distance to the pole. Off series that finds local optima only.
+logarithm of the distance to the pole. Unless the system is in series, that finds only a local
+optimum.
 """
 
 import numpy as np
 
 from relmoo.common import Array
 from relmoo.exact._clock import has_passed
+from relmoo.exact._common import TINY
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, aimed_at
 from relmoo.systems.internal import circuit_of, hazard
 
@@ -17,10 +19,10 @@ PRECISION = 1e-12
 #: The step of the differences that give a cost's slope and bend, and the most bend believed.
 _DIFFERENCE = 1e-4
 _MOST_BEND = 1e3
+#: Steps shorter than this end the search.
 _CONVERGED = 1e-9
 #: A variable that turns back takes shorter steps, and otherwise longer ones again.
 _SLOWER, _FASTER = 0.7, 1.1
-_TINY = 1e-300
 #: The range of the logarithm of a multiplier.
 _LEVELS = (-690.0, 600.0)
 
@@ -43,30 +45,31 @@ def balanced(
         level = _LEVELS[0] if column == COST else _LEVELS[1]
         return Designs(end + np.zeros(units.shape), units), np.full(len(units), np.exp(level))
     low, high = -np.log(model.high - pole), -np.log(model.reachable - pole)
-    u = -np.log(model.at_ceiling(start, column, ceiling, _FIRST_PRECISION).q - pole)
-    damping, last = np.ones(u.shape), np.zeros(u.shape)
+    depth = -np.log(model.at_ceiling(start, column, ceiling, _FIRST_PRECISION).q - pole)
+    # The depth grows as a variable nears its pole.
+    damping, last = np.ones(depth.shape), np.zeros(depth.shape)
     for _ in range(steps):
-        room = np.exp(-u)
+        room = np.exp(-depth)
         q = np.clip(pole + room, model.reachable, model.high)
-        H, gain = hazard_slopes(model, q, units)
-        gain = np.maximum(gain * room, _TINY)
+        hazards, gain = hazard_slopes(model, q, units)
+        gain = np.maximum(gain * room, TINY)
         spent, outlay, bend = _cost_slopes(model, room, price)
         stiffness = (bend + 1 + (units - 1) * room / q) / damping
         merit = np.log(gain) - np.log(outlay)
-        weight, value = (gain, H) if column == HAZARD else (outlay, spent.sum(axis=1))
-        value = np.maximum(value, _TINY)
-        wanted = value * (np.log(value) - np.log(np.maximum(aimed_at(ceiling), _TINY)))
-        least, most = np.maximum(low - u, -1), np.minimum(high - u, 1)
+        weight, value = (gain, hazards) if column == HAZARD else (outlay, spent.sum(axis=1))
+        value = np.maximum(value, TINY)
+        wanted = value * (np.log(value) - np.log(np.maximum(aimed_at(ceiling), TINY)))
+        least, most = np.maximum(low - depth, -1), np.minimum(high - depth, 1)
         levels = _level(
             merit, stiffness, least, most, weight, wanted if column == HAZARD else -wanted
         )
         step = np.clip((merit - levels[:, None]) / stiffness, least, most)
         damping = np.where(step * last < 0, damping * _SLOWER, np.minimum(damping * _FASTER, 1))
-        u, last = u + step, step
+        depth, last = depth + step, step
         if np.abs(step).max() < _CONVERGED or has_passed(deadline):
             break
-    q = np.where(u >= high - PRECISION, model.reachable, pole + np.exp(-u))
-    q = np.where(u <= low + PRECISION, model.high, q)
+    q = np.where(depth >= high - PRECISION, model.reachable, pole + np.exp(-depth))
+    q = np.where(depth <= low + PRECISION, model.high, q)
     designs = model.at_ceiling(Designs(q, units), column, ceiling, PRECISION)
     return designs, np.exp(levels.clip(*_LEVELS))
 
@@ -77,7 +80,7 @@ def hazard_slopes(model: ContinuousModel, q: Array, units: Array) -> tuple[Array
     works, fails, importance = circuit_of(model.structure).run(1 - parts, parts, gradient=True)
     summed = np.zeros(q.shape[::-1])
     np.add.at(summed, model.variable_of, importance.T)
-    slope = summed.T * units * q ** (units - 1) / np.maximum(works, np.sqrt(_TINY))[:, None]
+    slope = summed.T * units * q ** (units - 1) / np.maximum(works, np.sqrt(TINY))[:, None]
     return hazard(works, fails), slope
 
 
@@ -89,7 +92,7 @@ def _cost_slopes(model: ContinuousModel, room: Array, price: Array) -> tuple[Arr
         price * model.curve(np.minimum(model.pole + centre * np.exp(shift), 1))
         for shift in (_DIFFERENCE, 0, -_DIFFERENCE)
     )
-    outlay = np.maximum((after - before) / (2 * _DIFFERENCE), _TINY)
+    outlay = np.maximum((after - before) / (2 * _DIFFERENCE), TINY)
     curvature = (after - 2 * middle + before) / _DIFFERENCE**2
     spent = (
         middle if (centre == room).all() else price * model.curve((model.pole + room).clip(0, 1))
@@ -113,8 +116,9 @@ def _level(
         middle = (low + high) // 2
         above = excess(middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)
-    a, b = excess(low), excess(high)
-    share = np.clip(a, 0, np.maximum(a - b, 0)) / np.maximum(a - b, _TINY)
+    at_low = excess(low)
+    fall = at_low - excess(high)
+    share = np.clip(at_low, 0, np.maximum(fall, 0)) / np.maximum(fall, TINY)
     level = knots[rows, low] + share * (knots[rows, high] - knots[rows, low])
     # With every variable at its top and the budget unspent, the budget has no price.
-    return np.where((a <= 0) & (most.max(axis=1) <= PRECISION), _LEVELS[0], level)
+    return np.where((at_low <= 0) & (most.max(axis=1) <= PRECISION), _LEVELS[0], level)

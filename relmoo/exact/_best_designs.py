@@ -8,7 +8,9 @@ from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._balance import PRECISION, balanced
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
 
-#: A design that improves on the best by this share is worth a local search, of so many steps.
+#: No proof is finer than this, which is well above the float error of a design's figures.
+_LEAST_TOLERANCE = 10 * ROUNDING
+#: A design that improves on the best by this share is worth a local search with these steps.
 _WORTH_POLISHING = 1e-5
 _POLISHING_STEPS = 60
 
@@ -60,7 +62,7 @@ class BestDesigns:
 
     def to_beat(self) -> Array:
         """Return the value of the goal that each case still looks for designs at or below."""
-        tolerance = np.maximum(self.cases.tolerance, 10 * ROUNDING)
+        tolerance = np.maximum(self.cases.tolerance, _LEAST_TOLERANCE)
         own = with_allowance(self.cases.ceilings[:, self.cases.goal])
         return np.asarray(np.minimum(own, np.nextafter(self.values * (1 - tolerance), -np.inf)))
 
@@ -72,7 +74,7 @@ class BestDesigns:
         return np.asarray(ceilings[cases])
 
     def try_out(self, cases: Array, designs: Designs, multiplier: Array) -> None:
-        """Make a feasible design of each case's most promising optimum of an estimate."""
+        """Offer each case's most promising candidate, after moving it onto its ceiling."""
         model, goal = self.model, self.cases.goal
         designs = Designs(designs.q.clip(model.reachable, model.high), designs.units)
         figures, ceilings = model.figures(designs), self.ceilings(cases)

@@ -13,22 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._common import TINY
 from relmoo.exact._continuous_model import COST, HAZARD, HUGE_COST, ContinuousModel, Designs
 from relmoo.exact._underestimates import Underestimate
 from relmoo.systems.internal import hazard
 
 #: A sum's float error is at most this share of its terms, and a little more for each part.
 _NOISE = 1e-12
-_NOISE_A_PART = 8 * np.finfo(float).eps
+_NOISE_PER_PART = 8 * np.finfo(float).eps
 #: Boxes are widened by this share of ln Q, which covers the error of exp() and log().
 _PADDING = 1e-14
 #: A secant is of use if lowering it costs less than this share of its fall.
 _USEFUL_SAG = 0.25
 #: Costs are cut off at this multiple of what is spare, which keeps the multipliers in scale.
 _COST_REACH = 8
+#: The search for the best multiplier takes these steps, and one more as the variables double.
 _MULTIPLIER_STEPS = 7
-_MULTIPLIERS = (1e-100, 1e200)
-_TINY = 1e-300
+_MULTIPLIER_RANGE = (1e-100, 1e200)
 
 
 class Boxes(NamedTuple):
@@ -89,13 +90,16 @@ def _lowered(values: Array, has_shape: Array | bool = True) -> Array:
 
 
 class BoxTable:
-    """The nodes of a batch of boxes. ``ceilings`` has a row for each box."""
+    """The costs at the nodes of a batch of boxes, and which intervals are still open.
+
+    ``ceilings`` has a row for each box. ``alone`` counts each variable's parts that are in series.
+    """
 
     def __init__(
         self, model: ContinuousModel, boxes: Boxes, ceilings: Array, alone: Array, intervals: int
     ) -> None:
         self._model, self._boxes, self._ceilings = model, boxes, ceilings
-        self._noise = _NOISE + _NOISE_A_PART * len(model.variable_of)
+        self._noise = _NOISE + _NOISE_PER_PART * len(model.variable_of)
         counts = boxes.fewest + np.arange((boxes.most - boxes.fewest).max() + 1)[:, None, None]
         self._counts = np.minimum(counts, boxes.most)
         low = np.exp((boxes.low - _PADDING * (1 - boxes.low)) / self._counts)
@@ -128,7 +132,7 @@ class BoxTable:
         """Return nodes at equal ratios from the pole, with each interval's middle between them."""
         model, shares = self._model, np.linspace(0, 1, intervals + 1)[:, None, None, None]
         ends = np.where(high > model.reachable, np.maximum(low, model.reachable), low), high
-        near, far = (np.maximum(end - model.pole, _TINY) for end in ends)
+        near, far = (np.maximum(end - model.pole, TINY) for end in ends)
         q = np.empty((2 * intervals + 1, *low.shape))
         q[::2] = np.clip(model.pole + near * np.exp(shares * np.log(far / near)), low, high)
         q[0], q[-1] = low, high
@@ -137,6 +141,7 @@ class BoxTable:
         return q
 
     def _lowered_cost(self, q: Array) -> Array:
+        """Return the nodes of a broken line that lies below each variable's cost."""
         curve = self._model.curve
         cost = np.minimum(curve(q.reshape(-1, q.shape[-1])).reshape(q.shape), HUGE_COST)
         has_shape = np.zeros(1, dtype=bool)
@@ -152,9 +157,9 @@ class BoxTable:
 
     def _rule_out(self, scores: Array, slack: Array) -> None:
         """Close the intervals that add more than the slack to the least sum of scores."""
-        is_dear = scores > (scores.min(axis=2) + slack[:, None])[..., None]
-        is_dear = is_dear.reshape(*self._is_open.shape[:3], -1)
-        self._is_open &= ~(is_dear[..., :-1] & is_dear[..., 1:])
+        is_costly = scores > (scores.min(axis=2) + slack[:, None])[..., None]
+        is_costly = is_costly.reshape(*self._is_open.shape[:3], -1)
+        self._is_open &= ~(is_costly[..., :-1] & is_costly[..., 1:])
 
     @property
     def has_counts(self) -> bool:
@@ -163,7 +168,7 @@ class BoxTable:
     def charge(self, prices: Array, credit: Array | float) -> None:
         """Add the resources at these prices to the cost, less a credit for each box.
 
-        With the ceilings' worth as the credit, that makes no design within them dearer.
+        With the ceilings' worth as the credit, that makes no design within them costlier.
         """
         charges = self._model.uses(self._counts) @ prices
         charges -= np.reshape(credit, (-1, 1)) / self._model.size
@@ -229,9 +234,9 @@ class BoxTable:
         budget = self._ceilings[:, COST]
         best, best_bound = np.ones(len(budget)), np.full(len(budget), -np.inf)
         for _ in range(_MULTIPLIER_STEPS + len(hazards[0]).bit_length()):
-            saving = np.maximum(cheap.hazard - safe.hazard, _TINY)
+            saving = np.maximum(cheap.hazard - safe.hazard, TINY)
             with np.errstate(over="ignore"):
-                multiplier = ((safe.cost - cheap.cost) / saving).clip(*_MULTIPLIERS)
+                multiplier = ((safe.cost - cheap.cost) / saving).clip(*_MULTIPLIER_RANGE)
             vertex = self._vertex(self._cost + multiplier[:, None, None] * hazards, hazards)
             if goal == HAZARD:
                 bound = vertex.hazard + (vertex.cost - budget) / multiplier
@@ -255,7 +260,7 @@ class BoxTable:
             part, whole = self._ceilings[:, COST] - cheap.cost, safe.cost - cheap.cost
         else:
             part, whole = cheap.hazard - allowed, cheap.hazard - safe.hazard
-        whole = np.maximum(whole, _TINY)
+        whole = np.maximum(whole, TINY)
         share = (np.clip(part, 0, whole) / whole)[:, None]
         first, second = self._designs(cheap.picks), self._designs(safe.picks)
         share = np.where(first.units == second.units, share, share.round())
@@ -266,9 +271,8 @@ class BoxTable:
         """Return the boxes around their open intervals, and which of them have any left."""
         boxes, is_open = self._boxes, self._is_open
         nodes = self._by_box(self._log_Q[::2], barred=False).reshape(*is_open.shape[:3], -1)
-        low = (
-            np.where(is_open, nodes[..., :-1], np.inf).min(axis=(2, 3)).clip(boxes.low, boxes.high)
-        )
+        low = np.where(is_open, nodes[..., :-1], np.inf).min(axis=(2, 3))
+        low = low.clip(boxes.low, boxes.high)
         high = np.where(is_open, nodes[..., 1:], -np.inf).max(axis=(2, 3)).clip(low, boxes.high)
         has_count = np.asarray(is_open.any(axis=3))
         fewest = boxes.fewest + has_count.argmax(axis=2)
@@ -278,9 +282,11 @@ class BoxTable:
 
 
 def _picked(table: Array, picks: Array) -> Array:
+    """Return the entry that is picked from the last axis, by box and variable."""
     starts = np.arange(0, table.size, table.shape[2]).reshape(picks.shape)
     return np.asarray(table.ravel()[starts + picks])
 
 
 def _range(table: Array) -> Array:
+    """Return how far the finite entries differ along the last axis."""
     return np.asarray(np.where(table < np.inf, table, -np.inf).max(axis=2) - table.min(axis=2))

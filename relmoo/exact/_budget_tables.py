@@ -15,8 +15,8 @@ from relmoo.exact._stages import Stage
 from relmoo.exact._surrogate import Surrogate, falling_steps, lower_hull
 
 #: Every stage loses up to one cell to rounding, so the grid grows with the stages.
-_CELLS_A_STAGE = 24
-_CELLS = (32, 8192)
+_CELLS_PER_STAGE = 24
+_CELL_RANGE = (32, 8192)
 #: These limit the tables' memory, and the work of filling them.
 _MOST_ENTRIES = 2e7
 _MOST_WORK = 4e8
@@ -42,14 +42,14 @@ class BudgetTables:
         nodes = len(directions) * np.array([len(stage.level.works) for stage in stages])
         options = np.array([min(len(stage.works), _TYPICAL_OPTIONS) for stage in stages])
         wanted = min(
-            fineness * _CELLS_A_STAGE * len(stages),
+            fineness * _CELLS_PER_STAGE * len(stages),
             _MOST_ENTRIES / nodes.sum(),
             _MOST_WORK / (nodes @ options),
         )
-        cells = int(np.clip(wanted, *_CELLS))
+        cells = int(np.clip(wanted, *_CELL_RANGE))
         self.surrogates = [Surrogate(cells * weights, usable, cells) for weights in directions]
         #: By surrogate and depth, the least unreliability by budget and node.
-        self.tables = [_filled(stages, surrogate) for surrogate in self.surrogates]
+        self.tables = [_least_unreliabilities(stages, surrogate) for surrogate in self.surrogates]
 
     def promising(
         self, depth: int, chances: Array, left: Array, ceiling: float
@@ -67,7 +67,8 @@ class BudgetTables:
         return rows, bounds
 
 
-def _filled(stages: Sequence[Stage], surrogate: Surrogate) -> list[Array]:
+def _least_unreliabilities(stages: Sequence[Stage], surrogate: Surrogate) -> list[Array]:
+    """Return for each depth the least unreliability by budget and node, working backward."""
     size = surrogate.cells + 1
     tables, series = [np.tile([1.0, 0.0], (size, 1))], _Blends()
     for stage in reversed(stages):
@@ -95,6 +96,7 @@ class _Blends:
         self._most_cost, self._least_hazard, self._steps = 0.0, 0.0, np.empty((0, 2))
 
     def add(self, hull: Array) -> None:
+        """Put one more stage in series, given the lower hull of its costs and hazards."""
         self._most_cost += hull[-1, 0]
         self._least_hazard += hull[-1, 1]
         steps = np.vstack([self._steps, np.abs(np.diff(hull, axis=0))])
@@ -112,6 +114,8 @@ class _Blends:
 def _directions(spare: Array, binds: Array) -> Array:
     """Return the surrogates' weights: the mean of the binding resources, and each one alone."""
     each = np.diag(1 / np.where(spare > 0, spare, np.inf))
-    if binds.sum() < 2:
-        return each[binds] if binds.any() else each.sum(axis=0, keepdims=True) / max(len(spare), 1)
+    if not binds.any():
+        return np.asarray(each.sum(axis=0, keepdims=True) / max(len(spare), 1))
+    if binds.sum() == 1:
+        return np.asarray(each[binds])
     return np.vstack([each[binds].mean(axis=0), each[binds]])

@@ -25,21 +25,24 @@ from relmoo.exact._series_counts import best_in_series
 
 #: The search takes half of a proof's tolerance, and leaves the rest for rounding the design.
 _TOLERANCE = PROOF_TOLERANCE / 2
+#: A case with a smaller gap than this needs no more work.
 _CLOSED = 0.75 * PROOF_TOLERANCE
 #: Work, in nodes of the bounding tables, of which about five million take a second.
 _SHORT_WORK = 3e6
 _LONG_WORK = 4e7
-#: So many coupled variables get the whole time, and so many the long work.
+#: A few coupled variables get the whole time limit, and some more get the long work.
 _FEW_VARIABLES = 8
 _SOME_VARIABLES = 12
+#: Bounding module by module: the most pieces of one case and of all cases, and the most rounds.
 _MOST_PIECES = 100
 _MOST_PIECES_IN_ALL = 1500
 _MODULE_ROUNDS = 3
 #: The share of the time that making a front's most reliable end cheaper may take.
 _END_SHARE = 0.2
+#: The Newton steps that look for a design that is as reliable and cheaper.
 _TRIMMING_STEPS = 30
-#: Where a front is upright, the float error of the cost is worth up to this share of the hazard.
-_UPRIGHT_GAP = 1e-4
+#: Where a front is vertical, the float error of the cost is worth up to this share of the hazard.
+_VERTICAL_GAP = 1e-4
 
 
 class Bounded(NamedTuple):
@@ -54,16 +57,21 @@ class Bounded(NamedTuple):
 
 
 class ContinuousSolver:
-    """``ceilings`` limits the hazard, the cost and each further resource, or is infinite."""
+    """Solves one model. ``ceilings`` limits the hazard, the cost and each further resource.
+
+    A ceiling is infinite where there is no limit, and ``seconds`` are of processor time.
+    """
 
     def __init__(self, model: ContinuousModel, ceilings: Array, seconds: float) -> None:
         self.model, self._ceilings, self._deadline = model, ceilings, deadline_in(seconds)
 
     @cached_property
     def local(self) -> LocalSearch:
+        """The local search, which finds designs but proves nothing."""
         return LocalSearch(self.model, self._ceilings, self._deadline)
 
     def _nothing(self, goal: int, bound: float) -> Bounded:
+        """Return the result that has no design."""
         empty = np.empty((0, self.model.size))
         return Bounded(Designs(empty, empty.astype(int)), np.array([goal]), np.array([bound]))
 
@@ -109,14 +117,14 @@ class ContinuousSolver:
         if has_both:
             designs = self._without_waste(designs)
             for end in (end for end in ends if end.goals[0] == COST):
-                # At the least cost the front may be upright, where only the cost can be proven.
+                # At the least cost the front may be vertical, where only the cost can be proven.
                 is_end = self.model.costs(designs) * (1 - _CLOSED) <= end.bounds[0]
-                is_end &= bounds >= values * (1 - _UPRIGHT_GAP)
+                is_end &= bounds >= values * (1 - _VERTICAL_GAP)
                 minimised[is_end], bounds[is_end] = COST, end.bounds[0]
         return Bounded(designs, minimised, bounds)
 
     def _cheapest_as_reliable(self, design: Designs) -> Designs:
-        """The most reliable design may spend on parts that add nothing to it."""
+        """Take from the most reliable design any spending that adds nothing to it."""
         ceilings = self._ceilings.copy()
         ceilings[HAZARD] = self.model.hazards(design)[0] + self.model.unseen_hazard
         solver = ContinuousSolver(self.model, ceilings, seconds_left(self._deadline) * _END_SHARE)
@@ -179,6 +187,7 @@ class ContinuousSolver:
 
     @staticmethod
     def _further_work(search: BoxSearch, best: BestDesigns) -> float:
+        """Return how much more work the search is worth, by the variables that it branches on."""
         if search.branching_variables <= _FEW_VARIABLES:
             return np.inf
         if search.branching_variables <= _SOME_VARIABLES:
@@ -186,7 +195,10 @@ class ContinuousSolver:
         return _SHORT_WORK if best.prices.any() else 0
 
     def _can_close(self, best: BestDesigns) -> bool:
-        """No work closes the gap of a cost of unknown shape, or of a design held off a pole."""
+        """Tell whether more work could close the gap.
+
+        It cannot for a cost of unknown shape, or a design as near to a pole as floats allow.
+        """
         model = self.model
         is_held = (best.designs.q <= model.reachable) & (model.reachable > model.low)
         return model.curve.inflection is not None and not is_held[best.values < np.inf].any()

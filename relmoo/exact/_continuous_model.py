@@ -1,4 +1,8 @@
-"""A problem of continuous reliabilities, stated on the failure side, where no digit is lost."""
+"""A problem of continuous reliabilities, stated in unreliabilities, which keep all their digits.
+
+A "pole" is a reliability toward which a cost grows without limit. A design's "figures" are its
+hazard, its cost and its use of each further resource, and "ceilings" are upper limits on those.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +12,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from relmoo.common import ROUNDING, Array
+from relmoo.exact._common import FLOAT_STEP
 from relmoo.systems import Structure
 from relmoo.systems.internal import circuit_of, hazard
 
@@ -17,8 +22,7 @@ HAZARD, COST = 0, 1
 NO_FAILURE = 1e-40
 #: A cost this high is at a pole, where curves are cut off and so lose their shape.
 HUGE_COST = 1e140
-#: The least unreliability above 0 that a reliability, as a float, can stand for.
-FLOAT_STEP = 2.0**-53
+#: Enough halvings of a range of logarithms to reach the last digit.
 _HALVINGS = 60
 #: Shifts in the logarithm of an unreliability: the largest, and the ratio of those first tried.
 _MOST_SHIFT = 200.0
@@ -121,11 +125,14 @@ class ContinuousModel:
     def reachable(self) -> Array:
         """The least q that a design may have: off the pole, and within what a float can hold."""
         at_pole = (self.curve(self.best) >= HUGE_COST) & self._is_priced
-        dear, affordable = np.maximum(self.low, FLOAT_STEP).clip(max=self.high), self.high
+        too_costly, affordable = np.maximum(self.low, FLOAT_STEP).clip(max=self.high), self.high
         for _ in range(_HALVINGS if at_pole.any() else 0):
-            middle = np.sqrt(dear * affordable)
+            middle = np.sqrt(too_costly * affordable)
             fits = self.curve(middle) < HUGE_COST
-            dear, affordable = np.where(fits, dear, middle), np.where(fits, middle, affordable)
+            too_costly, affordable = (
+                np.where(fits, too_costly, middle),
+                np.where(fits, middle, affordable),
+            )
         return np.where(at_pole, affordable, self.low)
 
     @cached_property
@@ -177,11 +184,11 @@ class ContinuousModel:
         """
         room, ceiling = designs.q - self.pole, aimed_at(ceiling)
         is_at_end = (designs.q <= self.reachable) | (designs.q >= self.high)
-        measure, safe_way = (self.hazards, -1) if column == HAZARD else (self.costs, 1)
+        measure, safe_direction = (self.hazards, -1) if column == HAZARD else (self.costs, 1)
 
         def shifted(shift: Array) -> Designs:
             own = shift[:, None] - is_at_end * shift.clip(-1, 1)[:, None]
-            q = np.where(own == 0, designs.q, self.pole + room * np.exp(safe_way * own))
+            q = np.where(own == 0, designs.q, self.pole + room * np.exp(safe_direction * own))
             return Designs(q.clip(self.reachable, self.high), designs.units)
 
         return shifted(
@@ -192,14 +199,14 @@ class ContinuousModel:
 def _least_shift(fits: Callable[[Array], Array], size: int, precision: float) -> Array:
     """Return for each row the least shift that fits, given that every larger one does too."""
     fitted = fits(np.zeros(size))
-    way = np.where(fitted, -1.0, 1.0)
+    direction = np.where(fitted, -1.0, 1.0)
     near, far, is_open = np.zeros(size), np.full(size, precision), np.ones(size, dtype=bool)
     while is_open.any():
-        is_open &= (fits(way * far) == fitted) & (far < _MOST_SHIFT)
+        is_open &= (fits(direction * far) == fitted) & (far < _MOST_SHIFT)
         near = np.where(is_open, far, near)
         far = np.where(is_open, np.minimum(far * _SHIFT_RATIO, _MOST_SHIFT), far)
     while (far - near > precision).any():
         middle = (near + far) / 2
-        is_short = fits(way * middle) == fitted
+        is_short = fits(direction * middle) == fitted
         near, far = np.where(is_short, middle, near), np.where(is_short, far, middle)
     return np.where(fitted, -near, far)

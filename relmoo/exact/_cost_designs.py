@@ -20,7 +20,7 @@ class _Curve:
 
     def __init__(self, model: CostModel, variables: Array) -> None:
         self._model, self._variables = model, variables
-        self.pole = np.where(model._free, 0, model._range.best)[variables]
+        self.pole = np.where(model._has_no_pole, 0, model._range.best)[variables]
         self.inflection: Array | None = np.ones(len(variables))
 
     @cached_property
@@ -30,14 +30,14 @@ class _Curve:
     def __call__(self, q: Array) -> Array:
         own = self._own
         room = np.where(q >= own._range.worst, own._span, q - own._range.best)
-        return own._each_with(room.clip(0, own._span))
+        return own._subsystem_costs_with(room.clip(0, own._span))
 
     def subset(self, variables: Array) -> "_Curve":
         return _Curve(self._model, self._variables[variables])
 
 
 class CostDesigns:
-    """Without a structure, the subsystems are in series, and may have quantities."""
+    """A cost model on a structure. With none, it is in series and may have quantities."""
 
     def __init__(self, model: CostModel, structure: Structure | None = None) -> None:
         self.model, self.structure = model, structure
@@ -45,7 +45,8 @@ class CostDesigns:
 
     @cached_property
     def cheapest(self) -> Array:
-        return self.model._reliabilities(self.model._priced(np.zeros(1))[0])
+        """The reliabilities of the cheapest design, however unreliable it is."""
+        return self.model._reliabilities(self.model._cheapest_rooms())
 
     def hazards(self, R: Array) -> Array:
         """Return the system's hazard for rows of reliabilities."""
@@ -54,9 +55,12 @@ class CostDesigns:
         return hazard(*circuit_of(self.structure).run(R, self.range.unreliabilities(R))[:2])
 
     def continuous_model(self, structure: Structure) -> ContinuousModel:
-        """Reliabilities below the cheapest cost more and give less, so they are left out."""
+        """Return the problem for ``ContinuousSolver``.
+
+        Reliabilities below the cheapest ones cost more and give less, so they are left out.
+        """
         size = len(self.model.names)
-        worst = self.range.best + self.model._priced(np.zeros(1))[0]
+        worst = self.range.best + self.model._cheapest_rooms()
         return ContinuousModel(
             structure,
             np.arange(size),
@@ -68,6 +72,7 @@ class CostDesigns:
         )
 
     def _meets_strictly(self, R: Array, target: Target) -> Array:
+        """Tell which designs meet the target however a user computes their reliability."""
         if self.structure is None:
             works = (R**self.model.quantity).prod(axis=1)
             hazards = -(self.model.quantity * np.log(R)).sum(axis=1)
@@ -76,7 +81,7 @@ class CostDesigns:
             hazards = hazard(works, fails)
         return target.is_met_strictly(works, np.maximum(hazards, self.hazards(R)))
 
-    def settled(self, R: Array, target: Target | None, budget: float) -> tuple[Array, Array]:
+    def rounded_to_fit(self, R: Array, target: Target | None, budget: float) -> tuple[Array, Array]:
         """Mend rows of designs that rounding left outside, and tell which are feasible."""
 
         def meets(R: Array) -> Array:
@@ -88,36 +93,37 @@ class CostDesigns:
         def fits(R: Array) -> Array:
             return np.asarray(self.model.cost(R) <= with_allowance(budget))
 
-        R = self.range.settled(
-            np.minimum(R, self.model._ceiling),
-            (self.cheapest, self.model._ceiling),
+        R = self.range.rounded_to_fit(
+            np.minimum(R, self.model._highest_reliability),
+            (self.cheapest, self.model._highest_reliability),
             Constraint(meets, meets_strictly),
             Constraint(fits, lambda R: self.model.cost(R) <= budget),
         )
         return R, meets(R) & fits(R)
 
-    def reach(self, target: Target, top: Array) -> str:
-        """Word the range from the present system to that with the given reliabilities."""
+    def reachable_range(self, target: Target, top: Array) -> str:
+        """Describe the range from the present system to that with the given reliabilities."""
         present, best = -np.expm1(-self.hazards(np.stack([self.model.r_min, top])))
         return f"{target.in_own_terms(present)} to {target.in_own_terms(best)}"
 
     def out_of_reach(self, target: Target) -> InfeasibleError:
-        """Word why no design meets the target at any cost."""
+        """Explain why no design meets the target at any cost."""
         Q = self.range.best[None]
         if self.structure is None:
             least = self.model._hazard_with(0 * Q)
         else:
             least = hazard(*circuit_of(self.structure).run(1 - Q, Q)[:2])
-        is_unheld = ((self.model.r_min == 1) & (self.range.worst > 0)).any()
-        if least[0] < target.strict_hazard * (1 - ROUNDING) or is_unheld:
+        # A present reliability may already be so near 1 that it has rounded to 1.
+        has_rounded_to_one = ((self.model.r_min == 1) & (self.range.worst > 0)).any()
+        reachable = self.reachable_range(target, self.model._highest_reliability)
+        if least[0] < target.strict_hazard * (1 - ROUNDING) or has_rounded_to_one:
             return InfeasibleError(
                 f"{target.unreached(proven=False)}: it needs reliabilities nearer to their limits "
                 "than a float can hold, or a cost above 1e140. The reachable range is "
-                f"{self.reach(target, self.model._ceiling)}. {target.remedy}",
+                f"{reachable}. {target.remedy}",
                 proven=False,
             )
         return InfeasibleError(
-            f"{target.unreached(proven=True)}: the reachable range is "
-            f"{self.reach(target, self.model._ceiling)}, and cost grows without limit toward its "
-            f"top. {target.remedy} or raise r_max"
+            f"{target.unreached(proven=True)}: the reachable range is {reachable}, and cost "
+            f"grows without limit toward its top. {target.remedy} or raise r_max"
         )

@@ -1,4 +1,8 @@
-"""The cost of reliability in Hong et al. 2017 (Eqs. 16 and 17, read as their prose has them)."""
+"""The cost of reliability in Hong et al. 2017 (Eqs. 16 and 17, read as their prose has them).
+
+The solvers work on each subsystem's "room", r_max - R, which keeps its digits next to the pole.
+The methods whose names end in ``_with`` take rooms in place of reliabilities.
+"""
 
 import inspect
 from collections.abc import Iterable
@@ -22,6 +26,7 @@ from relmoo.common import (
     with_allowance,
 )
 from relmoo.errors import InputError
+from relmoo.exact._common import MOST_NEWTON_STEPS, TINY, bracketed_step
 from relmoo.exact._reliability_range import ReliabilityRange
 from relmoo.systems.internal import hazard
 
@@ -31,7 +36,10 @@ _AMOUNT = Range(0, 1e30)
 _DIFFICULTY = Range(0, 100)
 #: An unreliability and the reliability that was rounded from it sum to 1, within this.
 _AGREEMENT = 1e-15
-_NO_ROOM = 1e-200
+#: Stands for a room of 0, at a pole, in a divisor.
+NO_ROOM = 1e-200
+#: Enough halvings of a range of reliabilities to reach the last digit.
+_HALVINGS = 60
 
 
 class CostModel:
@@ -138,17 +146,17 @@ class CostModel:
         self.present_unreliability = self._checked_present(present_unreliability)
         self._steepness = self.development_weight * (1 - self.feasibility)
         self._steepness[self.r_min == self.r_max] = 0
-        self._upkeep = self.purchase_cost * self.failure_weight
+        self._maintenance_scale = self.purchase_cost * self.failure_weight
         # A subsystem that is fixed or free to improve has no pole, and belongs at r_max.
-        self._free = self._steepness == 0
-        best = np.where(self._free, complements(self.r_max), 1 - self.r_max)
+        self._has_no_pole = self._steepness == 0
+        best = np.where(self._has_no_pole, complements(self.r_max), 1 - self.r_max)
         self._range = ReliabilityRange(self.r_min, self.r_max, self.present_unreliability, best)
-        # The solvers work on the room that is left below r_max, which keeps its digits.
+        # The span is the room at r_min, with the digits that r_min lost if it is near 1.
         digits_lost = np.where(self.r_min < 0.5, 0, self.present_unreliability - (1 - self.r_min))
         width = self.r_max - self.r_min
-        self._span = np.where(self._free, 0, np.maximum(width + digits_lost, width / 2))
+        self._span = np.where(self._has_no_pole, 0, np.maximum(width + digits_lost, width / 2))
         self._least_room = self._span * self._steepness / (self._steepness + MAX_EXPONENT)
-        self._ceiling = self._reliabilities(self._least_room)
+        self._highest_reliability = self._reliabilities(self._least_room)
 
     def _subset(self, subsystems: Array) -> "CostModel":
         return CostModel(
@@ -194,7 +202,7 @@ class CostModel:
         return self._development_with(np.where(self.r_min == R, self._span, self.r_max - R))
 
     def _development_with(self, room: Array) -> Array:
-        exponent = self._steepness * (self._span - room) / np.maximum(room, _NO_ROOM)
+        exponent = self._steepness * (self._span - room) / np.maximum(room, NO_ROOM)
         return np.asarray(self.quantity * np.exp(np.minimum(exponent, MAX_EXPONENT)))
 
     def maintenance_cost(self, R: ArrayLike) -> Array:
@@ -223,7 +231,7 @@ class CostModel:
         return self._maintenance_at(1 - np.asarray(R, dtype=float))
 
     def _maintenance_at(self, unreliability: Array) -> Array:
-        cost: Array = self._upkeep * np.exp(self.maintenance_difficulty * unreliability)
+        cost: Array = self._maintenance_scale * np.exp(self.maintenance_difficulty * unreliability)
         return np.asarray(self.quantity * cost)
 
     def cost(self, R: ArrayLike) -> Array:
@@ -249,19 +257,19 @@ class CostModel:
         >>> model.cost([[0.7, 0.8], [0.7, 0.9]]).round(3).tolist()
         [7.143, 7.559]
         """
-        total: Array = self._each(R).sum(axis=-1)
+        total: Array = self._subsystem_costs(R).sum(axis=-1)
         return total
 
-    def _each(self, R: ArrayLike) -> Array:
+    def _subsystem_costs(self, R: ArrayLike) -> Array:
         return np.asarray(self.development_cost(R) + self.maintenance_cost(R))
 
-    def _each_with(self, room: Array) -> Array:
+    def _subsystem_costs_with(self, room: Array) -> Array:
         return np.asarray(
             self._development_with(room) + self._maintenance_at(self._range.best + room)
         )
 
     def _cost_with(self, room: Array) -> Array:
-        return np.asarray(self._each_with(room).sum(axis=-1))
+        return np.asarray(self._subsystem_costs_with(room).sum(axis=-1))
 
     def _hazard_with(self, room: Array) -> Array:
         """Return the hazard of the subsystems in series: (..., subsystems) to (...)."""
@@ -269,51 +277,52 @@ class CostModel:
         return np.asarray((self.quantity * hazard(R, self._range.best + room)).sum(axis=-1))
 
     def _reliabilities(self, room: Array) -> Array:
-        """Return the nearest reliabilities that are off the pole."""
+        """Return the reliabilities with these rooms, which rounding never puts on a pole."""
         R = np.minimum(self.r_max - room, np.nextafter(self.r_max, 0))
         R = np.where(room >= self._span, self.r_min, np.maximum(R, self.r_min))
-        return np.where(self._free, self.r_max, R)
+        return np.where(self._has_no_pole, self.r_max, R)
 
-    def _priced(self, price: Array) -> Array:
+    def _rooms_at_price(self, price: Array) -> Array:
         """For each price, return the room at which each ``cost(R) - price ln R`` is least.
 
-        With R = r_max - span exp(-u), the logarithm of "marginal development cost equals marginal
-        gain" is increasing and nearly linear in u, so a bracketed Newton method needs few steps.
+        With R = r_max - span exp(-depth), the logarithm of "marginal development cost equals
+        marginal gain" rises nearly linearly with the depth, so Newton's method needs few steps.
         A quantity multiplies a subsystem's cost and its ln R alike, and so moves no minimum.
         """
-        design = np.zeros((len(price), len(self.names)))
-        live = ~self._free
-        a, top, beta = self._steepness[live], self.r_max[live], self.maintenance_difficulty[live]
-        bottom, saving = self.r_min[live], self._upkeep[live] * beta
-        span = self._span[live]
-        offset = np.log(a) - np.log(span)
-        price = np.maximum(price, 1e-300)[:, None]
+        has_pole = ~self._has_no_pole
+        steepness, difficulty = self._steepness[has_pole], self.maintenance_difficulty[has_pole]
+        r_min, r_max, span = self.r_min[has_pole], self.r_max[has_pole], self._span[has_pole]
+        saving = self._maintenance_scale[has_pole] * difficulty
+        offset = np.log(steepness) - np.log(span)
+        price = np.maximum(price, TINY)[:, None]
 
-        excess = np.log(price / bottom + saving * np.exp(beta * (1 - bottom))) - offset
+        excess = np.log(price / r_min + saving * np.exp(difficulty * (1 - r_min))) - offset
         excess = np.maximum(excess, 0)
-        high = np.minimum(excess / 2, np.log(excess + a) - np.log(a))
-        low, u = np.zeros_like(high), high
-        for _ in range(200):
-            growth = np.exp(u)
+        high = np.minimum(excess / 2, np.log(excess + steepness) - np.log(steepness))
+        low, depth = np.zeros_like(high), high
+        for _ in range(MOST_NEWTON_STEPS):
+            growth = np.exp(depth)
             room = span / growth
-            R = np.maximum(top - room, bottom)
-            bought, saved = price / R, saving * np.exp(beta * (1 - R))
+            R = np.maximum(r_max - room, r_min)
+            # A higher R gains in two ways: it lowers the priced hazard, and it saves maintenance.
+            bought, saved = price / R, saving * np.exp(difficulty * (1 - R))
             gain = bought + saved
-            residual = a * np.expm1(u) + 2 * u + offset - np.log(gain)
-            slope = a * growth + 2 + room * (bought / gain / R + beta * (saved / gain))
-            above = residual > 0
-            low, high = np.where(above, low, u), np.where(above, u, high)
-            proposal = u - residual / slope
-            astray = (proposal < low - 1e-12) | (proposal > high + 1e-12)
-            proposal = np.where(astray, (low + high) / 2, proposal)
-            # Newton's error squares, so a step this small leaves only rounding behind.
-            done = not (np.abs(proposal - u) > np.where(astray, 1e-15, 1e-8)).any()
-            u = proposal
-            if done:
+            residual = steepness * np.expm1(depth) + 2 * depth + offset - np.log(gain)
+            slope = (
+                steepness * growth + 2 + room * (bought / gain / R + difficulty * (saved / gain))
+            )
+            is_above = residual > 0
+            low, high = np.where(is_above, low, depth), np.where(is_above, depth, high)
+            depth, has_converged = bracketed_step(depth, depth - residual / slope, low, high)
+            if has_converged:
                 break
-        design[:, live] = span * np.exp(-u)
-        clipped: Array = np.clip(design, self._least_room, self._span)
-        return clipped
+        rooms = np.zeros((len(price), len(self.names)))
+        rooms[:, has_pole] = span * np.exp(-depth)
+        return np.asarray(np.clip(rooms, self._least_room, self._span))
+
+    def _cheapest_rooms(self) -> Array:
+        """Return the rooms of the cheapest design, however unreliable it is."""
+        return np.asarray(self._rooms_at_price(np.zeros(1))[0])
 
 
 def model_arguments(model: CostModel) -> dict[str, Any]:
@@ -322,16 +331,16 @@ def model_arguments(model: CostModel) -> dict[str, Any]:
 
 
 def upper_bounds(model: CostModel, budget: float, least: Array | None = None) -> Array:
-    """Return the most that each subsystem can have while all others are at their cheapest.
+    """Return each subsystem's highest reliability within the budget, with the rest cheapest.
 
     ``least`` gives what the others then cost, if that is less than in the model.
     """
-    cheapest = model._reliabilities(model._priced(np.zeros(1))[0])
-    least = model._each(cheapest) if least is None else least
+    cheapest = model._reliabilities(model._cheapest_rooms())
+    least = model._subsystem_costs(cheapest) if least is None else least
     allowance = least + max(with_allowance(budget) - least.sum(), 0)
-    low, high = cheapest, model._ceiling
-    for _ in range(60):
+    low, high = cheapest, model._highest_reliability
+    for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        fits = model._each(middle) <= allowance
+        fits = model._subsystem_costs(middle) <= allowance
         low, high = np.where(fits, middle, low), np.where(fits, high, middle)
     return high

@@ -13,7 +13,7 @@ import numpy as np
 from relmoo.common import Array, with_allowance
 from relmoo.exact._clock import has_passed
 from relmoo.exact._diagram_search import DiagramSearch, Found, just_below
-from relmoo.exact._knapsack import efficient
+from relmoo.exact._partial_sums import efficient
 
 #: One set of tables serves all budgets, so it is finer than for a single one.
 _FINENESS = 4
@@ -22,7 +22,7 @@ _FIRST_BUDGETS = np.linspace(0, 1, 25) ** 2
 
 
 class DiagramFront:
-    """``goals`` are in rising order. Each pass minimises the first of them."""
+    """The search for a front. ``goals`` are in rising order, and each pass minimises the first."""
 
     def __init__(self, search: DiagramSearch, ceilings: Array, goals: Sequence[int]) -> None:
         self._search, self._ceilings, self._goals = search, ceilings, list(goals)

@@ -15,7 +15,9 @@ from relmoo.exact._diagram_search import DiagramSearch, Found, just_below
 _SHORT_WORK = 1e7
 #: Halvings of a resource's range, with tables for the whole range and then for a narrow one.
 _HALVINGS = (5, 6)
+#: Halvings that find the least budget which the tables do not rule out.
 _BOUND_HALVINGS = 40
+#: For a hard problem, the tables get this many times more cells, and these rounds add tangents.
 _FINENESS = 4
 _SHARPENINGS = 8
 #: The shares of the way from the first bound to the best design, at which the ceiling stands.
@@ -23,10 +25,11 @@ _RISES = (0.3, 0.5, 0.65, 0.8, 0.9, 1.0)
 
 
 class DiagramOptimum:
-    """``best`` is the best design so far, and ``bound`` limits the goal from below."""
+    """The search for one goal. ``best`` is the best design so far, and ``bound`` a lower bound."""
 
     def __init__(self, search: DiagramSearch, ceilings: Array, goal: int) -> None:
         self._search, self._goal = search, goal
+        # A resource with no limit gets a finite one that no design can reach.
         self._ceilings = np.minimum(ceilings, np.r_[np.inf, 2 * np.abs(search.most) + 1])
         self.best: Found | None = None
         self.is_proven = False
@@ -46,11 +49,13 @@ class DiagramOptimum:
             self._ceilings[self._goal] = just_below(found.figures[self._goal])
 
     def _under(self, ceiling: float) -> Array:
+        """Return the ceilings, with that of the goal lowered to this one."""
         ceilings = self._ceilings.copy()
         ceilings[self._goal] = min(ceiling, ceilings[self._goal])
         return ceilings
 
     def _top(self) -> float:
+        """Return the highest value of the goal that a better design could have."""
         most = 1.0 if self._goal == 0 else self._search.most[self._goal - 1]
         return float(min(self._ceilings[self._goal], most))
 

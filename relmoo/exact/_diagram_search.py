@@ -15,21 +15,23 @@ import numpy as np
 from relmoo.common import ROUNDING, Array
 from relmoo.exact._budget_tables import BudgetTables
 from relmoo.exact._clock import has_passed
-from relmoo.exact._knapsack import efficient
 from relmoo.exact._module_options import by_part
+from relmoo.exact._partial_sums import efficient
 from relmoo.exact._stages import Stage
 from relmoo.exact._tangent_bounds import TangentBounds
 
 #: A design must be better by this share to count as better, so that ties end a branch.
 _TIE = 10 * ROUNDING
+#: The partial designs that a quick pass follows, and those that give tangents when it sharpens.
 _BEAM = 100
-_TANGENTS = 36
+_TANGENTS_PER_ROUND = 36
 #: The entries of the largest array in one step.
 _BLOCK = 2**18
 #: The float error of a chance, for each stage.
 _STAGE_ERROR = 4 * np.finfo(float).eps
 #: A level with so many nodes holds only failure and one other.
 _COMPARABLE = 2
+#: A thorough pass gives up if more partial designs than this wait to be compared.
 _MOST_WAITING = 1_000_000
 
 
@@ -70,7 +72,11 @@ def just_below(value: Array | float) -> Array:
 
 
 class DiagramSearch:
-    """Ceilings and goals are indexed as unreliability, and then each resource."""
+    """Quick and thorough passes over the stages, after ``focus`` has prepared the bounds.
+
+    Ceilings and goals are indexed as unreliability, and then each resource. ``accepts`` is the
+    caller's own check of a whole design.
+    """
 
     def __init__(self, stages: Sequence[Stage], accepts: Callable[[Array], object]) -> None:
         self._stages, self._accepts = stages, accepts
@@ -91,7 +97,7 @@ class DiagramSearch:
         depth, partial = self._tangents.depth, self._start()
         picks, left = list[Array](), list[Array]()
         for stage in self._stages[:depth]:
-            shown = partial.rows(slice(max(_TANGENTS // depth, 1)))
+            shown = partial.rows(slice(max(_TANGENTS_PER_ROUND // depth, 1)))
             picks.append(np.pad(shown.picks, ((0, 0), (0, depth - len(picks))), constant_values=-1))
             left.append(ceilings[1:] - self.least - shown.extra)
             partial = self._extended(partial.rows(slice(self._beam(stage))), ceilings)
@@ -138,12 +144,12 @@ class DiagramSearch:
                 stack, waiting = [_joined(waiting)], []
             partial = stack.pop()
             stage = self._stages[partial.picks.shape[1]]
-            size = max(_BLOCK // self._effort(stage), 1)
+            size = max(_BLOCK // self._work_per_row(stage), 1)
             if len(partial.bounds) > size:
                 stack.append(partial.rows(slice(size, None)))
             partial = partial.rows(slice(size))
             partial = partial.rows(partial.bounds <= ceilings[0] * self._margin)
-            work += len(partial.bounds) * self._effort(stage)
+            work += len(partial.bounds) * self._work_per_row(stage)
             partial = self._extended(partial, ceilings)
             if not len(partial.bounds):
                 continue
@@ -166,10 +172,10 @@ class DiagramSearch:
         )
 
     def _beam(self, stage: Stage) -> int:
-        return min(_BEAM, max(_BLOCK // self._effort(stage), 1))
+        return min(_BEAM, max(_BLOCK // self._work_per_row(stage), 1))
 
     @staticmethod
-    def _effort(stage: Stage) -> int:
+    def _work_per_row(stage: Stage) -> int:
         return int(len(stage.works) * stage.moves[0].shape[1])
 
     def _extended(self, partial: _Partial, ceilings: Array) -> _Partial:

@@ -15,10 +15,11 @@ from relmoo.exact._clock import deadline_in
 from relmoo.exact._diagram_front import DiagramFront
 from relmoo.exact._diagram_optimum import DiagramOptimum
 from relmoo.exact._diagram_search import DiagramSearch, Found
-from relmoo.exact._knapsack import Choice, efficient
+from relmoo.exact._knapsack import Choice
 from relmoo.exact._linearised import Linearised
 from relmoo.exact._listed import best_of_listed
 from relmoo.exact._module_options import Modules, TooLarge
+from relmoo.exact._partial_sums import efficient
 from relmoo.exact._stages import stages_of
 from relmoo.systems import Structure
 
@@ -48,6 +49,8 @@ def best_options(
 
 
 class _Solver:
+    """One call of ``best_options``, on the columns that matter to it."""
+
     def __init__(
         self,
         structure: Structure,
@@ -70,6 +73,7 @@ class _Solver:
         return Linearised(self._modules.structure, self._modules.tables, self._ceilings)
 
     def solve(self) -> Choice:
+        """List the modules where that is likely to be quicker, and otherwise search the diagram."""
         modules = self._modules
         if (modules.spare < 0).any():
             return self._choice([], True)
@@ -102,6 +106,7 @@ class _Solver:
         return Choice(picks, proven, bound, None if floors is None else np.array(floors))
 
     def _listed(self) -> Choice | None:
+        """Return the result of listing, or None if a module is too large for that."""
         deadlines = self._listing_deadline, self._deadline
         try:
             found = best_of_listed(
@@ -129,6 +134,7 @@ class _Solver:
         return Found(picks, self._linearised.figures(picks)) if self._accepts(picks) else found
 
     def _optimum(self, search: DiagramSearch, may_list: bool) -> Choice:
+        """Prove one goal's optimum, with more work each time that a brief try fails."""
         optimum = DiagramOptimum(search, self._ceilings, self._goals[0])
         optimum.try_briefly(self._deadline)
         if not optimum.is_proven:
@@ -148,6 +154,7 @@ class _Solver:
         return self._choice(designs, optimum.is_proven, optimum.bound)
 
     def _front(self, search: DiagramSearch, listed: Choice | None) -> Choice:
+        """Return the whole front, or else the points found with a bound for each."""
         front = DiagramFront(search, self._ceilings, self._goals)
         if listed is not None:
             # A front too large to list is too large to search, so its points only get bounds.
@@ -164,6 +171,7 @@ class _Solver:
         return [designs[k] for k in efficient(figures)] if designs else []
 
     def _without_diagram(self, listed: Choice | None) -> Choice:
+        """Return good designs and a plain bound, where the diagram is too wide to search."""
         goal, floor = self._goals[0], self._linearised.floor
         designs = self._efficient(self._candidates(listed))
         if len(self._goals) == 1:

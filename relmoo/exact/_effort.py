@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import MAGNITUDE, Array, array, column, labels, number, with_allowance
+from relmoo.exact._common import FLOAT_DIGITS
 from relmoo.systems.internal import rate_limit
 
 
@@ -31,7 +32,7 @@ def share_with_caps(caps: Array, weights: Array, total: float) -> Array:
 
 def within(rates: Array, limit: float, movable: Array | bool = True) -> Array:
     """Lower the movable rates by the few last digits that rounding put above the limit."""
-    for power in range(-53, 0):
+    for power in range(-FLOAT_DIGITS, 0):
         if max(rates.sum(), math.fsum(rates), rates.cumsum()[-1]) <= limit:
             break
         rates = np.where(movable, rates * (1 - 2.0**power), rates)

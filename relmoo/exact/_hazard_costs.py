@@ -15,7 +15,7 @@ _DEEPEST_CUT = 1e-110
 
 @dataclass(frozen=True, eq=False)
 class HazardCosts:
-    """``highest`` holds the present hazards, and ``weight`` multiplies each cost."""
+    """What all have: the present hazards as ``highest``, and a ``weight`` on each cost."""
 
     highest: Array
     weight: Array
@@ -27,7 +27,10 @@ class HazardCosts:
 
 @dataclass(frozen=True, eq=False)
 class MettasCosts(HazardCosts):
-    """exp(steepness (R - present) / (ceiling - R)), where the ``pole`` is the ceiling's hazard."""
+    """The cost of Mettas (2000), exp(steepness (R - present) / (ceiling - R)).
+
+    The ``pole`` is the hazard of the ceiling.
+    """
 
     pole: Array
     steepness: Array
@@ -59,7 +62,10 @@ class MettasCosts(HazardCosts):
 
 @dataclass(frozen=True, eq=False)
 class EffortCosts(HazardCosts):
-    """ln(present / new), of hazards; where ``of_downtime``, of MTTR / MTBF = exp(hazard) - 1."""
+    """The effort ln(present / new) of a hazard.
+
+    Where ``of_downtime``, it is that of MTTR / MTBF instead, which is exp(hazard) - 1.
+    """
 
     of_downtime: Array
 
@@ -85,7 +91,7 @@ class EffortCosts(HazardCosts):
 
 @dataclass(frozen=True, eq=False)
 class PowerCosts(HazardCosts):
-    """(present / new)^exponent - 1, which is convex in the logarithm too."""
+    """The cost (present / new)^exponent - 1, which is convex in the logarithm too."""
 
     lowest: Array
     exponent: Array

@@ -10,16 +10,20 @@ import numpy as np
 from relmoo.common import Array
 from relmoo.exact._clock import deadline_in, seconds_left
 
+#: The status codes of SciPy's milp.
 _TIME_IS_UP, _INFEASIBLE = 1, 2
+#: Scaling the limits up tightens HiGHS's absolute tolerance on them.
+_LIMIT_SCALE = 1e3
 _LEAST_SECONDS = 0.01
 #: HiGHS has had its time once it has worked for this share of it.
 _ENOUGH_WORK = 0.8
+#: A second try assumes that the process gets at least this share of a processor.
 _LEAST_SHARE = 0.05
 
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """HiGHS writes stray lines to the process's standard output, whatever its options say."""
+    """Discard the stray lines that HiGHS writes to standard output, whatever its options say."""
     try:
         kept = os.dup(1)
     except OSError:
@@ -48,7 +52,7 @@ def by_milp(
     one_each = sparse.csr_array((np.ones(len(flat)), (owner, np.arange(len(flat)))))
     rows = [
         LinearConstraint(one_each, 1, 1),
-        LinearConstraint(1e3 * flat[:, 1:].T, ub=1e3 * limits),
+        LinearConstraint(_LIMIT_SCALE * flat[:, 1:].T, ub=_LIMIT_SCALE * limits),
     ]
     work = wall_seconds = max(seconds_left(deadline), _LEAST_SECONDS)
     while True:

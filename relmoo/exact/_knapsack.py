@@ -8,25 +8,45 @@ HiGHS takes over the rows that are still in question.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._clock import has_passed
+from relmoo.exact._common import TINY
 from relmoo.exact._highs import by_milp
+from relmoo.exact._knapsack_prices import relaxation_prices
+from relmoo.exact._partial_sums import efficient, pairs, remaining, trace_choices
 
-_BLOCK = 2**19
+#: The most partial sums that a stage keeps: at first, in a second try, and once the time is up.
 _BEAMS = (2_000, 30_000)
 _HURRIED_BEAM = 200
+#: The most partial sums of all stages together, and those whose bounds are computed at once.
 _MAX_HISTORY = 4e7
+_BLOCK = 2048
+#: The best designs of a sweep, which are offered to the caller's check.
+_FINALISTS = 50
+#: Partial sums are also bounded at random prices, which differ from the best by these shares.
+_PROBE_SPREADS = np.geomspace(0.003, 1.5, 40)
+#: A price of 0 is varied too, as if it were this share of the highest.
+_LEAST_PROBED_SHARE = 0.1
+#: The float error of a sum of resources, each of whose limits is scaled to 1.
+_USE_ERROR = 1e-14
+#: The ceiling's first step ignores regrets within this multiple of the float error, and is at least
+#: this share of the relaxation's value.
+_NOISE_MULTIPLE, _LEAST_STEP = 1e3, 1e-7
+#: The step grows by the first factor, or by the second if the beam had to drop partial sums.
+_GROWTH, _FAST_GROWTH = 2, 8
+#: HiGHS proves its answer to a millionth of the slack. This allows twice that.
+_MILP_ERROR = 2e-6
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
     """Rows of picks, one pick a table. ``bound`` limits a single objective from below.
 
-    For an unproven front, ``floors`` limits the lowest of its columns at each point's others.
+    For an unproven front, ``floors`` has a lower bound for each point: on the first objective,
+    among the designs that are no worse in the others.
     """
 
     picks: Array
@@ -35,44 +55,13 @@ class Choice:
     floors: Array | None = None
 
 
-def efficient(sums: Array) -> Array:
-    """Return the indices of the distinct rows that no other dominates.
-
-    Sums that agree to 13 digits count as equal: they differ only by the order of rounding.
-    """
-    import moocore
-
-    if sums.shape[1] == 1 or len(sums) < 2:
-        return sums[:, 0].argsort(kind="stable")[:1]
-    ranks = np.empty_like(sums)
-    for k, values in enumerate(sums.T):
-        order = values.argsort(kind="stable")
-        ranked = values[order]
-        ranks[order, k] = np.r_[0, np.diff(ranked) > ROUNDING * np.abs(ranked[1:])].cumsum()
-    return np.flatnonzero(moocore.is_nondominated(ranks))
-
-
-def pairs(size: int, width: int, fits: Callable[[slice], Any]) -> Array:
-    """Return the flat indices of a size × width grid that fit, in blocks of bounded memory."""
-    step = max(_BLOCK // width, 1)
-    starts = range(0, size, step)
-    return np.concatenate([np.flatnonzero(fits(slice(k, k + step))) + k * width for k in starts])
-
-
-def trace_choices(history: Sequence[Array], widths: Sequence[int], rows: Array) -> Array:
-    """Follow final rows back through each stage's flat indices, to the picks that made them."""
-    picks = np.empty((len(rows), len(history)), dtype=int)
-    for stage in reversed(range(len(history))):
-        rows, picks[:, stage] = np.divmod(history[stage][rows], widths[stage])
-    return picks
-
-
-def remaining(least: Array) -> Array:
-    """Return, for each stage, the sum over all later stages."""
-    return np.concatenate([least[:0:-1].cumsum(axis=0)[::-1], 0 * least[:1]])
-
-
 class Knapsack:
+    """One such problem, in which each table is shifted to start at 0 and each limit is scaled to 1.
+
+    ``possible`` is false if it is already clear that no design fits. A row's "regret" is how much
+    its priced sum exceeds the least of its table, and so how much it raises a design's bound.
+    """
+
     def __init__(self, tables: Sequence[Array], limits: Array, deadline: float) -> None:
         self.deadline = deadline
         floors = np.array([table.min(axis=0) for table in tables])
@@ -81,69 +70,35 @@ class Knapsack:
         scale = np.r_[1, np.where(room > 0, room, 1)]
         self.limits = room / scale[1:]
         self.tables = [(table - low) / scale for table, low in zip(tables, floors, strict=True)]
-        self._rows = [np.flatnonzero((t[:, 1:] <= self.limits).all(axis=1)) for t in self.tables]
+        self._rows = [
+            np.flatnonzero((table[:, 1:] <= self.limits).all(axis=1)) for table in self.tables
+        ]
         self.tables = [table[rows] for table, rows in zip(self.tables, self._rows, strict=True)]
-        prices = self._prices() if all(map(len, self.tables)) else None
+        prices = relaxation_prices(self.tables, self.limits) if all(map(len, self.tables)) else None
         self.possible = prices is not None
         if prices is not None:
             #: What a unit of each limited column is worth, in the linear relaxation.
             self.prices = prices / scale[1:]
             self._prepare(prices)
 
-    def _prices(self) -> Array | None:
-        """Return the linear relaxation's multipliers, with whole designs as its columns."""
-        from scipy.optimize import linprog
-
-        flat, sizes = np.vstack(self.tables), np.array([len(table) for table in self.tables])
-        starts, m = sizes.cumsum() - sizes, len(self.limits)
-
-        def cheapest(weights: Array) -> Array:
-            score = flat @ weights
-            low = np.flatnonzero(score == np.minimum.reduceat(score, starts).repeat(sizes))
-            return np.asarray(flat[low[low.searchsorted(starts)]].sum(axis=0))
-
-        columns = [cheapest(weights) for weights in np.eye(m + 1) + 1e-9]
-        best, prices = columns[0][0], np.zeros(m)
-        if (columns[0][1:] <= self.limits).all():
-            return prices
-        worst = np.maximum.reduceat(flat[:, 0], starts).sum() + 1e-300
-        unit = worst
-        for _ in range(60 + 30 * m):
-            sums = np.array(columns)
-            # The last column is a design that fits and is worse than any, so there is an answer.
-            costs = np.minimum(np.r_[sums[:, 0], 1e3 * worst] / unit, 1e9)
-            use = np.c_[sums[:, 1:].T, np.zeros(m)]
-            master = linprog(costs, use, np.maximum(self.limits, 0), [np.ones(len(costs))], [1])
-            if not master.success:
-                break
-            trial = np.maximum(-master.ineqlin.marginals, 0) * unit
-            columns.append(cheapest(np.r_[1, trial]))
-            value = columns[-1][0] + trial @ (columns[-1][1:] - self.limits)
-            if value > best:
-                best, prices = value, trial
-            if best > worst * (1 + 1e-9):
-                return None
-            upper = master.fun * unit
-            if upper - best <= 1e-7 * upper and upper > 1e-3 * unit:
-                break
-            unit = max(upper, 1e-6 * unit, 1e-300)
-        return prices
-
     def _prepare(self, prices: Array) -> None:
+        """Work out the regrets, the relaxation's value and the order of the stages."""
         self._weights = np.r_[1, prices]
         scores = [table @ self._weights for table in self.tables]
         self._regrets = [score - score.min() for score in scores]
         self._floor = max(sum(score.min() for score in scores) - prices @ self.limits, 0)
-        self._ceiling = sum(table[:, 0].max() for table in self.tables)
-        self._noise = ROUNDING * (self._floor + prices @ self.limits) + 1e-300
+        self._worst = sum(table[:, 0].max() for table in self.tables)
+        self._noise = ROUNDING * (self._floor + prices @ self.limits) + TINY
         # Tables in doubt go first; the rest then leave little freedom, so the bounds are sharp.
         doubt = [np.sort(regret)[1:2].sum() for regret in self._regrets]
         self._order = np.argsort(doubt, kind="stable")
         random = np.random.default_rng(0)
-        spread = random.standard_normal((40, len(prices))) * np.geomspace(0.003, 1.5, 40)[:, None]
-        typical = np.maximum(prices, 0.1 * prices.max(initial=0))
+        spread = (
+            random.standard_normal((len(_PROBE_SPREADS), len(prices))) * _PROBE_SPREADS[:, None]
+        )
+        typical = np.maximum(prices, _LEAST_PROBED_SHARE * prices.max(initial=0))
         others = np.maximum(prices + typical * np.r_[spread, -spread], 0)
-        self._probes = np.c_[np.ones(81), np.r_[[prices], others]].T
+        self._probes = np.c_[np.ones(1 + len(others)), np.r_[[prices], others]].T
 
     def _sweep(
         self, ceiling: float, beam: int, columns: Array | None
@@ -166,8 +121,10 @@ class Knapsack:
         for stage, rest, left in zip(stages, ahead, room, strict=True):
             flat, sums = self._extended(sums, stage, ceiling + self._noise - rest[0], left)
             kept = np.arange(len(sums)) if columns is None else efficient(sums[:, columns])
-            blocks = np.array_split(kept, 1 + len(kept) // 2048)
-            bound = np.concatenate([(sums[b] @ self._probes + rest).max(axis=1) for b in blocks])
+            blocks = np.array_split(kept, 1 + len(kept) // _BLOCK)
+            bound = np.concatenate(
+                [(sums[block] @ self._probes + rest).max(axis=1) for block in blocks]
+            )
             order = np.flatnonzero(bound <= ceiling + self._noise)
             width = min(beam, _HURRIED_BEAM) if has_passed(self.deadline) else beam
             if len(order) > width:
@@ -177,22 +134,20 @@ class Knapsack:
             sums = sums[kept[order]]
             if not len(sums):
                 return np.empty((0, len(self.tables)), dtype=int), sums, lost
-        best = sums[:, 0].argsort(kind="stable")[: None if columns is None else 50]
+        best = sums[:, 0].argsort(kind="stable")[: None if columns is None else _FINALISTS]
         steps = trace_choices(history, [len(stage) for stage in stages], best)
         picks = np.tile([rows[0] for rows in allowed], (len(best), 1))
         for position, k in enumerate(free, 1):
             picks[:, k] = allowed[k][steps[:, position]]
-        return (
-            np.array([r[p] for r, p in zip(self._rows, picks.T, strict=True)]).T,
-            sums[best],
-            lost,
-        )
+        original = [rows[own] for rows, own in zip(self._rows, picks.T, strict=True)]
+        return np.array(original).T, sums[best], lost
 
     def _extended(self, sums: Array, stage: Array, most: float, room: Array) -> tuple[Array, Array]:
+        """Add each row of a stage to each partial sum, and keep the affordable, promising ones."""
         old, new = sums @ self._weights, stage @ self._weights
         flat = pairs(len(sums), len(stage), lambda rows: old[rows, None] + new <= most)
         grown = sums[flat // len(stage)] + stage[flat % len(stage)]
-        fits = (grown[:, 1:] <= room + 1e-14).all(axis=1)
+        fits = (grown[:, 1:] <= room + _USE_ERROR).all(axis=1)
         return flat[fits], grown[fits]
 
     def all_under(self, ceiling: float, most: int) -> tuple[Array, bool]:
@@ -202,44 +157,47 @@ class Knapsack:
         picks, _, lost = self._sweep(ceiling - self._offset, most, None)
         return picks, lost == np.inf
 
+    def _first_step(self) -> float:
+        """Return a rise above the relaxation that lets in the three rows of least regret."""
+        regrets = np.sort(np.concatenate(self._regrets))
+        least = regrets[regrets > _NOISE_MULTIPLE * self._noise][:3]
+        return float(max(least.max(initial=0), _LEAST_STEP * self._floor) or self._worst)
+
     def best(self, accepts: Callable[[Array], object] = lambda picks: True) -> Choice:
         """Return the best design that passes the caller's own check; no row if none is found."""
-        found, value, bound = np.empty((0, len(self.tables)), dtype=int), np.inf, 0.0
+        found, value = np.empty((0, len(self.tables)), dtype=int), np.inf
         if not self.possible:
             return Choice(found, True)
-        regrets = np.sort(np.concatenate(self._regrets))
-        regrets = regrets[regrets > 1e3 * self._noise]
-        step = max(regrets[min(2, len(regrets) - 1)] if len(regrets) else 0, 1e-7 * self._floor)
-        step, bound, beams = step or self._ceiling, self._floor, iter(_BEAMS)
+        step, bound, beams = self._first_step(), self._floor, iter(_BEAMS)
         beam, columns = next(beams), np.arange(len(self._weights))
         while True:
-            ceiling = min(self._floor + step, value, self._ceiling)
+            ceiling = min(self._floor + step, value, self._worst)
             picks, sums, lost = self._sweep(max(ceiling, self._floor), beam, columns)
             for row, total in zip(picks, sums[:, 0], strict=True):
                 if total < value and accepts(row):
                     found, value = row[None], total
             bound = max(bound, min(lost, ceiling, value))
-            if value <= bound + self._noise or (lost == np.inf and ceiling >= self._ceiling):
+            if value <= bound + self._noise or (lost == np.inf and ceiling >= self._worst):
                 return Choice(found, True, self._offset + min(value, bound))
-            if ceiling < min(value, self._ceiling):
-                step *= 2 if lost == np.inf else 8
+            if ceiling < min(value, self._worst):
+                step *= _GROWTH if lost == np.inf else _FAST_GROWTH
             elif has_passed(self.deadline) or not (beam := next(beams, 0)):
-                return self._finished(found, value, bound, accepts)
+                return self._finish_by_milp(found, value, bound, accepts)
 
-    def _finished(
+    def _finish_by_milp(
         self, found: Array, value: float, bound: float, accepts: Callable[[Array], object]
     ) -> Choice:
-        slack = min(value, self._ceiling) - self._floor + self._noise
+        """Let HiGHS choose among the rows that could beat the best design, if time is left."""
+        slack = min(value, self._worst) - self._floor + self._noise
         if not has_passed(self.deadline):
             allowed = [np.flatnonzero(regret <= slack) for regret in self._regrets]
             tables = [table[rows] for table, rows in zip(self.tables, allowed, strict=True)]
             picks, low = by_milp(tables, self.limits, slack, self.deadline)
             if picks is not None:
                 total = sum(table[k, 0] for table, k in zip(tables, picks, strict=True))
-                row = np.array(
-                    [r[a[k]] for r, a, k in zip(self._rows, allowed, picks, strict=True)]
-                )
+                chosen = zip(self._rows, allowed, picks, strict=True)
+                row = np.array([rows[kept[pick]] for rows, kept, pick in chosen])
                 if total < value and accepts(row):
                     found, value = row[None], total
             bound = max(bound, min(low, value))
-        return Choice(found, bool(value <= bound + 2e-6 * slack), self._offset + bound)
+        return Choice(found, bool(value <= bound + _MILP_ERROR * slack), self._offset + bound)

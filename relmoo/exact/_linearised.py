@@ -11,13 +11,16 @@ import numpy as np
 
 from relmoo.common import Array, with_allowance
 from relmoo.exact._clock import has_passed
-from relmoo.exact._knapsack import Knapsack, efficient
+from relmoo.exact._knapsack import Knapsack
+from relmoo.exact._partial_sums import efficient
 from relmoo.systems import Structure
 from relmoo.systems.internal import circuit_of
 
+#: The most linear models that are solved in a row, each around the last one's design.
 _STEPS = 12
 #: The most pairs of options that are compared at once.
 _MOST_PAIRS = 2**21
+#: The tighter limits that are tried on a resource that is a goal.
 _BUDGETS = 20
 #: A change must gain this share, which is far more than its float error.
 _GAIN = 1e-9
@@ -27,7 +30,7 @@ _LATER_RANGE = (1e-12, 1.0)
 
 
 class Linearised:
-    """Ceilings and figures are indexed as unreliability, and then each resource."""
+    """The search. Ceilings and figures are indexed as unreliability, and then each resource."""
 
     def __init__(self, structure: Structure, tables: Sequence[Array], ceilings: Array) -> None:
         self._circuit, self._tables, self._ceilings = circuit_of(structure), tables, ceilings
@@ -64,7 +67,7 @@ class Linearised:
             np.c_[-slope * np.expm1(-table[rows, 0]), table[rows][:, 1 + bounded]]
             for slope, table, rows in zip(slopes, self._tables, self._rows, strict=True)
         ]
-        return Knapsack(linear, limits[bounded], 0)
+        return Knapsack(linear, limits[bounded], deadline=0)
 
     def prices(self, picks: Array, limits: Array) -> Array | None:
         """Return what a unit of each resource is worth near a design. The limits are finite."""
@@ -128,9 +131,14 @@ class Linearised:
         """Return designs for the limits, and for tighter ones on the resources that are goals."""
         designs = self._climb(self._ceilings[1:], deadline)
         spent, low = [goal - 1 for goal in goals if goal], self._least.sum(axis=0)
-        high = np.minimum(self._ceilings[1:], sum(t[:, 1:].max(axis=0) for t in self._tables))
+        high = np.minimum(
+            self._ceilings[1:], sum(table[:, 1:].max(axis=0) for table in self._tables)
+        )
+        if not spent or not designs:
+            return designs
+        # For a front the limits sweep their range. For one goal they halve it, toward the target.
         share, stride = 0.5, 0.25
-        for step in range(_BUDGETS if spent and designs else 0):
+        for step in range(_BUDGETS):
             limits = self._ceilings[1:].copy()
             limits[spent] = with_allowance(low + share * (high - low))[spent]
             found = self._climb(limits, deadline)

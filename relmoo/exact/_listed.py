@@ -6,11 +6,14 @@ import numpy as np
 
 from relmoo.common import Array, with_allowance
 from relmoo.exact._clock import has_passed
-from relmoo.exact._knapsack import Choice, Knapsack, efficient, remaining, trace_choices
-from relmoo.exact._module_options import Modules, Options, by_part, fitting
+from relmoo.exact._knapsack import Choice, Knapsack
+from relmoo.exact._module_options import Modules, Options, by_part
+from relmoo.exact._partial_sums import efficient, fitting, remaining, trace_choices
 
+#: The most partial designs that a stage of a front keeps, and the same once the time is up.
 MAX_FRONT = 100_000
 _HURRIED_FRONT = 300
+#: The most pairs of a partial design and an option: in one stage, and at once.
 _MAX_PAIRS = 30_000_000
 _BLOCK = 2**20
 #: A module is first listed up to this multiple of its fair share, which then grows as needed.
@@ -21,7 +24,8 @@ _GROWTH = 1.25
 def _front(
     tables: Sequence[Array], limits: Array, objectives: list[int], deadline: float
 ) -> Choice:
-    room = with_allowance(limits) - remaining(np.array([t.min(axis=0) for t in tables]))
+    """Return the efficient designs, by dropping the dominated partial sums after each table."""
+    room = with_allowance(limits) - remaining(np.array([table.min(axis=0) for table in tables]))
     sums, proven = np.zeros((1, len(limits))), True
     history: list[Array] = []
     for table, left in zip(tables, room, strict=True):
@@ -53,7 +57,11 @@ def best_of_listed(
     deadlines: tuple[float, float],
     accepts: Callable[[Array], object],
 ) -> Choice:
-    """The deadlines are for listing and for choosing. A module too large raises ``TooLarge``."""
+    """List each module's options, and choose among them. A module too large raises ``TooLarge``.
+
+    The two deadlines are for listing and for choosing. If the best design takes a module's
+    imaginary option, that module is listed further, and the choice is made again.
+    """
     tops, bounded = list(modules.members), np.flatnonzero(limits < np.inf)
     listing_deadline, deadline = deadlines
     allowances = np.full(len(tops), _FIRST_ALLOWANCE if len(goals) == 1 else np.inf)
@@ -63,7 +71,7 @@ def best_of_listed(
 
     built = [*map(listed, range(len(tops))), *modules.idle]
 
-    def real_or_imaginary(row: Array) -> object:
+    def accepts_if_real(row: Array) -> object:
         picks = by_part(built, row[None])[0]
         return (picks < 0).any() or accepts(picks)
 
@@ -72,7 +80,7 @@ def best_of_listed(
             found = _front([module.sums for module in built], limits, goals, deadline)
         else:
             columns = [module.sums[:, [*goals, *bounded]] for module in built]
-            found = Knapsack(columns, limits[bounded], deadline).best(real_or_imaginary)
+            found = Knapsack(columns, limits[bounded], deadline).best(accepts_if_real)
         short = [k for k, row in enumerate(found.picks.T) if (built[k].picks[row] < 0).any()]
         if not short:
             return Choice(by_part(built, found.picks), found.proven, found.bound)

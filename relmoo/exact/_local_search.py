@@ -13,11 +13,14 @@ from relmoo.exact._balance import balanced
 from relmoo.exact._clock import has_passed
 from relmoo.exact._common import spread_evenly
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, joined
-from relmoo.exact._knapsack import Knapsack, efficient
+from relmoo.exact._knapsack import Knapsack
+from relmoo.exact._partial_sums import efficient
 
+#: The most count vectors that are listed.
 MAX_VECTORS = 3000
 #: Newton steps that rank designs, that place a point of a front, and that converge.
 _FEW_STEPS, _SOME_STEPS, _ALL_STEPS = 12, 80, 300
+#: The count vectors that get the full search.
 _FINALISTS = 10
 #: Starts are limited in number, and in their variables together.
 _MOST_STARTS = 12
@@ -55,7 +58,10 @@ class CountKnapsack:
 
 
 class LocalSearch:
-    """``ceilings`` limits each of a design's figures, or is infinite."""
+    """Searches one model. ``ceilings`` limits each of a design's figures, or is infinite.
+
+    ``vectors`` has count vectors that fit, and ``is_complete`` tells whether those are all.
+    """
 
     def __init__(self, model: ContinuousModel, ceilings: Array, deadline: float) -> None:
         self.model, self.ceilings, self.deadline = model, ceilings, deadline
@@ -79,7 +85,7 @@ class LocalSearch:
         q = model.high + shares * (model.reachable - model.high)
         return Designs(q + np.zeros(units.shape), units)
 
-    def settled(self, start: Designs, goal: int, steps: int = _ALL_STEPS) -> tuple[Designs, Array]:
+    def refined(self, start: Designs, goal: int, steps: int = _ALL_STEPS) -> tuple[Designs, Array]:
         """Return the best reliabilities near each start, and their multipliers."""
         held = held_column(goal)
         return balanced(self.model, start, held, self.ceilings[held], steps, self.deadline)
@@ -91,16 +97,17 @@ class LocalSearch:
         return np.lexsort((figures[:, min(goal, COST)], figures[:, goal], miss))
 
     def _screened(self, units: Array, goal: int) -> Array:
-        return units[self.ranks(self.settled(self.start(units), goal, _FEW_STEPS)[0], goal)]
+        """Return the count vectors in order of merit, after a few Newton steps for each."""
+        return units[self.ranks(self.refined(self.start(units), goal, _FEW_STEPS)[0], goal)]
 
     def _climb(self, units: Array, goal: int) -> Array:
         """Add, remove or move single units for as long as that helps."""
-        model, random, n = self.model, np.random.default_rng(0), len(units)
-        eye, (fewest, most) = np.eye(n + 1, n, dtype=int), model.unit_range
-        neighbours = max(_NEIGHBOUR_VARIABLES // n, _FEWEST_NEIGHBOURS)
+        model, random, size = self.model, np.random.default_rng(0), len(units)
+        eye, (fewest, most) = np.eye(size + 1, size, dtype=int), model.unit_range
+        neighbours = max(_NEIGHBOUR_VARIABLES // size, _FEWEST_NEIGHBOURS)
         while True:
-            gains, loses = np.divmod(random.permutation((n + 1) ** 2)[:neighbours], n + 1)
-            near = np.r_[[units], units + eye[:n], units + eye[gains] - eye[loses]]
+            gains, loses = np.divmod(random.permutation((size + 1) ** 2)[:neighbours], size + 1)
+            near = np.r_[[units], units + eye[:size], units + eye[gains] - eye[loses]]
             near = near[((near >= fewest) & (near <= most)).all(axis=1)]
             fits = model.uses(near).sum(axis=1) <= with_allowance(self.ceilings[COST + 1 :])
             fits[0] = True
@@ -110,6 +117,7 @@ class LocalSearch:
             units = near[0]
 
     def _starts(self, units: Array) -> Designs:
+        """Return several starts for each count vector: the middle, and some at random."""
         starts = int(np.clip(_START_VARIABLES // units.size, 1, _MOST_STARTS))
         shares = np.random.default_rng(0).random((starts * len(units), units.shape[1]))
         shares[::starts] = 0.5
@@ -122,7 +130,7 @@ class LocalSearch:
             units = self._screened(units, goal)
         if not self.is_complete:
             units = self._climb(units[0], goal)
-        designs = self.settled(self._starts(units[:_FINALISTS]), goal)[0]
+        designs = self.refined(self._starts(units[:_FINALISTS]), goal)[0]
         return designs.rows(self.ranks(designs, goal)[:1])
 
     def efficient(self, designs: Designs, goals: Sequence[int]) -> Designs:
@@ -136,7 +144,7 @@ class LocalSearch:
         """Return up to so many efficient designs, given the best one for each goal."""
         starts = self._front_starts(ends)
         if HAZARD not in goals or COST not in goals:
-            pool = joined(ends, self.settled(starts, goals[0], _SOME_STEPS)[0])
+            pool = joined(ends, self.refined(starts, goals[0], _SOME_STEPS)[0])
             return _thinned(self.efficient(pool, goals), n_points)
         costs = self.model.costs(ends)
         budgets = costs.min() + _FIRST_SHARES * np.ptp(costs)
@@ -173,12 +181,11 @@ class LocalSearch:
             return known.rows(slice(0))
         hazards, costs = self.model.figures(known).T[:2]
         extra, fails = costs - costs[0], -np.expm1(-hazards)
-        budgets = (
-            costs[0]
-            + spread_evenly(
-                lambda spent: np.c_[spent, np.interp(spent, extra, fails)], 0, extra[-1], n_points
-            )[1:-1]
-        )
+
+        def curve(spent: Array) -> Array:
+            return np.asarray(np.c_[spent, np.interp(spent, extra, fails)])
+
+        budgets = costs[0] + spread_evenly(curve, 0, extra[-1], n_points)[1:-1]
         above = costs.searchsorted(budgets).clip(1, len(costs) - 1)
         starts = known.rows(np.r_[above - 1, above])
         both = np.tile(budgets, 2)
@@ -190,5 +197,6 @@ class LocalSearch:
 
 
 def _thinned(designs: Designs, most: int) -> Designs:
+    """Return at most this many of the designs, evenly spaced and with both ends."""
     size = len(designs.q)
     return designs.rows(np.unique(np.linspace(0, size - 1, min(most, size)).astype(int)))

@@ -13,15 +13,15 @@ from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._balance import balanced, hazard_slopes
 from relmoo.exact._best_designs import BestDesigns, Cases
 from relmoo.exact._box_search import BoxSearch
+from relmoo.exact._common import MULTIPLIER_RANGE, TINY
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs
 from relmoo.exact._local_search import CountKnapsack, held_column
 from relmoo.systems.internal import connected_sets, modules_of, parts_below, series_of
 
+#: The Newton steps that find a design's multiplier.
 _STEPS = 200
-_TINY = 1e-300
 #: The unreliabilities of a unit that are tried for each count, when pricing the resources.
 _LEVELS = 100
-_MULTIPLIERS = (1e-100, 1e100)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +33,7 @@ class Piece:
     is_coupled: bool
 
     def model(self, whole: ContinuousModel) -> ContinuousModel:
+        """Return the model of this piece alone."""
         own = self.variables
         parts = np.flatnonzero(np.isin(whole.variable_of, own))
         return ContinuousModel(
@@ -79,8 +80,10 @@ def resource_prices(
     q = np.geomspace(model.reachable, model.high, _LEVELS)
     counts = np.arange(model.price.shape[1])[:, None, None]
     spent = np.where(model.price < np.inf, model.price, 0).T[:, None] * model.curve(q)
-    scores = (spent + slopes / multiplier.clip(*_MULTIPLIERS) * q**counts).min(axis=1).T
-    knapsack = CountKnapsack(model, np.r_[np.inf, np.inf, ceilings[COST + 1 :]], scores, 0).knapsack
+    scores = (spent + slopes / multiplier.clip(*MULTIPLIER_RANGE) * q**counts).min(axis=1).T
+    knapsack = CountKnapsack(
+        model, np.r_[np.inf, np.inf, ceilings[COST + 1 :]], scores, deadline=0
+    ).knapsack
     if knapsack.possible:
         prices[is_limited] = knapsack.prices
     return prices
@@ -98,11 +101,13 @@ def bound_by_modules(
     """Return a bound for each case, and a design made of the pieces' own best."""
     held = held_column(cases.goal)
     limit = cases.ceilings[:, held]
-    multipliers = 1 / balanced(model, designs, held, limit, _STEPS, deadline)[1].clip(*_MULTIPLIERS)
+    multipliers = 1 / balanced(model, designs, held, limit, _STEPS, deadline)[1].clip(
+        *MULTIPLIER_RANGE
+    )
     hazards, costs = model.figures(designs).T[:2]
     credit = np.where(prices > 0, with_allowance(cases.ceilings[:, COST + 1 :]), 0) @ prices
     weighed = multipliers * hazards
-    goal_share = (costs if held == HAZARD else weighed) / (costs + weighed + credit + _TINY)
+    goal_share = (costs if held == HAZARD else weighed) / (costs + weighed + credit + TINY)
     least_use = model.use.min(axis=1)
     total, best = np.zeros(len(limit)), Designs(designs.q.copy(), designs.units.copy())
     for piece in pieces:

@@ -11,14 +11,17 @@ import numpy as np
 
 from relmoo.common import Array, with_allowance
 from relmoo.exact._clock import has_passed
-from relmoo.exact._knapsack import efficient, pairs, trace_choices
+from relmoo.exact._partial_sums import efficient, fitting, trace_choices
 from relmoo.systems import Structure
 from relmoo.systems.internal import Circuit, Gate, hazard, modules_of
 
+#: A module with more affordable combinations than this is not listed.
 MAX_COMBINATIONS = 4_000_000
 #: Pairs that may be tried, and picks that may be kept, for each combination that is allowed.
 _PAIRS_TRIED = 30
 _PICKS_KEPT = 5
+#: Of a resource with no limit, a module's fair share is this part of the most that it could use.
+_UNLIMITED_SHARE = 0.25
 
 
 class TooLarge(Exception):
@@ -34,7 +37,7 @@ class Options:
 
 
 @dataclass(frozen=True, eq=False)
-class _Effort:
+class _Allowance:
     """What a module may use beyond its least, and when listing it is given up."""
 
     spare: Array
@@ -42,22 +45,22 @@ class _Effort:
     deadline: float
 
 
-def _combined(gate: Gate, inputs: Sequence[Options], effort: _Effort) -> Options:
+def _combined(gate: Gate, inputs: Sequence[Options], allowed: _Allowance) -> Options:
     """Try every combination of the inputs' options that leaves the rest of the system enough."""
     if len(inputs) > 2 and (gate.in_series or gate.k == 1):
         merged = inputs[0]
         for other in inputs[1:]:
-            merged = _combined(Gate((0, 1), min(gate.k, 2)), [merged, other], effort)
+            merged = _combined(Gate((0, 1), min(gate.k, 2)), [merged, other], allowed)
         return merged
     parts = [part for options in inputs for part in options.parts]
-    spare, most = effort.spare, effort.most_combinations
+    spare, most = allowed.spare, allowed.most_combinations
     nothing = Options(parts, np.empty((0, len(parts)), dtype=int), np.empty((0, 1 + len(spare))))
     if not all(len(options.sums) for options in inputs):
         return nothing
     extra, history = np.zeros((1, len(spare))), []
     for options in inputs:
         more = options.sums[:, 1:] - options.sums[:, 1:].min(axis=0)
-        if len(extra) * len(more) > _PAIRS_TRIED * most or has_passed(effort.deadline):
+        if len(extra) * len(more) > _PAIRS_TRIED * most or has_passed(allowed.deadline):
             raise TooLarge
         flat, extra = fitting(extra, more, spare)
         history.append(flat)
@@ -76,16 +79,11 @@ def _combined(gate: Gate, inputs: Sequence[Options], effort: _Effort) -> Options
     return Options(parts, picks, sums[kept])
 
 
-def fitting(sums: Array, more: Array, room: Array) -> tuple[Array, Array]:
-    """Return the flat indices and the sums of the pairs of rows that fit the room."""
-    flat = pairs(len(sums), len(more), lambda rows: (sums[rows, None] + more <= room).all(axis=2))
-    return flat, sums[flat // len(more)] + more[flat % len(more)]
-
-
 class Modules:
     """The modules that are in series at the top. ``members`` has the gates and parts of each.
 
-    ``idle`` has the options of the parts that the structure does not need.
+    ``idle`` has the options of the parts that the structure does not need. A reference from 0 up
+    is a part, and a negative one is the gate ``gates[~ref]``.
     """
 
     def __init__(self, structure: Structure, tables: Sequence[Array], limits: Array) -> None:
@@ -110,13 +108,13 @@ class Modules:
 
     def pieces(self, top: int, most_combinations: int) -> dict[int, Options]:
         """Return the options of the largest pieces of a module that are quick to list."""
-        effort = _Effort(self.spare, most_combinations, np.inf)
+        allowed = _Allowance(self.spare, most_combinations, np.inf)
         built = {ref: self._part(ref) for ref in self.members[top] if ref >= 0}
         for ref in self.inner_gates(top):
             gate = self.gates[~ref]
             if all(source in built for source in gate.inputs):
                 with suppress(TooLarge):
-                    built[ref] = _combined(gate, [built[source] for source in gate.inputs], effort)
+                    built[ref] = _combined(gate, [built[source] for source in gate.inputs], allowed)
                     for source in gate.inputs:
                         del built[source]
         return built
@@ -131,14 +129,16 @@ class Modules:
         cap = self.spare
         if top < 0 and allowance < np.inf:
             most = sum(np.ptp(self.tables[k][:, 1:], axis=0) for k in parts)
-            share = allowance * np.where(
-                cap < np.inf, cap * len(parts) / len(self.tables), most / 4
-            )
+            by_size = cap * len(parts) / len(self.tables)
+            share = allowance * np.where(cap < np.inf, by_size, most * _UNLIMITED_SHARE)
             cap = np.minimum(cap, np.where((share > 0) & (share < most), share, np.inf))
-        built, effort = {k: self._part(k) for k in parts}, _Effort(cap, MAX_COMBINATIONS, deadline)
+        built, allowed = (
+            {k: self._part(k) for k in parts},
+            _Allowance(cap, MAX_COMBINATIONS, deadline),
+        )
         for ref in self.inner_gates(top):
             inputs = [built.pop(k) for k in self.gates[~ref].inputs]
-            built[ref] = _combined(self.gates[~ref], inputs, effort)
+            built[ref] = _combined(self.gates[~ref], inputs, allowed)
         own, beyond = built[top], np.flatnonzero(cap < self.spare)
         if not len(beyond):
             return own

@@ -12,10 +12,12 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._common import TINY
 
 #: From rows of variables to each row's figure, and if asked its slopes.
 Figure: TypeAlias = Callable[[Array, bool], tuple[Array, Array]]
 
+#: The most Newton steps, and the longest one in the logarithm of a variable.
 _MOST_STEPS, _LONGEST_STEP = 300, 2.0
 #: Steps shorter than this end the search. The bound's error is of their square's order.
 _SETTLED = 1e-9
@@ -25,7 +27,12 @@ _PROBE = 1e-3
 _RECOVERY = 1.3
 #: Newton steps for each variable's least priced cost, and the relative width that must bracket it.
 _BOUND_STEPS, _BRACKET = 6, 1e-7
-_NO_SLOPE = 1e-300
+#: A variable within this share of its present value is back at it.
+_BACK_AT_PRESENT = _SETTLED**1.5
+#: The steps that bring a design within its limit: first of the moved variables, and then of all.
+_SMALL_STEPS, _LARGE_STEPS = 8.0 ** np.arange(-17, -2), 2.0 ** np.arange(-9, 11)
+#: Keeps exp() finite.
+_MOST_EXPONENT = 700
 
 
 class Costs(Protocol):
@@ -73,28 +80,30 @@ def least_cost(costs: Costs, figure: Figure, limits: Array, start: Array | None 
 
 
 def _moved(costs: Costs, x: Array, step: Array) -> Array:
+    """Return the variables after a step in the logarithm of their distance to the pole."""
     moved = (costs.pole + (x - costs.pole) * np.exp(step)).clip(costs.lowest, costs.highest)
     # A variable that has reached its present value must keep that to the last digit.
-    is_back = (step >= 0) & (costs.highest - moved <= _SETTLED**1.5 * costs.highest)
+    is_back = (step >= 0) & (costs.highest - moved <= _BACK_AT_PRESENT * costs.highest)
     return np.where(is_back, costs.highest, moved)
 
 
 def _newton_step(
     costs: Costs, figure: Figure, x: Array, limits: Array, trust: Array
 ) -> tuple[Array, Array]:
+    """Return a step toward the optimality conditions, and the logarithm of its price."""
     values, slopes = figure(np.vstack([x, x * np.exp(-_PROBE)]), True)
-    values, (here, below) = values[: len(x)], np.split(np.log(np.maximum(slopes, _NO_SLOPE)), 2)
+    values, (here, below) = values[: len(x)], np.split(np.log(np.maximum(slopes, TINY)), 2)
     room, (log_price, stiffness) = x - costs.pole, costs.log_price(x)
     stiffness = (stiffness + np.maximum(here - below, 0) / _PROBE * room / x) / trust
     least = np.maximum(np.log((costs.lowest - costs.pole) / room), -_LONGEST_STEP)
     most = np.minimum(np.log((costs.highest - costs.pole) / room), _LONGEST_STEP)
-    balance, values = log_price - here, np.maximum(values, _NO_SLOPE)
+    balance, values = log_price - here, np.maximum(values, TINY)
     weights = slopes[: len(x)] * room / values[:, None]
-    price = _clearing(balance, stiffness, least, most, weights, np.log(limits / values))
+    price = _clearing_price(balance, stiffness, least, most, weights, np.log(limits / values))
     return ((balance - price[:, None]) / stiffness).clip(least, most), price
 
 
-def _clearing(
+def _clearing_price(
     balance: Array, stiffness: Array, least: Array, most: Array, weights: Array, wanted: Array
 ) -> Array:
     """Return the price at which the weighted, clipped steps sum to what is wanted.
@@ -114,7 +123,7 @@ def _clearing(
 def _within(costs: Costs, figure: Figure, x: Array, limits: Array) -> Array:
     """Lower the variables that have moved anyway, and then all, until each limit is met."""
     result = x.copy()
-    for only_moved, sizes in ((True, 8.0 ** np.arange(-17, -2)), (False, 2.0 ** np.arange(-9, 11))):
+    for only_moved, sizes in ((True, _SMALL_STEPS), (False, _LARGE_STEPS)):
         for size in sizes.tolist():
             rows = np.flatnonzero(figure(result, False)[0] > limits)
             if not len(rows):
@@ -133,7 +142,7 @@ def cost_bounds(
     """
     start, prices = found.x, np.exp(found.log_prices)
     values, slopes = figure(start, True)
-    wanted = found.log_prices[:, None] + np.log(np.maximum(slopes, _NO_SLOPE))
+    wanted = found.log_prices[:, None] + np.log(np.maximum(slopes, TINY))
 
     def surplus(x: Array) -> tuple[Array, Array]:
         """Return ln of the saving over the priced rise of the figure, and how fast it falls."""
@@ -150,7 +159,7 @@ def cost_bounds(
     is_bracketed = (surplus(below)[0] >= 0) | (below == costs.lowest)
     is_bracketed &= (surplus(above)[0] <= 0) | (above == costs.highest)
     excess = surplus(x)[0]
-    saving = np.exp(costs.log_price(x)[0]) * -np.expm1(-excess.clip(-700))
+    saving = np.exp(costs.log_price(x)[0]) * -np.expm1(-excess.clip(-_MOST_EXPONENT))
     missed = np.where(excess > 0, saving * (above - x), -saving * (x - below))
     rise = slopes * (start * np.log(x / start) if in_logarithms else x - start)
     bounds = (costs(x) - missed).sum(axis=1) + prices * (values - limits + rise.sum(axis=1))

@@ -1,4 +1,4 @@
-"""Proves, or betters, the least cost of hazards on a structure, which is no convex problem."""
+"""Proves or improves the least cost of hazards on a structure, where it is not convex."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from relmoo.exact._hazard_costs import EffortCosts, MettasCosts
 from relmoo.systems import Structure
 from relmoo.systems.internal import untied
 
+#: The time limit, which is the problems' default.
 _SECONDS = 60.0
 #: An effort is convex in the unreliability up to a hazard of 1, and for downtime up to ln 2.
 _EFFORT_INFLECTION, _DOWNTIME_INFLECTION = 1 - 1 / np.e, 0.5
@@ -42,7 +43,10 @@ class _Curve:
 def least_cost_on_structure(
     structure: Structure, costs: EffortCosts | MettasCosts, free: Array, found: Array, limit: float
 ) -> tuple[Array, float]:
-    """Return the free parts' best hazards and a bound on their cost, from all parts' ``found``."""
+    """Return the free parts' best hazards, and a lower bound on their cost.
+
+    ``found`` has every part's hazard in the best design so far.
+    """
     events, sources, constants = untied(structure)
     start, given = np.r_[-np.expm1(-found), constants], found[free]
     size, free = len(start), np.r_[free, np.zeros(len(constants), dtype=bool)]

@@ -1,4 +1,4 @@
-"""Between the unreliabilities that solvers find and the reliabilities that a design holds."""
+"""Turns the unreliabilities that solvers find into reliabilities that are still feasible."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -7,15 +7,16 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from relmoo.common import Array, complements
+from relmoo.exact._common import FLOAT_DIGITS, TINY
 from relmoo.exact._continuous_model import NO_FAILURE
 from relmoo.systems.internal import hazard
 
 #: The shares of the way to an end of its range by which a design is moved, in turn.
-_SHARES = 2.0 ** np.arange(-53, 1)
+_SHARES = 2.0 ** np.arange(-FLOAT_DIGITS, 1)
 
 
 class Constraint(NamedTuple):
-    """Tests of rows of designs: by the problem's own rule, and by every usual way of rounding."""
+    """Two tests of rows of designs: the problem's own, and one that no usual rounding can fail."""
 
     holds: Callable[[Array], Array]
     holds_strictly: Callable[[Array], Array]
@@ -33,12 +34,14 @@ class ReliabilityRange:
 
     @classmethod
     def stated(cls, r_min: Array, r_max: Array) -> Self:
+        """Return the range between reliabilities, read as the decimals that were written."""
         return cls(r_min, r_max, complements(r_min), complements(r_max))
 
     def _with_ends(self, R: Array, inside: Array, ends: tuple[Array, Array]) -> Array:
         return np.where(self.r_min == R, ends[0], np.where(self.r_max == R, ends[1], inside))
 
     def unreliabilities(self, R: Array) -> Array:
+        """Return 1 - R, with the stated digits at the ends of the range."""
         return self._with_ends(R, 1 - R, (self.worst, self.best))
 
     @cached_property
@@ -46,13 +49,15 @@ class ReliabilityRange:
         return hazard(self.r_min, self.worst), hazard(self.r_max, self.best)
 
     def hazards(self, R: Array) -> Array:
-        return self._with_ends(R, 0.0 - np.log(np.maximum(R, 1e-300)), self._end_hazards)
+        """Return -ln R, with the stated digits at the ends of the range."""
+        return self._with_ends(R, 0.0 - np.log(np.maximum(R, TINY)), self._end_hazards)
 
     def reliabilities(self, q: Array) -> Array:
+        """Return 1 - q, which is exactly an end of the range where q is."""
         R = np.where(q >= self.worst, self.r_min, np.clip(1 - q, self.r_min, self.r_max))
         return np.where(q <= np.maximum(self.best, NO_FAILURE), self.r_max, R)
 
-    def settled(
+    def rounded_to_fit(
         self, R: Array, ends: tuple[Array, Array], target: Constraint, budget: Constraint
     ) -> Array:
         """Move rows of reliabilities by the last digits that rounding cost them.

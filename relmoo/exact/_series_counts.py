@@ -8,15 +8,18 @@ With its counts fixed the problem is convex, so each vector's own multiplier giv
 import numpy as np
 
 from relmoo.common import ROUNDING, Array, with_allowance
+from relmoo.exact._common import MULTIPLIER_RANGE
 from relmoo.exact._continuous_model import COST, HAZARD, ContinuousModel, Designs, joined
 from relmoo.exact._local_search import MAX_VECTORS, CountKnapsack, LocalSearch, held_column
 from relmoo.systems.internal import hazard
 
+#: The most turns of choosing the counts and the multiplier.
 _ROUNDS = 12
-_MULTIPLIERS = (1e-100, 1e100)
 #: Each step of the search for a minimum drops this share of the range, down to the last digit.
 _DROPPED = 0.45
 _SEARCH_STEPS = 70
+#: Two values that differ by less than this share are tied.
+_TIE = ROUNDING / 100
 #: The share by which a priced sum may be too high, through float error.
 _NOISE = 10 * ROUNDING
 
@@ -31,10 +34,10 @@ def _least_priced(model: ContinuousModel, units: Array, price: Array) -> Array:
         return np.asarray(copies * hazard(1 - q**units, q**units) + price * model.curve(q))
 
     for _ in range(_SEARCH_STEPS):
-        a, b = low + _DROPPED * (high - low), high - _DROPPED * (high - low)
+        left, right = low + _DROPPED * (high - low), high - _DROPPED * (high - low)
         # Next to a pole the cost is cut off, so a tie must lead away from it.
-        is_left = value(a) < value(b) * (1 - ROUNDING / 100)
-        low, high = np.where(is_left, low, a), np.where(is_left, b, high)
+        is_left = value(left) < value(right) * (1 - _TIE)
+        low, high = np.where(is_left, low, left), np.where(is_left, right, high)
     return np.asarray(np.minimum(value(low), value(high)) * (1 - _NOISE))
 
 
@@ -50,8 +53,8 @@ def _good_design(search: LocalSearch, goal: int) -> tuple[Designs, float]:
     """Choose the counts for a multiplier and the multiplier for the counts, until they repeat."""
     tried = search.vectors[[search.vectors.sum(axis=1).argmax()]]
     for _ in range(_ROUNDS):
-        designs, multipliers = search.settled(search.start(tried), goal)
-        multipliers = multipliers.clip(*_MULTIPLIERS)
+        designs, multipliers = search.refined(search.start(tried), goal)
+        multipliers = multipliers.clip(*MULTIPLIER_RANGE)
         if len(search.vectors) == 1:
             break
         choice = _priced_counts(search, multipliers[-1])
@@ -86,8 +89,8 @@ def best_in_series(search: LocalSearch, goal: int) -> tuple[Designs, float]:
         ceiling = (figures[HAZARD] + multiplier * figures[COST]) * (1 + _NOISE)
         picks, is_complete = choice.knapsack.all_under(ceiling, MAX_VECTORS)
         rivals = np.r_[rivals, choice.units(picks)]
-    settled, multipliers = search.settled(search.start(rivals), goal)
-    multipliers, price = multipliers.clip(*_MULTIPLIERS), model.prices(rivals)
+    refined, multipliers = search.refined(search.start(rivals), goal)
+    multipliers, price = multipliers.clip(*MULTIPLIER_RANGE), model.prices(rivals)
     lows = bounds(
         _least_priced(model, rivals, multipliers[:, None] * price).sum(axis=1), multipliers
     )
@@ -97,5 +100,5 @@ def best_in_series(search: LocalSearch, goal: int) -> tuple[Designs, float]:
     bound = lows.min()
     if not is_complete:
         bound = bounds(np.array(choice.knapsack.best().bound or 0), multiplier)
-    designs = joined(designs, settled)
+    designs = joined(designs, refined)
     return designs.rows(search.ranks(designs, goal)[:1]), float(max(bound, 0))

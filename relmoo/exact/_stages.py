@@ -20,7 +20,10 @@ _TYPICAL = (1e-12, 0.5)
 
 
 class Stage:
-    """``extra`` is what each option uses beyond the stage's ``least`` of each resource."""
+    """One level of the diagram, with the options of the part or the small module that it tests.
+
+    ``extra`` is what each option uses beyond the stage's ``least`` of each resource.
+    """
 
     def __init__(self, options: Options, level: Level, ends_module: bool = True) -> None:
         self.options, self.level, self.ends_module = options, level, ends_module
@@ -66,7 +69,10 @@ def _importance(modules: Modules) -> Array:
 def _divided(
     modules: Modules, top: int, pieces: Mapping[int, Options], importance: Array
 ) -> list[Stage] | None:
-    """The bound lets open stages see how earlier ones fared, so the important ones go first."""
+    """Return a module's pieces as stages, or None if its diagram is too wide.
+
+    The bound lets later stages see how earlier ones fared, so the important ones go first.
+    """
     inner, own_order, waiting = [], [], [top]
     while waiting:
         ref = waiting.pop()

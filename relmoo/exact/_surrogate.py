@@ -45,9 +45,10 @@ def lower_hull(costs: Array, values: Array) -> Array:
     for cost, value in np.c_[costs, values][falling_steps(costs, values)].tolist():
         while len(hull) > 1:
             (first_cost, first_value), (last_cost, last_value) = hull[-2:]
-            if (last_value - first_value) * (cost - first_cost) < (value - first_value) * (
-                last_cost - first_cost
-            ):
+            # The slopes from the first point, each multiplied by both differences in cost.
+            to_last = (last_value - first_value) * (cost - first_cost)
+            to_new = (value - first_value) * (last_cost - first_cost)
+            if to_last < to_new:
                 break
             hull.pop()
         hull.append((cost, value))

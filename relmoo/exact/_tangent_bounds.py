@@ -20,13 +20,17 @@ from relmoo.systems.internal import hazard
 
 #: Stands for a chance of 0 under a logarithm. It is far below any target.
 _NO_CHANCE = 1e-200
+#: Tangents are taken at unreliabilities between these, where their slopes are finite.
 _LEAST_FAILURE = 1e-100
 _MOST_FAILURE = 1 - 1e-6
 #: Covers the float error of a logarithm, for each unit of its slope.
 _LOG_ERROR = 1e-9
+#: A hazard whose logarithm is above this is certain failure.
 _MOST_LOG = 10.0
 #: A stage's curve of ln Q against its budget has so many pieces.
 _PIECES = 24
+#: A completion starts at this piece, near the cheap end.
+_FIRST_PIECE = _PIECES // 8
 #: The rounds that balance a completion, the share of a full step in each, and the halvings that
 #: find its price within a range of logarithms.
 _ROUNDS = 30
@@ -69,7 +73,7 @@ def _logarithm(chances: Array) -> Array:
 
 
 class TangentBounds:
-    """Works with the first surrogate of the tables, and takes the whole modules from its table."""
+    """The tangents gathered so far, on the budget of the tables' first surrogate."""
 
     def __init__(self, stages: Sequence[Stage], tables: BudgetTables) -> None:
         self._surrogate = surrogate = tables.surrogates[0]
@@ -90,6 +94,7 @@ class TangentBounds:
         return len(self._stages)
 
     def _curve(self, link: _Link) -> tuple[Array, Array]:
+        """Return a link's budgets and its least ln Q at each, along the convex hull."""
         costs, logs = lower_hull(link.exact_costs, np.log(link.values.clip(_LEAST_FAILURE))).T
         budgets = np.linspace(
             costs[0], max(min(costs[-1], self._surrogate.cells), costs[0]), _PIECES + 1
@@ -97,7 +102,7 @@ class TangentBounds:
         return budgets, np.interp(budgets, costs, logs)
 
     def _slopes(self, values: Array) -> _Slopes:
-        """``values`` has rows of each stage's Q, and then of the whole modules' hazard."""
+        """Return the slopes at rows of each stage's Q, followed by the whole modules' hazard."""
         rows, Q = len(values), values[:, :-1].clip(max=_MOST_FAILURE)
         chances = [np.tile([0.0, 1.0], (rows, 1))]
         for stage, q in zip(self._stages, Q.T[:, :, None], strict=True):
@@ -124,10 +129,10 @@ class TangentBounds:
         """Return each link's value: the one picked, or for -1 the best blend for the budget."""
         is_open = np.c_[picks < 0, np.ones(len(picks), dtype=bool)]
         starts, drops = self._curve_logs[:, :-1], -np.diff(self._curve_logs)
-        cost_a_drop = np.diff(self._curve_costs) / drops.clip(_NO_CHANCE)
-        log_costs = _logarithm(cost_a_drop)
+        cost_per_drop = np.diff(self._curve_costs) / drops.clip(_NO_CHANCE)
+        log_costs = _logarithm(cost_per_drop)
         spare = budgets - is_open @ self._curve_costs[:, 0]
-        logs = np.tile(self._curve_logs[:, _PIECES // 8], (len(picks), 1))
+        logs = np.tile(self._curve_logs[:, _FIRST_PIECE], (len(picks), 1))
         for depth, stage in enumerate(self._stages):
             picked = np.log(stage.fails.clip(_LEAST_FAILURE))[picks[:, depth]]
             logs[:, depth] = np.where(is_open[:, depth], logs[:, depth], picked)
@@ -141,8 +146,11 @@ class TangentBounds:
             for _ in range(_HALVINGS):
                 price = (low + high) / 2
                 dropped = np.clip(wanted - _STEP * price[:, None, None], 0, drops)
-                is_dear = np.einsum("ijk,jk->i", dropped, cost_a_drop) > spare
-                low, high = np.where(is_dear, price, low), np.where(is_dear, high, price)
+                is_over_budget = np.einsum("ijk,jk->i", dropped, cost_per_drop) > spare
+                low, high = (
+                    np.where(is_over_budget, price, low),
+                    np.where(is_over_budget, high, price),
+                )
             logs = np.where(is_open, self._curve_logs[:, 0] - dropped.sum(axis=2), logs)
         return np.asarray(np.exp(logs))
 
@@ -164,9 +172,8 @@ class TangentBounds:
         for depth in reversed(range(self.depth)):
             rest = _with_stage(rest, terms(depth), self._links[depth])
             exponents = slopes.on_chances[depth]
-            offsets = np.log(slopes.hazard) - (exponents * _logarithm(slopes.chances[depth])).sum(
-                axis=1
-            )
+            at_point = (exponents * _logarithm(slopes.chances[depth])).sum(axis=1)
+            offsets = np.log(slopes.hazard) - at_point
             batch.append(
                 _Tangents(exponents.T.copy(), np.ascontiguousarray(rest.T) + offsets - error)
             )
@@ -175,7 +182,7 @@ class TangentBounds:
     def promising(
         self, depth: int, chances: Array, left: Array, ceiling: float
     ) -> tuple[Array, Array]:
-        """As ``BudgetTables.promising``."""
+        """Return the rows whose bound is at most the ceiling, and those bounds."""
         rows, bounds = np.arange(len(chances)), np.zeros(len(chances))
         if depth < self.depth:
             logs, cells = _logarithm(chances), self._surrogate.budget(left)

@@ -17,13 +17,15 @@ from typing import NamedTuple
 import numpy as np
 
 from relmoo.common import Array
+from relmoo.exact._common import TINY
 from relmoo.exact._continuous_model import ContinuousModel
 from relmoo.systems.internal import circuit_of, hazard, modules_of, parts_below
 
+#: Only modules of up to this many parts are estimated by corners.
 MOST_CORNER_PARTS = 8
 #: Tangents to the hazard are taken no nearer to certain failure, or to none, than this.
 _MOST_FAILURE = 1 - 1e-9
-_TINY = 1e-300
+#: The most by which the hazard aimed at may differ from that at the tangent, as a factor.
 _MOST_STRETCH = 1e30
 #: Stands for a reliability of 0 under a logarithm, which changes no sum by a digit.
 _NO_RELIABILITY = 1e-30
@@ -85,7 +87,7 @@ class Coupling:
         return Underestimate(zeros, lambda Q, log_Q: np.zeros(Q.shape), zeros)
 
     def by_corners(self, low: Array, high: Array) -> Underestimate:
-        """The ends of the boxes are given as ln Q."""
+        """Return the estimate by corners, for boxes whose ends are given as ln Q."""
         centre = (np.exp(low) + np.exp(high)) / 2
         least, most, middle = (Q[:, self._variable_of] for Q in (np.exp(low), np.exp(high), centre))
         failure, by_works, by_fails = self._circuit.gate_slopes(1 - middle, middle, self._gates)
@@ -106,7 +108,7 @@ class Coupling:
         return Underestimate(constant.sum(axis=1), lambda Q, log_Q: rises * (Q - centre), magnitude)
 
     def by_logarithms(self, point: Array, aim: Array) -> Underestimate:
-        """The estimate is best near the point, which is given as ln Q, and the hazard ``aim``."""
+        """Return the estimate that is best near a point, given as ln Q, and the hazard ``aim``."""
         centre = np.exp(point)
         centre_log_R = _log_reliability(centre)
         R, Q = np.exp(centre_log_R)[:, self._variable_of], centre[:, self._variable_of]
@@ -115,9 +117,9 @@ class Coupling:
         modules = hazard(1 - touching, touching).sum(axis=1)
         # The hazard is at least modules * exp(s), so take that curve's tangent at the aim.
         whole = modules + (self.alone * hazard(1 - centre, centre)).sum(axis=1)
-        stretch = np.where(aim < np.inf, aim, whole) / (whole + _TINY)
+        stretch = np.where(aim < np.inf, aim, whole) / (whole + TINY)
         stretch = stretch.clip(1 / _MOST_STRETCH, _MOST_STRETCH)
-        weight = stretch[:, None] * touching / (1 - touching) / np.maximum(failure, _TINY)
+        weight = stretch[:, None] * touching / (1 - touching) / np.maximum(failure, TINY)
         on_Q, on_R = (
             self._by_variable(slopes * weight[:, self._module_of])
             for slopes in (by_fails * Q, by_works * R)

@@ -9,20 +9,21 @@ from numpy.typing import ArrayLike
 
 from relmoo.common import Array
 from relmoo.exact._common import spread_evenly
-from relmoo.exact._cost_model import CostModel, model_arguments, upper_bounds
-from relmoo.exact._mixed_costs import Depths
+from relmoo.exact._cost_model import NO_ROOM, CostModel, model_arguments, upper_bounds
+from relmoo.exact._depths import Depths
 from relmoo.exact._score_box import ScoreBox, Worst, terms
-from relmoo.exact._series_cost import SeriesPath
+from relmoo.exact._series_path import SeriesPath
 from relmoo.exact._worst_mixture import Saddle, saddle
 
-#: As in ``CostModel``, for a reliability at its pole.
-_NO_ROOM = 1e-200
+#: The points of a front that are placed with care. The others are interpolated between them.
 _PILOT_POINTS = 17
+#: The prices that are solved together, while looking for the one that meets a limit.
+_PRICES_AT_ONCE = 3
 
 
-def _efforts(model: CostModel, room: Array) -> Array:
-    difficulty = np.where(model._free, 0, 1 - model.feasibility)
-    return np.asarray(difficulty * np.maximum(model._span - room, 0) / np.maximum(room, _NO_ROOM))
+def _exponents(model: CostModel, room: Array) -> Array:
+    difficulty = np.where(model._has_no_pole, 0, 1 - model.feasibility)
+    return np.asarray(difficulty * np.maximum(model._span - room, 0) / np.maximum(room, NO_ROOM))
 
 
 def reweighted(model: CostModel, weights: Array) -> CostModel:
@@ -39,36 +40,36 @@ class WorstCostModel(CostModel):
     """
 
     def __init__(self, stated: CostModel, low: Array, high: Array) -> None:
-        live = (stated.r_min < stated.r_max) & (stated.feasibility < 1) & (high > 0)
-        self.stated, self.box = stated, ScoreBox(low, high, stated.quantity, live)
+        has_pole = (stated.r_min < stated.r_max) & (stated.feasibility < 1) & (high > 0)
+        self.stated, self.box = stated, ScoreBox(low, high, stated.quantity, has_pole)
         # The highest weights decide how near to its pole a subsystem can come.
         super().__init__(**model_arguments(stated) | {"development_weight": self.box.most_weights})
         self.development_weight = stated.development_weight
 
-    def efforts(self, R: ArrayLike) -> Array:
+    def exponents(self, R: ArrayLike) -> Array:
         """Return what the weights multiply in the exponent of the development cost."""
         R = np.asarray(R, dtype=float)
-        return _efforts(self, np.where(self.r_min == R, self._span, self.r_max - R))
+        return _exponents(self, np.where(self.r_min == R, self._span, self.r_max - R))
 
-    def _worst(self, efforts: Array) -> Worst:
-        bound, weights = self.box.worst(efforts.reshape(-1, len(self.names)))
-        return Worst(bound.reshape(efforts.shape[:-1]), weights.reshape(efforts.shape))
+    def _worst(self, exponents: Array) -> Worst:
+        bound, weights = self.box.worst(exponents.reshape(-1, len(self.names)))
+        return Worst(bound.reshape(exponents.shape[:-1]), weights.reshape(exponents.shape))
 
     def worst_weights(self, R: ArrayLike) -> Array:
         """Return the weights at each design's worst corner."""
-        return self._worst(self.efforts(R)).weights
+        return self._worst(self.exponents(R)).weights
 
     def cost(self, R: ArrayLike) -> Array:
         """Return the worst total cost of each design: (..., subsystems) to (...)."""
-        return np.asarray(self._worst(self.efforts(R)).bound + self.maintenance_cost(R).sum(-1))
+        return np.asarray(self._worst(self.exponents(R)).bound + self.maintenance_cost(R).sum(-1))
 
     def best_cost(self, R: Array) -> float:
         """Return one design's least cost over the weights."""
-        return self.box.least(self.efforts(R)) + float(self.maintenance_cost(R).sum())
+        return self.box.least(self.exponents(R)) + float(self.maintenance_cost(R).sum())
 
     def costs_at(self, R: Array, weights: Array) -> Array:
         """Return the total cost, for rows of designs or of weights."""
-        development = self.quantity * terms(self.efforts(R), weights)
+        development = self.quantity * terms(self.exponents(R), weights)
         return np.asarray((development + self.maintenance_cost(R)).sum(axis=-1))
 
     def cheapest_at(self, weights: Array, hazard: float, start: Array) -> Array:
@@ -78,25 +79,26 @@ class WorstCostModel(CostModel):
         return np.asarray(np.minimum(self._range.best + space.rooms(depths), self._range.worst))
 
     def upper_bounds(self, budget: float) -> Array:
-        """Return the most that each subsystem can have at its highest weight, within the budget."""
-        dear, cheap = (reweighted(self, w) for w in (self.box.most_weights, self.box.least_weights))
-        least = cheap._each_with(cheap._priced(np.zeros(1))[0])
-        return upper_bounds(dear, budget, least)
+        """Return each subsystem's highest reliability within the budget, at its highest weight."""
+        costly = reweighted(self, self.box.most_weights)
+        cheap = reweighted(self, self.box.least_weights)
+        least = cheap._subsystem_costs_with(cheap._cheapest_rooms())
+        return upper_bounds(costly, budget, least)
 
     def _development_with(self, room: Array) -> Array:
-        efforts = _efforts(self, room)
-        return np.asarray(self.quantity * terms(efforts, self._worst(efforts).weights))
+        exponents = _exponents(self, room)
+        return np.asarray(self.quantity * terms(exponents, self._worst(exponents).weights))
 
     def _cost_with(self, room: Array) -> Array:
         maintenance = self._maintenance_at(self._range.best + room).sum(axis=-1)
-        return np.asarray(self._worst(_efforts(self, room)).bound + maintenance)
+        return np.asarray(self._worst(_exponents(self, room)).bound + maintenance)
 
-    def _priced(self, price: Array) -> Array:
+    def _rooms_at_price(self, price: Array) -> Array:
         space = Depths(self)
         return space.rooms(saddle(space, self.box, price).depths)
 
 
-class MixedCostModel(CostModel):
+class MeanCostModel(CostModel):
     """The mean cost under sets of weights, which is again a sum of convex terms.
 
     ``weights`` and ``chances`` have a row for each set. ``arguments`` are those of a ``CostModel``
@@ -109,21 +111,21 @@ class MixedCostModel(CostModel):
 
     def _subset(self, subsystems: Array) -> CostModel:
         arguments = model_arguments(super()._subset(subsystems))
-        return MixedCostModel(self._weights[:, subsystems], self._chances[:, subsystems], arguments)
+        return MeanCostModel(self._weights[:, subsystems], self._chances[:, subsystems], arguments)
 
     def _development_with(self, room: Array) -> Array:
-        efforts, mean = _efforts(self, room), np.zeros(())
+        exponents, mean = _exponents(self, room), np.zeros(())
         for weights, chances in zip(self._weights, self._chances, strict=True):
-            mean = mean + chances * terms(efforts, weights)
+            mean = mean + chances * terms(exponents, weights)
         return np.asarray(self.quantity * mean)
 
-    def _priced(self, price: Array) -> Array:
+    def _rooms_at_price(self, price: Array) -> Array:
         space = Depths(self)
         return space.rooms(space.respond(self._weights[None], self._chances[None], price).depths)
 
 
 class WorstPath(SeriesPath):
-    """The Pareto set of the worst cost. Its bounds come from the dearest mixture of corners."""
+    """The Pareto set of the worst cost. Its bounds come from the costliest mixture of corners."""
 
     def __init__(self, model: WorstCostModel) -> None:
         super().__init__(model)
@@ -156,7 +158,7 @@ class WorstPath(SeriesPath):
     def _spread(
         self, objectives: Callable[[Array], Array], start: float, end: float, n_points: int
     ) -> Array:
-        """Each point is dear, so only a few are placed with care."""
+        """Each point is slow to solve, so only a few are placed with care."""
         from scipy.interpolate import PchipInterpolator
 
         pilot = spread_evenly(objectives, start, end, min(n_points, _PILOT_POINTS))
@@ -171,8 +173,9 @@ class WorstPath(SeriesPath):
     def _on_grid(self, rising: Callable[[Array, Array], Array], grid: Array) -> Array:
         """The highest prices are slow to solve and seldom needed, so stop at the crossing."""
         values = np.full(len(grid), np.inf)
-        for k in range(0, len(grid), 3):
-            values[k : k + 3] = super()._on_grid(rising, grid[k : k + 3])
-            if (values[k : k + 3] > 0).any():
+        for start in range(0, len(grid), _PRICES_AT_ONCE):
+            batch = slice(start, start + _PRICES_AT_ONCE)
+            values[batch] = super()._on_grid(rising, grid[batch])
+            if (values[batch] > 0).any():
                 break
         return values

@@ -1,7 +1,10 @@
 """The series design whose worst cost plus priced hazard is least, with a bound.
 
+A "corner" is a set of weights in which every score is at an end of its interval. A "mixture" gives
+each corner a chance, and its cost is the mean.
+
 A mixture of corners costs no more than the worst corner, so the optimum under any mixture is a
-lower bound. Everything is convex, so under the dearest mixture that optimum is the robust design
+lower bound. Everything is convex, so under the costliest mixture that optimum is the robust design
 and the bound is met. Where all corners can be tried, Newton's method finds that mixture among a few
 of them, and the corners that are worse at its design then join those. Otherwise each score gets its
 own chance of being high, which leaves a small gap.
@@ -12,24 +15,30 @@ from typing import NamedTuple
 import numpy as np
 
 from relmoo.common import ROUNDING, Array
-from relmoo.exact._mixed_costs import Depths, Response
+from relmoo.exact._common import TINY
+from relmoo.exact._depths import Depths, Response
 from relmoo.exact._score_box import ScoreBox, share, sums_of_others, terms
 
-_TINY = 1e-300
 #: A gap within this share of the cost is the float error of its sum.
 _CLOSED = ROUNDING / 4
+#: The rounds in which new corners join a mixture, and the Newton steps in each.
 _MOST_ROUNDS = 20
 _NEWTON_STEPS = 80
 #: Each Newton step aims at this share of the gap, and goes at most so far toward a chance of 0.
 _CENTRING, _TO_BOUNDARY = 0.05, 0.995
 #: A row whose steps had to be cut to this share has stalled.
 _LEAST_PACE = 1e-6
+#: A step that fails divides the pace by the first factor, and one that succeeds multiplies it.
+_NEWTON_BRAKE, _NEWTON_BOOST = 4, 4
+_ASCENT_BRAKE, _ASCENT_BOOST = 3, 1.5
+#: The most steps of ``_best_chances`` and of ``_by_single_highs``.
 _ASCENT_STEPS, _SINGLE_STEPS = 60, 30
 #: With a gap above this share of the development cost, other kinds of mixture are tried.
 _LOOSE = 2e-3
-#: Up to so many subsystems, single corners are mixed too: so many new ones a round, to this gap.
+#: Up to this many subsystems, the corners next to the worst one are mixed too.
 _MOST_FLIPPED = 50
-_NEIGHBOURS, _NEIGHBOUR_ROUNDS, _ROUGH = 6, 8, 1e-5
+#: That takes a few new corners in each of a few rounds, and stops at a rough gap.
+_NEIGHBOURS, _NEIGHBOUR_ROUNDS, _ROUGH_GAP = 6, 8, 1e-5
 #: A high score keeps some chance, for without any the design would ignore what it costs.
 _LEAST_KEPT, _LEAST_CHANCE = 0.2, 1e-12
 #: The chances of single scores are settled once they can gain no more than this share of the cost.
@@ -49,11 +58,14 @@ class Saddle(NamedTuple):
 
 def saddle(space: Depths, box: ScoreBox, prices: Array, guides: Array | None = None) -> Saddle:
     """Return the robust design at each price."""
-    return (_by_corners if box.is_exact else _by_chances)(space, box, prices, guides)
+    if box.is_exact:
+        return _by_corners(space, box, prices, guides)
+    return _by_chances(space, box, prices, guides)
 
 
 def _by_corners(space: Depths, box: ScoreBox, prices: Array, depths: Array | None) -> Saddle:
-    # A dearest mixture needs one corner more than there are scores; the rest are candidates.
+    """Find the costliest mixture of a few corners, and add worse corners until none is left."""
+    # A costliest mixture needs one corner more than there are scores; the rest are candidates.
     needed = len(box.vague) + 1
     size = min(2 * needed + 2, len(box.corners))
     if depths is None:
@@ -63,7 +75,7 @@ def _by_corners(space: Depths, box: ScoreBox, prices: Array, depths: Array | Non
     floors, rows = np.full(len(prices), -np.inf), np.arange(len(prices))
     reached = np.zeros(len(prices))
     for turn in range(_MOST_ROUNDS):
-        blocks = box.blocks(space.efforts(depths[rows]))
+        blocks = box.blocks(space.exponents(depths[rows]))
         sums = np.concatenate([box.at_corners(block) for block in blocks])
         is_open = sums.max(axis=1) > reached[rows] * (1 + _CLOSED)
         rows, sums = rows[is_open], sums[is_open]
@@ -73,7 +85,7 @@ def _by_corners(space: Depths, box: ScoreBox, prices: Array, depths: Array | Non
             kept = (-chances[rows]).argsort(axis=1)[:, :needed]
             np.put_along_axis(sums, np.take_along_axis(members[rows], kept, axis=1), np.inf, axis=1)
         members[rows] = np.argpartition(-sums, size - 1, axis=1)[:, :size]
-        found = _dearest_mixture(space, box.corners[members[rows]], prices[rows], depths[rows])
+        found = _costliest_mixture(space, box.corners[members[rows]], prices[rows], depths[rows])
         chances[rows], depths[rows], reached[rows] = found.chances, found.depths, found.costs.max(1)
         has_risen = found.values > floors[rows]
         floors[rows] = np.maximum(floors[rows], found.values)
@@ -94,16 +106,18 @@ class _Mixture(NamedTuple):
 def _mixture(
     space: Depths, corners: Array, chances: Array, prices: Array, start: Array
 ) -> _Mixture:
-    depths, give, _ = space.respond(corners, chances[:, :, None], prices, start)
-    each = space.model.quantity * terms(space.efforts(depths)[:, None], corners)
-    costs, slopes = each.sum(axis=2), each * corners * space.effort_slopes(depths)[:, None]
-    mean_slopes = np.maximum((chances[:, :, None] * slopes).sum(axis=1), _TINY)
-    slopes *= np.sqrt(give / mean_slopes)[:, None] / np.sqrt(costs.max(axis=1))[:, None, None]
-    values = (chances * costs).sum(axis=1) + space.rest(depths, prices)
+    depths, sensitivity, _ = space.respond(corners, chances[:, :, None], prices, start)
+    each = space.model.quantity * terms(space.exponents(depths)[:, None], corners)
+    costs, slopes = each.sum(axis=2), each * corners * space.exponent_slopes(depths)[:, None]
+    mean_slopes = np.maximum((chances[:, :, None] * slopes).sum(axis=1), TINY)
+    slopes *= (
+        np.sqrt(sensitivity / mean_slopes)[:, None] / np.sqrt(costs.max(axis=1))[:, None, None]
+    )
+    values = (chances * costs).sum(axis=1) + space.unweighted_cost(depths, prices)
     return _Mixture(chances, depths, costs, values, slopes @ slopes.transpose(0, 2, 1))
 
 
-def _dearest_mixture(
+def _costliest_mixture(
     space: Depths, corners: Array, prices: Array, start: Array, closed: float = _CLOSED
 ) -> _Mixture:
     """Maximise the dual over the chances, with a logarithmic barrier that fades with the gap."""
@@ -130,7 +144,9 @@ def _dearest_mixture(
         is_taken = gain >= -_CLOSED * state.values[rows]
         for old, new in zip(state, trial, strict=True):
             old[rows[is_taken]] = new[is_taken]
-        pace[rows] = np.where(is_taken, np.minimum(4 * pace[rows], 1), pace[rows] / 4)
+        pace[rows] = np.where(
+            is_taken, np.minimum(_NEWTON_BOOST * pace[rows], 1), pace[rows] / _NEWTON_BRAKE
+        )
     return state
 
 
@@ -162,28 +178,31 @@ def _two_ends(
     """Return the optimum, each subsystem's cost at its low and its high weight, and the value."""
     both = np.stack([1 - chances, chances], axis=1)
     found = space.respond(weights, both, prices, start)
-    each = space.model.quantity * terms(space.efforts(found.depths)[:, None], weights)
-    return found, each, (both * each).sum(axis=(1, 2)) + space.rest(found.depths, prices)
+    each = space.model.quantity * terms(space.exponents(found.depths)[:, None], weights)
+    return found, each, (both * each).sum(axis=(1, 2)) + space.unweighted_cost(found.depths, prices)
 
 
 def _chances(
     space: Depths, box: ScoreBox, chances: Array, prices: Array, start: Array | None
 ) -> _Chances:
     width = box.top - box.low
-    scale = 1 / np.maximum((box.low + chances * width).sum(axis=1, keepdims=True), _TINY)
+    scale = 1 / np.maximum((box.low + chances * width).sum(axis=1, keepdims=True), TINY)
     weights = np.minimum(np.stack([box.low, box.top]) * scale[:, None], box.most_weights)
     found, each, values = _two_ends(space, weights, chances, prices, start)
     low, high = (each * weights).transpose(1, 0, 2)
-    mean = np.maximum(low + chances * (high - low), _TINY)
+    mean = np.maximum(low + chances * (high - low), TINY)
     # A higher score takes weight from all, which costs this much for each unit of weight.
-    dilution = (mean * space.efforts(found.depths)).sum(axis=1, keepdims=True)
+    dilution = (mean * space.exponents(found.depths)).sum(axis=1, keepdims=True)
     slopes = each[:, 1] - each[:, 0] - dilution * width * scale
-    own = (high - low) / mean * space.effort_slopes(found.depths) * found.give * (high - low)
+    own = (
+        (high - low) / mean * space.exponent_slopes(found.depths) * found.sensitivity * (high - low)
+    )
     shared = dilution * (width * scale) ** 2
-    return _Chances(chances, found.depths, values, slopes, own + shared + _TINY * (1 + dilution))
+    return _Chances(chances, found.depths, values, slopes, own + shared + TINY * (1 + dilution))
 
 
-def _by_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None) -> Saddle:
+def _best_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None) -> _Chances:
+    """Raise the bound by steps in each score's chance of being high."""
     if start is None:
         start = np.full((len(prices), len(box.low)), 0.5)
     state, pace = _chances(space, box, start, prices, None), np.ones(len(prices))
@@ -199,18 +218,28 @@ def _by_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None
         is_taken = trial.values > state.values[rows]
         for old, new in zip(state, trial, strict=True):
             old[rows[is_taken]] = new[is_taken]
-        pace[rows] = np.where(is_taken, np.minimum(1.5 * pace[rows], 1), pace[rows] / 3)
+        pace[rows] = np.where(
+            is_taken, np.minimum(_ASCENT_BOOST * pace[rows], 1), pace[rows] / _ASCENT_BRAKE
+        )
+    return state
+
+
+def _by_chances(space: Depths, box: ScoreBox, prices: Array, start: Array | None) -> Saddle:
+    """Bound by independent chances, and try other mixtures where that leaves a wide gap."""
+    state = _best_chances(space, box, prices, start)
     weights = _jensen_weights(box, state.chances)
     floors = _two_ends(space, weights, state.chances, prices, state.depths)[2]
     depths, worst = state.depths, _worst_values(space, box, state.depths, prices)
-    ways = (
-        [_by_single_highs, _by_neighbours] if len(box.low) <= _MOST_FLIPPED else [_by_single_highs]
-    )
-    for way in ways:
-        rows = np.flatnonzero(worst - floors > _LOOSE * (worst - space.rest(depths, prices)))
+    methods = [_by_single_highs]
+    if len(box.low) <= _MOST_FLIPPED:
+        methods.append(_by_neighbours)
+    for method in methods:
+        rows = np.flatnonzero(
+            worst - floors > _LOOSE * (worst - space.unweighted_cost(depths, prices))
+        )
         if not len(rows):
             break
-        other, values = way(space, box, prices[rows], depths[rows])
+        other, values = method(space, box, prices[rows], depths[rows])
         own = _worst_values(space, box, other, prices[rows])
         depths[rows] = np.where((own < worst[rows])[:, None], other, depths[rows])
         worst[rows], floors[rows] = np.minimum(own, worst[rows]), np.maximum(floors[rows], values)
@@ -223,15 +252,18 @@ def _by_neighbours(
     """Mix a few corners near the worst ones found, which suits a few scores that dominate."""
     kept = np.empty((len(prices), 0, len(box.low)))
     for _ in range(_NEIGHBOUR_ROUNDS):
-        corners = np.hstack([kept, box.near_worst(space.efforts(depths), _NEIGHBOURS)])
-        found = _dearest_mixture(space, corners, prices, depths, _ROUGH)
+        corners = np.hstack([kept, box.near_worst(space.exponents(depths), _NEIGHBOURS)])
+        found = _costliest_mixture(space, corners, prices, depths, _ROUGH_GAP)
         likeliest = (-found.chances).argsort(axis=1)[:, : 2 * _NEIGHBOURS, None]
         kept, depths = np.take_along_axis(corners, likeliest, axis=1), found.depths
     return depths, found.values
 
 
 def _worst_values(space: Depths, box: ScoreBox, depths: Array, prices: Array) -> Array:
-    return np.asarray(box.worst(space.efforts(depths)).bound + space.rest(depths, prices))
+    """Return each design's worst cost plus its priced hazard."""
+    return np.asarray(
+        box.worst(space.exponents(depths)).bound + space.unweighted_cost(depths, prices)
+    )
 
 
 def _by_single_highs(
@@ -244,7 +276,7 @@ def _by_single_highs(
     chances = np.full((len(prices), len(lows)), 1 / len(lows))
     for _ in range(_SINGLE_STEPS):
         found, each, values = _two_ends(space, weights, chances, prices, depths)
-        depths, gains = found.depths, np.maximum(each[:, 1] - each[:, 0], _TINY)
+        depths, gains = found.depths, np.maximum(each[:, 1] - each[:, 0], TINY)
         chances = chances * (gains / gains.max(axis=1, keepdims=True))
         chances = np.maximum(chances / chances.sum(axis=1, keepdims=True), _LEAST_CHANCE)
         chances /= chances.sum(axis=1, keepdims=True)

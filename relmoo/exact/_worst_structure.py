@@ -14,36 +14,41 @@ import numpy as np
 
 from relmoo.common import ROUNDING, Array, with_allowance
 from relmoo.exact._clock import deadline_in, has_passed, seconds_left
-from relmoo.exact._common import PROOF_TOLERANCE, spread_evenly
+from relmoo.exact._common import PROOF_TOLERANCE, TINY, spread_evenly
 from relmoo.exact._continuous import ContinuousSolver
 from relmoo.exact._continuous_model import COST, HAZARD, Designs
 from relmoo.exact._cost_designs import CostDesigns
 from relmoo.exact._cost_model import model_arguments
+from relmoo.exact._depths import Depths
 from relmoo.exact._local_search import held_column
-from relmoo.exact._mixed_costs import Depths
 from relmoo.exact._score_box import terms
-from relmoo.exact._worst_cost import MixedCostModel, WorstCostModel
+from relmoo.exact._worst_cost import MeanCostModel, WorstCostModel
 from relmoo.systems import Structure
 from relmoo.systems.internal import circuit_of, hazard
 
-_TINY = 1e-300
 #: Quadratic programming takes cubic time, so larger models only average their worst corners.
 _MOST_POLISHED = 40
+#: The most rounds that add a corner, that prove a new mixture, and that average corners.
 _MOST_CORNER_ROUNDS = 25
 _MIXTURE_ROUNDS = 3
 _AVERAGING_ROUNDS = 6
 #: A constraint within this of its limit, in logarithms, counts as active.
 _ACTIVE = 1e-7
-#: Where the worst cost is only bounded, a corner that is dearer by less than this share is let go.
+#: Where the worst cost is only bounded, a corner costlier by less than this share is ignored.
 _ROUGH = 1e-4
-_PILOT_POINTS = 9
+#: A front's shape is learnt from a few points, the first at this share of its range of cost.
+_PILOT_POINTS, _FIRST_PILOT = 9, 1e-3
+#: The search for the least move that meets a ceiling: its error, its steps, and the first nudge.
+_MOVE_ERROR, _MOVE_STEPS, _FIRST_NUDGE = 1e-16, 40, 1e-15
+#: The error and the steps of quadratic programming, and the steps for each of its multipliers.
+_SLSQP_ERROR, _SLSQP_STEPS, _NNLS_STEPS = 1e-15, 150, 100
 #: Each proof is a search, so on a longer front the points between take a neighbour's bound.
 _MOST_PROOFS, _SOME_PROOFS = 100, 25
 
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """A design, its hazard and worst cost, and a mixture of corners that is dear for it.
+    """A design, its hazard and worst cost, and a mixture of corners that is costly for it.
 
     ``bound`` limits the figure ``goal`` from below, among the designs within the other's ceiling.
     """
@@ -57,7 +62,7 @@ class Point:
 
 
 class WorstOnStructure:
-    """Searches within so many seconds of processor time."""
+    """Finds and bounds robust designs on a structure, within some seconds of processor time."""
 
     def __init__(self, model: WorstCostModel, structure: Structure, seconds: float) -> None:
         self._model, self._structure, self._deadline = model, structure, deadline_in(seconds)
@@ -65,26 +70,27 @@ class WorstOnStructure:
         self._is_small = len(model.names) <= _MOST_POLISHED
 
     def reliabilities(self, points: list[Point]) -> Array:
+        """Return the points' designs as rows of reliabilities."""
         return self._model._reliabilities(self._space.rooms(np.array([p.depths for p in points])))
 
     def _hazard(self, depths: Array) -> tuple[float, Array]:
         """Return the hazard, and the slopes of its logarithm in the depths."""
         rooms = self._space.rooms(depths)
         Q = np.minimum(self._model._range.best + rooms, self._model._range.worst)[None]
-        works, fails, slopes = circuit_of(self._structure).run(1 - Q, Q, True)
-        value = max(float(hazard(works, fails)[0]), _TINY)
-        return value, -slopes[0] * rooms / max(works[0] * value, _TINY)
+        works, fails, slopes = circuit_of(self._structure).run(1 - Q, Q, gradient=True)
+        value = max(float(hazard(works, fails)[0]), TINY)
+        return value, -slopes[0] * rooms / max(works[0] * value, TINY)
 
     def _costs(self, depths: Array, corners: Array) -> tuple[Array, Array]:
         """Return each corner's cost, and the slopes of its logarithm in the depths."""
         space, model = self._space, self._model
         each, upkeep = (
-            model.quantity * terms(space.efforts(depths), corners),
+            model.quantity * terms(space.exponents(depths), corners),
             space.maintenance(depths),
         )
         costs = each.sum(axis=1) + upkeep.sum()
         saved = upkeep * model.maintenance_difficulty * space.rooms(depths)
-        return costs, (each * corners * space.effort_slopes(depths) - saved) / costs[:, None]
+        return costs, (each * corners * space.exponent_slopes(depths) - saved) / costs[:, None]
 
     def _figures(self, depths: Array) -> Array:
         return np.array(
@@ -92,10 +98,11 @@ class WorstOnStructure:
         )
 
     def _worst_corner(self, depths: Array) -> Array:
-        return self._model._worst(self._space.efforts(depths)[None]).weights
+        return self._model._worst(self._space.exponents(depths)[None]).weights
 
     @cached_property
     def _middle(self) -> Point:
+        """A start that has the present design, and the weights of the scores' midpoints."""
         box = self._model.box
         scores, depths = box.low + box.high, np.zeros(len(box.low))
         return Point(depths, np.full(2, np.inf), (scores / scores.sum())[None], np.ones(1))
@@ -104,7 +111,7 @@ class WorstOnStructure:
         """Return the solver for a point's mixture."""
         model, used = self._model, point.chances > 0
         arguments = model_arguments(model) | {"development_weight": model.box.most_weights}
-        mixed = MixedCostModel(point.corners[used], point.chances[used, None], arguments)
+        mixed = MeanCostModel(point.corners[used], point.chances[used, None], arguments)
         ceilings = np.full(2, np.inf)
         ceilings[held_column(goal)] = ceiling
         continuous = CostDesigns(mixed, self._structure).continuous_model(self._structure)
@@ -115,7 +122,7 @@ class WorstOnStructure:
 
     @cached_property
     def _cheapest(self) -> Array:
-        return self._space.of_rooms(self._model._priced(np.zeros(1))[0])
+        return self._space.of_rooms(self._model._cheapest_rooms())
 
     def _within(self, depths: Array, goal: int, ceiling: float) -> Array:
         """Move a design that is over the ceiling toward a safe one, no further than is needed."""
@@ -125,22 +132,23 @@ class WorstOnStructure:
 
         def excess(share: float) -> float:
             figure = self._figures(depths + share * (safe - depths))[held_column(goal)]
-            return float(np.log(figure) - np.log(max(ceiling, _TINY)))
+            return float(np.log(figure) - np.log(max(ceiling, TINY)))
 
         # Half of the allowance is left for the logarithms' own rounding.
         if excess(0) <= ROUNDING / 2 or excess(1) > 0:
             return depths
-        share, step = brentq(excess, 0, 1, xtol=1e-16, maxiter=40, disp=False), 1e-15
+        share = brentq(excess, 0, 1, xtol=_MOVE_ERROR, maxiter=_MOVE_STEPS, disp=False)
+        step = _FIRST_NUDGE
         while excess(share) > ROUNDING / 2:
             share, step = min(share + step, 1), 4 * step
         return np.asarray(depths + share * (safe - depths))
 
-    def _programmed(self, start: Array, corners: Array, goal: int, ceiling: float) -> Array:
+    def _by_slsqp(self, start: Array, corners: Array, goal: int, ceiling: float) -> Array:
         """Return a local optimum over some corners. The last variable is the goal's logarithm."""
         from scipy.optimize import minimize
 
         is_goal = np.r_[goal == HAZARD, np.full(len(corners), goal == COST)]
-        limits = np.where(is_goal, 0, np.log(max(ceiling, _TINY)))
+        limits = np.where(is_goal, 0, np.log(max(ceiling, TINY)))
         known: dict[bytes, tuple[Array, Array]] = {}
 
         def slack(x: Array) -> tuple[Array, Array]:
@@ -162,7 +170,10 @@ class WorstOnStructure:
                 "fun": lambda x: slack(x)[0],
                 "jac": lambda x: slack(x)[1],
             },
-            options={"ftol": 1e-15 if self._model.box.is_exact else _ROUGH**2, "maxiter": 150},
+            options={
+                "ftol": _SLSQP_ERROR if self._model.box.is_exact else _ROUGH**2,
+                "maxiter": _SLSQP_STEPS,
+            },
         )
         return found.x[:-1].clip(0, self._space.deepest) if np.isfinite(found.x).all() else start
 
@@ -173,14 +184,14 @@ class WorstOnStructure:
         costs, rises = self._costs(depths, corners)
         is_active = costs >= costs.max() * (1 - _ACTIVE)
         at_ends = np.diag((depths >= self._space.deepest - _ACTIVE) * 1.0 - (depths <= _ACTIVE))
-        columns = np.vstack([rises[is_active], self._hazard(depths)[1], at_ends])[
-            :, self._space.live
-        ]
+        columns = np.vstack([rises[is_active], self._hazard(depths)[1], at_ends])
+        columns = columns[:, self._space.has_pole]
         total = (np.arange(len(columns)) < is_active.sum()) * 1.0
         matrix = np.vstack([columns.T, total])
         chances = np.zeros(len(corners))
-        found = nnls(matrix, np.eye(len(matrix))[-1], maxiter=100 * len(columns))[0]
-        chances[is_active] = found[: is_active.sum()] + _TINY * (not found[: is_active.sum()].any())
+        found = nnls(matrix, np.eye(len(matrix))[-1], maxiter=_NNLS_STEPS * len(columns))[0]
+        multipliers = found[: is_active.sum()]
+        chances[is_active] = multipliers if multipliers.any() else TINY
         return np.asarray(chances / chances.sum())
 
     def _polished(self, start: Point, goal: int, ceiling: float) -> Point:
@@ -189,7 +200,7 @@ class WorstOnStructure:
         is_exact = self._model.box.is_exact
         tolerance = ROUNDING if is_exact else _ROUGH
         for _ in range(_MOST_CORNER_ROUNDS if is_exact else _AVERAGING_ROUNDS):
-            depths = self._programmed(depths, corners, goal, ceiling)
+            depths = self._by_slsqp(depths, corners, goal, ceiling)
             corners = np.vstack([corners, self._worst_corner(depths)])
             costs = self._costs(depths, corners)[0]
             if costs[-1] <= costs[:-1].max() * (1 + tolerance) or has_passed(self._deadline):
@@ -199,7 +210,7 @@ class WorstOnStructure:
         return Point(depths, self._figures(depths), corners[:-1], chances, goal)
 
     def _averaged(self, start: Point, goal: int, ceiling: float) -> Point:
-        """Answer the mean of the worst corners so far, a few times, and keep the best answer."""
+        """Optimise for the mean of the worst corners so far, a few times, and keep the best."""
         point, found = start, []
         for _ in range(_AVERAGING_ROUNDS):
             depths = self._within(point.depths, goal, ceiling)
@@ -211,7 +222,7 @@ class WorstOnStructure:
                 break
             local = self._solver(point, goal, ceiling, np.inf).local
             point = replace(
-                point, depths=self._depths(local.settled(self._designs(point), goal)[0])
+                point, depths=self._depths(local.refined(self._designs(point), goal)[0])
             )
         return replace(min(found, key=_ranking(goal, ceiling)), bound=0.0)
 
@@ -220,6 +231,7 @@ class WorstOnStructure:
         return Designs(np.minimum(q, self._model._range.worst), np.ones(q.shape, dtype=int))
 
     def _improved(self, start: Point, goal: int, ceiling: float) -> Point:
+        """Return a design that is no worse than the start, by the method that suits the size."""
         if not self._is_small:
             return self._averaged(start, goal, ceiling)
         # Quadratic programming can fail, and must then not lose a good start.
@@ -229,7 +241,7 @@ class WorstOnStructure:
         return min(found, kept, key=_ranking(goal, ceiling))
 
     def local(self, goal: int, ceiling: float) -> Point:
-        """Return a good design for one goal, in any time. It may miss a ceiling out of reach."""
+        """Return a good design for one goal, with no time limit. It may miss the ceiling."""
         first = self._solver(self._middle, goal, ceiling, np.inf).local.best(goal)
         return self._improved(replace(self._middle, depths=self._depths(first)), goal, ceiling)
 
@@ -240,10 +252,10 @@ class WorstOnStructure:
         for corner in weights[:, None]:
             point = replace(near, corners=corner)
             if self._is_small:
-                depths = self._programmed(point.depths, corner, COST, hazard)
+                depths = self._by_slsqp(point.depths, corner, COST, hazard)
             else:
                 local = self._solver(point, COST, hazard, np.inf).local
-                depths = self._depths(local.settled(self._designs(point), COST)[0])
+                depths = self._depths(local.refined(self._designs(point), COST)[0])
             found.append(self._designs(replace(point, depths=depths)).q[0])
         return np.array(found)
 
@@ -290,7 +302,7 @@ class WorstOnStructure:
                 known[cost] = min(found, key=_ranking(HAZARD, cost))
             return known[cost]
 
-        pilot = ends[0] + (ends[1] - ends[0]) * np.geomspace(1e-3, 1, _PILOT_POINTS)[:-1]
+        pilot = ends[0] + (ends[1] - ends[0]) * np.geomspace(_FIRST_PILOT, 1, _PILOT_POINTS)[:-1]
         pilot = np.r_[ends[0], pilot, ends[1]]
         fails = [-np.expm1(-at_cost(cost).figures[HAZARD]) for cost in pilot.tolist()]
         costs = spread_evenly(
@@ -298,7 +310,7 @@ class WorstOnStructure:
         )[1:-1].tolist()
         points, bound = [at_cost(cost) for cost in costs], last.bound
         stride = 1 if len(points) <= _MOST_PROOFS else len(points) // _SOME_PROOFS
-        # What bounds a point also bounds the cheaper ones, so go from the dearest down.
+        # What bounds a point also bounds the cheaper ones, so go from the costliest down.
         for k in reversed(range(len(points))):
             point = replace(points[k], goal=HAZARD, bound=0.0)
             if k % stride == 0 and not has_passed(self._deadline):

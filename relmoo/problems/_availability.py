@@ -48,7 +48,10 @@ from relmoo.systems.internal import (
 USUAL_RANGE = 10
 #: Together these keep every cost inside float64.
 _WIDEST_RANGE, _EXPONENT = 1e12, Range(0.01, 10)
-_KEPT = ("mtbf", "mttr", "availability", "unavailability")
+#: Stands for a time or a rate of 0 in a divisor.
+_NO_TIME = MAGNITUDE.low**2
+#: The figures that a described design has for the system and for each part.
+_DESCRIBED = ("mtbf", "mttr", "availability", "unavailability")
 
 
 class AvailabilityAllocation(ReliabilityProblem):
@@ -148,8 +151,8 @@ class AvailabilityAllocation(ReliabilityProblem):
             names, lives, repairs, quantity, redundancy, common_cause, structure
         )
         is_fixed = system.fixed[system.tree.is_part]
-        longest = _limit("max_mtbf", max_mtbf, lives * USUAL_RANGE, names)
-        shortest = _limit("min_mttr", min_mttr, repairs / USUAL_RANGE, names)
+        longest = _limit_or_default("max_mtbf", max_mtbf, lives * USUAL_RANGE, names)
+        shortest = _limit_or_default("min_mttr", min_mttr, repairs / USUAL_RANGE, names)
         ordered(names, mtbf=lives, max_mtbf=longest)
         ordered(names, min_mttr=shortest, mttr=repairs)
         longest = np.where(is_fixed, lives, np.minimum(longest, lives * _WIDEST_RANGE))
@@ -193,21 +196,26 @@ class AvailabilityAllocation(ReliabilityProblem):
         other._set_limits(settings.get("target"), settings.get("budget"))
         return other
 
-    def _flipped(self, X: Array) -> Array:
+    def _invert_mtbfs(self, X: Array) -> Array:
         """Turn MTBFs into failure rates, or back."""
         size = len(self.names)
-        return np.hstack(
-            [1 / X[:, :size].clip(MAGNITUDE.low**2), X[:, size:].clip(MAGNITUDE.low**2)]
-        )
+        positive = X.clip(_NO_TIME)
+        return np.hstack([1 / positive[:, :size], positive[:, size:]])
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        variables = self._flipped(X)
-        cost, down = self._costs(variables).sum(axis=1), self._solver.downtime(variables, False)[0]
+        variables = self._invert_mtbfs(X)
+        cost, down = (
+            self._costs(variables).sum(axis=1),
+            self._solver.downtime(variables, slopes=False)[0],
+        )
         objectives = {"cost": cost, "unavailability": 0.0 - np.expm1(-down)}
-        G = [self._target.shortfall(down)] if self._target else []
-        G += [relative_excess(cost, self.budget)] if self.budget else []
+        G = [np.empty((len(X), 0))]
+        if self._target:
+            G.append(self._target.shortfall(down))
+        if self.budget:
+            G.append(relative_excess(cost, self.budget))
         F = np.column_stack([objectives[name] for name in self.objective_names])
-        return F, np.column_stack([X[:, :0], *G])
+        return F, np.column_stack(G)
 
     def _solve(self, n_points: int) -> Optimum:
         n_points, solver = count("n_points", n_points, most=MAX_POINTS), self._solver
@@ -227,12 +235,13 @@ class AvailabilityAllocation(ReliabilityProblem):
             found = solver.most_available(most, budget)
         elif self.n_obj > 1 and n_points > 1:
             found = solver.front(most, budget, n_points)
-        X = self._flipped(found.variables).clip(self.xl, self.xu)
+        X = self._invert_mtbfs(found.variables).clip(self.xl, self.xu)
         X = np.where(found.variables == self._costs.highest, self._present, X)
         return graded(X, self._values(X)[0], found.gap)
 
     @property
     def _present(self) -> Array:
+        """The design that changes nothing."""
         return np.concatenate([self.xl[: len(self.names)], self.xu[len(self.names) :]])
 
     def _out_of_reach(self) -> InfeasibleError:
@@ -249,17 +258,19 @@ class AvailabilityAllocation(ReliabilityProblem):
         rates, repairs = np.zeros((2, len(tree)))
         rates[tree.is_part], repairs[tree.is_part] = 1 / x[:size], x[size:]
         state = state_of(self._mission, rates * self._mission.hours, repairs)
-        costs = self._costs(self._flipped(x[None]))[0].reshape(2, size).sum(axis=0)
+        costs = self._costs(self._invert_mtbfs(x[None]))[0].reshape(2, size).sum(axis=0)
         columns = {}
         if (tree.copies != 1).any():
             columns["quantity"] = np.array(whole_numbers(tree.copies[tree.is_part]), dtype=object)
-        columns |= {key: state.nodes[key][tree.is_part] for key in _KEPT}
+        columns |= {key: state.nodes[key][tree.is_part] for key in _DESCRIBED}
         columns |= {"mtbf": x[:size], "cost": costs}
-        system = {key: state.system[key] for key in _KEPT} | {"cost": float(costs.sum())}
+        system = {key: state.system[key] for key in _DESCRIBED} | {"cost": float(costs.sum())}
         return Design(system, records(self.names, **columns))
 
 
-def _limit(name: str, given: ArrayLike | None, usual: Array, names: Sequence[str]) -> Array:
+def _limit_or_default(
+    name: str, given: ArrayLike | None, usual: Array, names: Sequence[str]
+) -> Array:
     return usual if given is None else column(name, given, NON_NEGATIVE, names)
 
 
@@ -272,13 +283,15 @@ def _system_of(
     common_cause: ArrayLike,
     structure: Structure | None,
 ) -> System:
+    """Return a system of repairable parts in one assembly, from the problem's arguments."""
     texts = [redundancy] * len(names) if isinstance(redundancy, str | None) else list(redundancy)
     if len(texts) != len(names):
         raise InputError(f"redundancy must have an entry for each of the {len(names)} parts")
     units, votes = whole_quantities(1 if quantity is None else quantity, names), []
     for k, (name, text) in enumerate(zip(names, texts, strict=True)):
         with at(f"subsystem {name!r}, redundancy"):
-            votes.append(vote := stated_vote(text))
+            vote = stated_vote(text)
+            votes.append(vote)
             if vote:
                 units[k] = vote.units(None if quantity is None else units[k])
     groups = Redundancy.of(votes, column("common_cause", common_cause, FRACTION, names))

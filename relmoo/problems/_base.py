@@ -22,6 +22,8 @@ _FIGURES = {
     "target_mtbf": ("mtbf", True),
     "budget": ("cost", False),
 }
+#: A first feasible design is looked for at these points, from the lower bounds to the upper.
+_DIAGONAL_POINTS = 257
 
 
 class ReliabilityProblem(Problem):  # type: ignore[misc]
@@ -109,6 +111,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         raise NotImplementedError
 
     def _describe(self, x: Array) -> Design:
+        """Return the figures of one design, whose length has been checked."""
         raise NotImplementedError
 
     def _settings(self) -> dict[str, float]:
@@ -121,11 +124,8 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
 
     def _limits(self, x: Array) -> list[Limit]:
         """Return a design's constraints, in their order."""
-        system, settings, G = (
-            self._describe(x).system,
-            self._settings(),
-            self._values(x[None])[1][0],
-        )
+        system, settings = self._describe(x).system, self._settings()
+        G = self._values(x[None])[1][0]
         limits = []
         for name, excess in zip(self.constraint_names, G.tolist(), strict=True):
             figure, is_floor = _FIGURES.get(name, (name, False))
@@ -155,10 +155,12 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return [cell for key in self._design_columns() for cell in columns[key]]
 
     def _recommend(self, X: Array, F: Array) -> Array:
+        """Return the design to build, given a front. By default it is the best compromise."""
         return np.array(X[best_compromise(F)])
 
     def _forget_solutions(self) -> None:
-        for cached in ("_optima", "_anchor", "cache"):
+        """Clear what a copy has cached, before its target or a limit changes."""
+        for cached in ("_optima", "_feasible_design", "cache"):
             self.__dict__.pop(cached, None)
 
     def _rounded(self, X: Array) -> Array:
@@ -168,8 +170,8 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return np.asarray((self._values(X)[1] <= 0).all(axis=1))
 
     def _plain_designs(self) -> Iterable[Array]:
-        """Yield rows of designs that take no optimising and may be feasible."""
-        yield self._rounded(np.linspace(self.xl, self.xu, 257)[1:-1])
+        """Yield batches of designs that are quick to make and may be feasible."""
+        yield self._rounded(np.linspace(self.xl, self.xu, _DIAGONAL_POINTS)[1:-1])
         yield np.stack([self.xl, self.xu])
 
     @cached_property
@@ -178,7 +180,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
         return {}
 
     @cached_property
-    def _anchor(self) -> Array:
+    def _feasible_design(self) -> Array:
         """A feasible design, which comes from the solver only if no plain one will do."""
         for X in self._plain_designs():
             if len(X := X[self._feasible(X)]):
@@ -228,6 +230,7 @@ class ReliabilityProblem(Problem):  # type: ignore[misc]
             out["G"] = G
 
     def _optimum(self, n_points: int = 100) -> Optimum:
+        """Return the solver's result in order of the objectives, and keep it for later calls."""
         n_points = count("n_points", n_points)
         key = n_points if self.n_obj > 1 else 1
         if key not in self._optima:

@@ -66,7 +66,7 @@ class ContinuousAllocation(ReliabilityRedundancy):
     [[0.973, 0.924]]
     """
 
-    _COUNTED = False
+    _HAS_COUNTS = False
 
     def __init__(
         self,

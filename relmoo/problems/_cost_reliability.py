@@ -36,6 +36,7 @@ from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems import Structure
 from relmoo.systems.internal import checked_structure, required_target
 
+#: The default budget, as a multiple of the least cost of meeting the target.
 _BUDGET_FACTOR = 3
 _COLUMNS = {"cost": COST, "unreliability": HAZARD}
 
@@ -156,17 +157,18 @@ class CostReliability(ReliabilityProblem):
             quantity=quantity,
             present_unreliability=present_unreliability,
         )
-        self.cost_model = model = self._costs(stated)
+        self.cost_model = model = self._cost_model_from(stated)
         self._target = required_target(target, target_unreliability)
-        self.target, self.target_unreliability = (
-            self._target.reliability,
-            self._target.unreliability,
-        )
+        self.target = self._target.reliability
+        self.target_unreliability = self._target.unreliability
         self.time_limit = number("time_limit", time_limit, POSITIVE)
         self.structure = checked_structure(structure, len(model.names))
         self._designs = CostDesigns(model, None if self.structure.is_series else self.structure)
         if not self.structure.is_series and (model.quantity != 1).any():
-            raise InputError("with a structure, each unit is a subsystem, and has no quantity")
+            raise InputError(
+                "quantity must be 1 unless the system is in series; with a structure, make each "
+                "unit a subsystem of its own"
+            )
         notes = []
         if budget is None:
             # A problem whose target is out of reach still needs a box; solving it says so.
@@ -184,7 +186,8 @@ class CostReliability(ReliabilityProblem):
             notes=notes,
         )
 
-    def _costs(self, stated: CostModel) -> CostModel:
+    def _cost_model_from(self, stated: CostModel) -> CostModel:
+        """Return the costs that are minimised. A subclass may replace the stated ones."""
         return stated
 
     def _upper_bounds(self) -> Array:
@@ -193,15 +196,16 @@ class CostReliability(ReliabilityProblem):
     def _path(self) -> SeriesPath:
         return SeriesPath(self.cost_model)
 
-    def _least_cost_off_series(self) -> float:
+    def _least_cost_on_structure(self) -> float:
         hazard, cost = self._continuous.figures(self._first_design)[0]
         is_met = hazard <= with_allowance(self._target.hazard)
         return float(cost if is_met else self.cost_model.cost(self.cost_model.r_min))
 
     def _least_feasible_cost(self) -> float:
+        """Return the least cost of meeting the target, or the present cost if nothing does."""
         model = self.cost_model
         if not self.structure.is_series:
-            return self._least_cost_off_series()
+            return self._least_cost_on_structure()
         cheapest = self._cheapest_in_series
         return float(model.cost(model.r_min if cheapest is None else cheapest.R[0]))
 
@@ -223,7 +227,7 @@ class CostReliability(ReliabilityProblem):
 
     @cached_property
     def _first_design(self) -> Designs:
-        """The cheapest design for the target that a local search finds, in any time."""
+        """The cheapest design for the target that a local search finds, with no time limit."""
         ceilings = np.array([self._target.hazard, np.inf])
         return ContinuousSolver(self._continuous, ceilings, np.inf).local.best(COST)
 
@@ -254,13 +258,15 @@ class CostReliability(ReliabilityProblem):
 
     def _solve(self, n_points: int) -> Optimum:
         n_points = count("n_points", n_points, most=MAX_POINTS)
-        X, gap = (
-            self._in_series(n_points) if self.structure.is_series else self._off_series(n_points)
-        )
+        if self.structure.is_series:
+            X, gap = self._solve_in_series(n_points)
+        else:
+            X, gap = self._solve_on_structure(n_points)
         X = np.minimum(X, self.xu)
         return graded(X, self._values(X)[0], gap)
 
-    def _in_series(self, n_points: int) -> tuple[Array, float]:
+    def _solve_in_series(self, n_points: int) -> tuple[Array, float]:
+        """Return the best designs of a series system, and their largest gap."""
         if self.objective_names == ["cost"]:
             cheapest, n_points = self._cheapest_in_series, 1
             if cheapest is not None and self._feasible(cheapest.R)[0]:
@@ -272,7 +278,8 @@ class CostReliability(ReliabilityProblem):
             return pieces[-1]
         return np.vstack([piece.R for piece in pieces]), max(piece.gap for piece in pieces)
 
-    def _off_series(self, n_points: int) -> tuple[Array, float]:
+    def _solve_on_structure(self, n_points: int) -> tuple[Array, float]:
+        """Return the best designs of any other structure, and their largest gap."""
         solver, goals = self._solver(self.budget), [_COLUMNS[name] for name in self.objective_names]
         if goals == [HAZARD]:
             found = solver.best(HAZARD)
@@ -282,7 +289,7 @@ class CostReliability(ReliabilityProblem):
             found = solver.front(goals, n_points)
         if len(found.designs.q):
             R = self._designs.range.reliabilities(found.designs.q)
-            R, kept = self._designs.settled(R, self._target, self.budget)
+            R, kept = self._designs.rounded_to_fit(R, self._target, self.budget)
             R = R[kept]
             figures = np.c_[-np.expm1(-self._designs.hazards(R)), self.cost_model.cost(R)]
             if len(R):
@@ -290,13 +297,14 @@ class CostReliability(ReliabilityProblem):
         raise self._failure()
 
     def _failure(self) -> InfeasibleError:
-        """Word why no design was found off series, from the cheapest one with no budget."""
+        """Explain why a structure has no design, from the cheapest one with no budget."""
         target, found = self._target, self._solver(np.inf).best(COST, self._first_design)
         if not len(found.designs.q):
             return self._designs.out_of_reach(target)
-        return self._too_dear(self._continuous.costs(found.designs)[0], found.bounds[0])
+        return self._over_budget(self._continuous.costs(found.designs)[0], found.bounds[0])
 
-    def _too_dear(self, least: float, bound: float) -> InfeasibleError:
+    def _over_budget(self, least: float, bound: float) -> InfeasibleError:
+        """Explain that the target costs ``least``, and provably no less than ``bound``."""
         target, proven = self._target, bool(bound > self.budget)
         return InfeasibleError(
             f"{target.unreached(proven)} with the budget {self.budget:.12g}: the cheapest design "
@@ -316,9 +324,11 @@ class CostReliability(ReliabilityProblem):
             "maintenance_cost": float(maintenance.sum()),
             "unreliability": float(0.0 - np.expm1(-hazard)),
         }
+        has_quantities = (model.quantity != 1).any()
+        quantities = {"quantity": whole_numbers(model.quantity)} if has_quantities else {}
         subsystems = records(
             model.names,
-            **({"quantity": whole_numbers(model.quantity)} if (model.quantity != 1).any() else {}),
+            **quantities,
             reliability=x,
             cost=development + maintenance,
             development_cost=development,

@@ -10,6 +10,11 @@ from relmoo.common import Array
 from relmoo.errors import InputError
 from relmoo.problems._base import ReliabilityProblem
 
+#: The halvings of the way from a feasible design to an infeasible one.
+_HALVINGS = 9
+#: A random offset below one half changes where a variable rounds, and not its value at the start.
+_MOST_DITHER = 0.49
+
 
 class FeasibleRepair(Repair):  # type: ignore[misc]
     """A pymoo repair operator that makes every design of a relmoo problem feasible.
@@ -51,13 +56,15 @@ class FeasibleRepair(Repair):  # type: ignore[misc]
         X = problem._rounded(np.clip(np.array(X, dtype=float), problem.xl, problem.xu))
         rows = np.flatnonzero(~problem._feasible(X))
         if len(rows):
-            anchor = problem._anchor
+            anchor = problem._feasible_design
             away, share = X[rows] - anchor, np.zeros((len(rows), 1))
             X[rows] = anchor
             # Rounding at random points moves integer variables one at a time, not all together.
-            dither = 0 if random_state is None else random_state.uniform(-0.49, 0.49, away.shape)
+            dither = 0
+            if random_state is not None:
+                dither = random_state.uniform(-_MOST_DITHER, _MOST_DITHER, away.shape)
             start = anchor + dither * problem.integer_variables
-            for power in range(1, 10):
+            for power in range(1, _HALVINGS + 1):
                 trial = problem._rounded(start + (share + 0.5**power) * away)
                 fits = problem._feasible(trial)
                 X[rows[fits]] = trial[fits]

@@ -11,6 +11,8 @@ from relmoo.systems.internal import Mission
 
 #: A larger hazard would leave no reliability in float64.
 _MOST_HAZARD = 700.0
+#: A stated reliability comes back from its hazard with at most this relative error.
+_ROUND_TRIP_ERROR = 1e-14
 
 
 def effort_problem(mission: Mission, cost_weight: Array) -> MinimumEffort:
@@ -20,16 +22,16 @@ def effort_problem(mission: Mission, cost_weight: Array) -> MinimumEffort:
     """
     system, target, parts = mission.system, mission.target, mission.system.tree.is_part
     hazards, hours = mission.present_of(parts)[parts], operating_hours(mission)
-    whole = target.hours if np.isfinite(target.hours) else hours.max()
+    system_hours = target.hours if np.isfinite(target.hours) else hours.max()
     is_plain_mtbf = target.measure == "mtbf" and not target.margin
     fixed = system.fixed[parts] | (hazards == 0)
     return MinimumEffort(
         failure_rate=hazards / hours,
         cost_weight=np.where(fixed & np.isnan(cost_weight[parts]), 1, cost_weight[parts]),
-        target_mtbf=target.value if is_plain_mtbf else whole / target.hazard,
+        target_mtbf=target.value if is_plain_mtbf else system_hours / target.hazard,
         names=system.part_labels,
         quantity=system.tree.copies[parts],
-        duty_cycle=hours / whole,
+        duty_cycle=hours / system_hours,
         fixed=fixed,
     )
 
@@ -45,7 +47,7 @@ def present_reliability(mission: Mission) -> Array:
     hazards = mission.present_of(mission.system.tree.is_part)
     computed = np.exp(-np.minimum(hazards, _MOST_HAZARD))
     stated = mission.system.stated("reliability")
-    return np.where(np.isclose(stated, computed, rtol=1e-14, atol=0), stated, computed)
+    return np.where(np.isclose(stated, computed, rtol=_ROUND_TRIP_ERROR, atol=0), stated, computed)
 
 
 def cost_problem(
@@ -58,6 +60,7 @@ def cost_problem(
     if target.measure == "reliability" and not target.margin:
         arguments["target"] = target.value
     elif target.unreliability < 0.5:
+        # Of the two forms, the smaller number keeps more digits.
         arguments["target_unreliability"] = target.unreliability
     else:
         arguments["target"] = target.reliability

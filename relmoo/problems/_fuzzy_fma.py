@@ -16,12 +16,17 @@ from relmoo.uncertainty.internal import TriangularLike
 from relmoo.weighting import cost_rating, effort_range, fma_shares, potential_risk
 from relmoo.weighting.internal import RISK_COEFFICIENT, Modes
 
+#: The first variables of a design, each with the range that the search gives it.
 _COEFFICIENTS = {
     "risk_weight": (0.01, 0.99),
     "risk_coefficient": (1.01, 5),
     "effort_coefficient": (0.01, 0.9999),
 }
+#: A cost score is held below this share of the ceiling, where its cost rating would be infinite.
 _NEAR_CEILING = 0.999
+_RATING = Range(0, 100)
+#: The state of the art, the environment and the intricacy, whose product is the cost score.
+_COST_FACTORS = 3
 
 
 class FuzzyFMA(ReliabilityProblem):
@@ -130,7 +135,8 @@ class FuzzyFMA(ReliabilityProblem):
             *([np.ones(len(row)) for row in rows] for rows in (severity, occurrence))
         )
         self.stated = np.r_[given, [rating.centroid for rating in ratings.values()]]
-        box = np.array([*_COEFFICIENTS.values(), *((r.low, r.high) for r in ratings.values())])
+        supports = [(rating.low, rating.high) for rating in ratings.values()]
+        box = np.array([*_COEFFICIENTS.values(), *supports])
         units = range(len(self.names))
         rated = [k for rows in groups.values() for k in units for _ in rows[k]]
         owners = np.array([-1] * len(given) + rated)
@@ -146,6 +152,7 @@ class FuzzyFMA(ReliabilityProblem):
         self._check_coefficients()
 
     def _ratings(self, groups: dict[str, list[list[TriangularLike]]]) -> dict[str, Triangular]:
+        """Return every checked rating, by the name of its variable."""
         ratings = {}
         for key, rows in groups.items():
             if len(rows) != len(self.names):
@@ -155,53 +162,60 @@ class FuzzyFMA(ReliabilityProblem):
                     with at(f"subsystem {name!r}, {key}"):
                         rating = Triangular.of(value)
                         for end in (rating.low, rating.high):
-                            number("the rating", end, Range(0, 100))
+                            number("the rating", end, _RATING)
                     mode = f" {k}" if key in ("severity", "occurrence") else ""
                     ratings[f"{name}: {key}{mode}"] = rating
         return ratings
 
     def _check_coefficients(self) -> None:
+        """Set ``effort_range``, and refuse or warn of coefficients that do not suit the ratings."""
         score, severity, occurrence = self._crisp(self.stated)
         if (k := first(score > _NEAR_CEILING * self.cost_ceiling)) is not None:
             raise InputError(
                 f"subsystem {self.names[k]!r}: its cost score {score[k]:.6g} reaches "
                 f"cost_ceiling ({self.cost_ceiling:g}); raise cost_ceiling"
             )
-        _, a, b = self.stated[:3]
-        risk = potential_risk(severity, occurrence, a)
-        #: The valid range of b, if there is one.
+        _, risk_coefficient, effort_coefficient = self.stated[: len(_COEFFICIENTS)]
+        risk = potential_risk(severity, occurrence, risk_coefficient)
         self.effort_range = valid = effort_range(risk, score, self.cost_ceiling)
-        if valid is None or not valid[0] <= b <= valid[1]:
+        if valid is None or not valid[0] <= effort_coefficient <= valid[1]:
             advice = "no value does" if valid is None else "{:.5f} to {:.5f} does".format(*valid)
             text = (
-                f"effort_coefficient {b:g} does not keep every unit's risk and cost rating within "
-                f"a factor of 10 of each other, so one of them hardly counts; {advice}"
+                f"effort_coefficient {effort_coefficient:g} does not keep every unit's risk and "
+                "cost rating within a factor of 10 of each other, so one of them hardly counts; "
+                f"{advice}"
             )
             warnings.warn(text, RelmooWarning, stacklevel=3)
 
     def _split(self, X: Array) -> tuple[Array, Array, Array]:
         """Return the cost scores, severities and occurrences."""
-        n, m = len(self.names), len(self._modes.severity)
-        score = X[..., 3 : 3 + 3 * n].reshape(*X.shape[:-1], 3, n).prod(axis=-2)
-        return score, X[..., -2 * m : -m], X[..., -m:]
+        units, modes = len(self.names), len(self._modes.severity)
+        factors = X[..., len(_COEFFICIENTS) : -2 * modes]
+        score = factors.reshape(*X.shape[:-1], _COST_FACTORS, units).prod(axis=-2)
+        return score, X[..., -2 * modes : -modes], X[..., -modes:]
 
     def _crisp(self, x: Array) -> tuple[Array, list[Array], list[Array]]:
+        """Return one design's cost scores, and each unit's severities and occurrences."""
         score, severity, occurrence = self._split(x)
         cuts = self._modes.starts[1:]
         return score, np.split(severity, cuts), np.split(occurrence, cuts)
 
     def _values(self, X: Array) -> tuple[Array, Array]:
         score, severity, occurrence = self._split(X)
-        risk = (len(self.names) - 1) * (occurrence * X[:, 1:2] ** severity).sum(axis=1)
+        risk_weight, risk_base, effort_base = X[:, 0], X[:, 1:2], X[:, 2]
+        risk = (len(self.names) - 1) * (occurrence * risk_base**severity).sum(axis=1)
         strain = np.log1p(-np.minimum(score / self.cost_ceiling, _NEAR_CEILING)).sum(axis=1)
-        F = np.column_stack([X[:, 0] * risk, (1 - X[:, 0]) * strain / np.log(X[:, 2])])
+        F = np.column_stack([risk_weight * risk, (1 - risk_weight) * strain / np.log(effort_base)])
         return F, np.empty((len(X), 0))
 
     def _solve(self, n_points: int) -> Optimum:
         X = np.tile(self.xl, (max(n_points, 2), 1))
         X[:, 0] = np.linspace(self.xl[0], self.xu[0], len(X))
         risk, cost = self._values(X[[-1, 0]])[0].diagonal()
-        return Optimum(X[:n_points] if risk and cost else X[-1:] if cost else X[:1])
+        if risk and cost:
+            return Optimum(X[:n_points])
+        # With one objective always 0, the end that is best for the other is the whole front.
+        return Optimum(X[-1:] if cost else X[:1])
 
     def _settings(self) -> dict[str, float]:
         return {"target_failure_rate": self.target_failure_rate}
@@ -241,7 +255,7 @@ def risks_and_costs(problem: FuzzyFMA, ratings: Array) -> tuple[Array, Array, Ar
 
     The last result tells where a cost score had to be held below the ceiling.
     """
-    X = np.hstack([np.tile(problem.stated[:3], (len(ratings), 1)), ratings])
+    X = np.hstack([np.tile(problem.stated[: len(_COEFFICIENTS)], (len(ratings), 1)), ratings])
     score, severity, occurrence = problem._split(X)
     most = _NEAR_CEILING * problem.cost_ceiling
     cost = cost_rating(np.minimum(score, most).ravel(), problem.stated[2], problem.cost_ceiling)

@@ -12,10 +12,13 @@ from relmoo.problems._redundancy import RedundancyAllocation
 
 #: The made-up mission, and the usual MTBF.
 _HOURS = 1000.0
+_MOST_SUBSYSTEMS, _MOST_TYPES = 1e6, 100
 
 
-def _start(size: int, seed: int) -> tuple[int, np.random.Generator]:
-    return count("size", size, most=1e6), np.random.default_rng(count("seed", seed, least=0))
+def _size_and_generator(size: int, seed: int) -> tuple[int, np.random.Generator]:
+    return count("size", size, most=_MOST_SUBSYSTEMS), np.random.default_rng(
+        count("seed", seed, least=0)
+    )
 
 
 def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliability:
@@ -49,7 +52,7 @@ def random_cost(size: int = 20, seed: int = 0, **overrides: Any) -> CostReliabil
     >>> round(problem.describe(problem.pareto_set()[0]).system["reliability"], 6)
     0.85
     """
-    size, random = _start(size, seed)
+    size, random = _size_and_generator(size, seed)
     data: dict[str, Any] = {
         "r_min": random.uniform(0.9, 0.94, size) ** (5 / size),
         "r_max": random.uniform(0.98, 0.997, size) ** (5 / size),
@@ -92,7 +95,7 @@ def random_effort(size: int = 20, seed: int = 0, **overrides: Any) -> MinimumEff
     >>> round(system["mtbf"] / system["present_mtbf"], 6)
     1.5
     """
-    size, random = _start(size, seed)
+    size, random = _size_and_generator(size, seed)
     rates, weights = random.uniform(1e-4, 1e-3, size), random.uniform(0.2, 1, size)
     data: dict[str, Any] = {
         "failure_rate": rates,
@@ -140,8 +143,9 @@ def random_redundancy(
     >>> problem.n_var, list(problem.limits)
     (8, ['cost', 'weight'])
     """
-    size, random = _start(size, seed)
-    shape = (size, count("types", types, most=100))
+    size, random = _size_and_generator(size, seed)
+    shape = (size, count("types", types, most=_MOST_TYPES))
+    # A better part fails less and costs more. In a large system all parts fail less.
     quality = random.random(shape)
     reliability = 1 - 0.3 * 0.15**quality * min(1, (20 / size) ** (1 / 3))
     cost, weight = 1 + 4 * quality + random.uniform(0, 3, shape), random.uniform(2, 10, shape)
@@ -201,7 +205,7 @@ def random_availability(size: int = 20, seed: int = 0, **overrides: Any) -> Avai
     >>> random_availability(6).n_var
     12
     """
-    size, random = _start(size, seed)
+    size, random = _size_and_generator(size, seed)
     has_spare, mttr = np.arange(size) % 3 == 2, random.uniform(2, 24, size)
     down = random.uniform(0.02, 0.08, size) / size
     data: dict[str, Any] = {

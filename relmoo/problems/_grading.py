@@ -18,7 +18,7 @@ def largest_gap(values: Array, floors: Array) -> float:
 
 
 def graded(X: Array, F: Array, gap: float) -> Optimum:
-    """Return designs whose objectives F are each within the gap of the best."""
+    """Return designs with what their gap proves. Of a front, only the efficient ones are kept."""
     proven = gap <= PROOF_TOLERANCE
     if F.shape[1] == 1:
         return Optimum(X, proven, None if gap <= _EXACT else float(F[0, 0] / (1 + gap)))
@@ -27,7 +27,10 @@ def graded(X: Array, F: Array, gap: float) -> Optimum:
 
 
 def gap_of(found: Bounded, figures: Array, kept: Array) -> float:
-    """Return the gap of the kept designs, given their unreliability and resources as floats."""
+    """Return the largest gap of the kept designs.
+
+    ``figures`` has their unreliability and resources, after they were rounded to reliabilities.
+    """
     goals, bounds = found.goals[kept], found.bounds[kept]
     floors = np.where(goals == HAZARD, -np.expm1(-bounds), bounds)
     return largest_gap(figures[np.arange(len(goals)), goals], floors)

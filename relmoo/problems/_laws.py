@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from relmoo.common import POSITIVE, Array, array, choice, floats, keywords, shown
 from relmoo.errors import InputError
 
+#: Each law's parameters, and its value as a function of x and of those.
 _FORMULAS: dict[str, tuple[tuple[str, ...], Callable[..., Any]]] = {
     "linear": ((), lambda x: x),
     "power": (("exponent",), lambda x, a: x**a),
@@ -26,7 +27,7 @@ _OF_UNRELIABILITY: dict[str, Callable[..., Any]] = {
     "logarithmic": lambda q: 0.0 - np.log(q),
 }
 #: Keeps sums and products with amounts finite, even at a pole.
-_MOST = 1e150
+_MOST_VALUE = 1e150
 
 
 class Law:
@@ -109,7 +110,7 @@ class Law:
         """
         with np.errstate(divide="ignore", over="ignore"):
             values = _FORMULAS[self.name][1](np.abs(floats("x", x)), *self.parameters.values())
-        return np.asarray(np.minimum(values, _MOST))
+        return np.asarray(np.minimum(values, _MOST_VALUE))
 
 
 LawLike: TypeAlias = Law | str | Callable[[Array], ArrayLike]
@@ -121,19 +122,21 @@ def checked_law(law: LawLike, size: int) -> Callable[[Array], ArrayLike]:
         return Law(law)
     if not callable(law):
         raise InputError(f"a law is a Law, its name or a function, not {shown(law)}")
-    for key, values in law.parameters.items() if isinstance(law, Law) else ():
+    parameters = law.parameters if isinstance(law, Law) else {}
+    for key, values in parameters.items():
         if values.shape not in ((), (size,)):
             raise InputError(f"{key} must be one number, or one for each of {size} subsystems")
     return law
 
 
 def by_count(law: LawLike, size: int, most: int) -> Array:
-    """Tabulate a law by subsystem and count; no units use nothing."""
+    """Return a law's values by subsystem and number of units. Zero units use nothing."""
     counts = np.arange(1.0, most + 1)[:, None] + np.zeros(size)
     function = checked_law(law, size)
     try:
         values = function(counts)
     except (TypeError, ValueError):
+        # The user's function may take only one number at a time.
         values = np.vectorize(function, otypes=[float])(counts)
     table = array("the law's value", values) + 0 * counts
     if (table < 0).any():
@@ -154,12 +157,11 @@ class LawCurve:
         law = self._law
         with np.errstate(divide="ignore", over="ignore"):
             if type(law) is Law and law.name in _OF_UNRELIABILITY:
-                values = _OF_UNRELIABILITY[law.name](
-                    np.abs(q).clip(max=1), *law.parameters.values()
-                )
+                formula = _OF_UNRELIABILITY[law.name]
+                values = formula(np.abs(q).clip(max=1), *law.parameters.values())
             else:
                 values = law(1 - q)
-        return np.asarray(np.minimum(values, _MOST) + np.zeros(q.shape))
+        return np.asarray(np.minimum(values, _MOST_VALUE) + np.zeros(q.shape))
 
     def subset(self, variables: Array) -> "LawCurve":
         law = cast(Law, self._law)

@@ -19,6 +19,7 @@ from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems._base import ReliabilityProblem, changed_settings, checked_objectives
 from relmoo.systems.internal import Target, hazard, optional_target
 
+#: The keys that mean something else in a model or a result, and so cannot name a resource.
 _RESERVED = (
     "name",
     "reliability",
@@ -36,7 +37,7 @@ _RESERVED = (
 
 
 class Goals:
-    """Objectives and limits over the columns unreliability, and then each resource.
+    """A problem's objectives, limits and target. Column 0 is unreliability, and resources follow.
 
     For repaired parts the ``measure`` is availability, which changes only the words.
     """
@@ -53,7 +54,9 @@ class Goals:
         self.resources = tuple(resources)
         for name in self.resources:
             if name in (*_RESERVED, measure, f"un{measure}") or not isinstance(name, str):
-                raise InputError(f"{shown(name)} is no resource, and does not belong among them")
+                raise InputError(
+                    f"{shown(name)} cannot be the name of a resource; rename or remove it"
+                )
         if not isinstance(limits, Mapping | None):
             raise InputError(f"limits must map resources to amounts, not {shown(limits)}")
         with at("limits"):
@@ -96,7 +99,7 @@ class Goals:
     def failure(
         self, proven: bool, least_unreliability: float | None, cause: str = ""
     ) -> InfeasibleError:
-        """Word why there is no design, given the most reliable one within the limits, if any."""
+        """Explain why there is no design, given the most reliable one within the limits, if any."""
         if least_unreliability is None or self.target is None:
             limits = ", ".join(f"{name} {limit:.12g}" for name, limit in self.limits.items())
             text = f"no design {'meets' if proven else 'was found for'} all the limits at once"
@@ -111,7 +114,7 @@ class Goals:
 
 
 class LimitedProblem(ReliabilityProblem):
-    """A problem whose box does not depend on its target, its limits or its solver's time."""
+    """A problem with ``Goals``. Its bounds do not depend on them, so a copy can take new ones."""
 
     time_limit: float
 

@@ -8,20 +8,18 @@ from numpy.typing import ArrayLike
 
 from relmoo.common import POSITIVE, Array, column, common_size, complements, labels
 from relmoo.errors import InputError
-from relmoo.exact.internal import carbon_front, nudge
+from relmoo.exact.internal import FLOAT_STEP, TINY, carbon_front, nudge
 from relmoo.problems._base import ReliabilityProblem, changed_settings
 from relmoo.problems._results import Design, Optimum, records
 from relmoo.systems.internal import hazard, required_target
 from relmoo.weighting import low_carbon_weights
 
-#: The distance between the floats just below 1.
-_STEP = 2.0**-53
-#: Stands for a reliability or a hazard of 0 under a logarithm.
-_TINY = 1e-300
+#: A subsystem's hazard may fall this many times below an equal share of the target's.
+_BOX_DEPTH = 100
 
 
 def _hazards(R: Array) -> Array:
-    return np.asarray(0.0 - np.log(np.maximum(R, _TINY)))
+    return np.asarray(0.0 - np.log(np.maximum(R, TINY)))
 
 
 def _written_hazards(R: Array) -> Array:
@@ -107,19 +105,19 @@ class LowCarbon(ReliabilityProblem):
             self.carbon_weight, self.grey_weight, inverse_correlation=inverse_correlation
         )
         # The box widens only for a scheme that would fall outside it.
-        self._floor = np.minimum(1 / (100 * len(names)), self.weights)
+        self._least_shares = np.minimum(1 / (_BOX_DEPTH * len(names)), self.weights)
         self._refuse_lost_digits(names)
         super().__init__(
             objective_names=["carbon", "lost_function", "effort"],
             variable_names=names,
             constraint_names=[self._target.key],
             lower=np.full(len(names), self.target),
-            upper=np.exp(-self._target.strict_hazard * self._floor),
+            upper=np.exp(-self._target.strict_hazard * self._least_shares),
         )
         self.scheme = self._design(self.weights)
 
     def _refuse_lost_digits(self, names: Sequence[str]) -> None:
-        least, name = _STEP / self._floor.min(), names[int(self._floor.argmin())]
+        least, name = FLOAT_STEP / self._least_shares.min(), names[int(self._least_shares.argmin())]
         if self._target.strict_hazard < least:
             raise InputError(
                 f"{self._target.key}: {self._target} is too strict for this model, whose variables "
@@ -138,12 +136,12 @@ class LowCarbon(ReliabilityProblem):
         return nudge(np.clip(np.exp(-allowed * shares), self.xl, self.xu), self.xu, meets)
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        h = np.maximum(_hazards(X), _TINY)
+        h = np.maximum(_hazards(X), TINY)
         parts = np.stack([h / self.carbon_weight, h * self.grey_weight, -np.log(h)], axis=1)
         total = h.sum(axis=1)
         # Decimals that meet the target exactly may miss it as floats, by a step each.
         excess = total - self._target.hazard
-        doubtful = (excess > 0) & (excess <= self.n_var * _STEP)
+        doubtful = (excess > 0) & (excess <= self.n_var * FLOAT_STEP)
         if doubtful.any():
             total[doubtful] = np.minimum(total[doubtful], _written_hazards(X[doubtful]).sum(axis=1))
         return parts.sum(axis=2), self._target.shortfall(total)[:, None]
@@ -151,7 +149,7 @@ class LowCarbon(ReliabilityProblem):
     def _solve(self, n_points: int) -> Optimum:
         slopes = np.stack([1 / self.carbon_weight, self.grey_weight])
         return Optimum(
-            np.array([self._design(h) for h in carbon_front(slopes, self._floor, n_points)])
+            np.array([self._design(h) for h in carbon_front(slopes, self._least_shares, n_points)])
         )
 
     def _design_columns(self) -> tuple[str, ...]:

@@ -97,10 +97,11 @@ class MinimumEffort(ReliabilityProblem):
         names = labels(names, size)
         self.fixed = column("fixed", fixed, FRACTION, names) > 0
         self.failure_rate = present = column("failure_rate", failure_rate, FINITE, names)
+        # Only a fixed subsystem may have a rate of 0.
+        rates_to_check = np.where(self.fixed & (present == 0), 1, present)
+        # The wider range goes first, as its message is the plainer one for a value of 0 or less.
         for allowed in (POSITIVE, MAGNITUDE):
-            column(
-                "failure_rate", np.where(self.fixed & (present == 0), 1, present), allowed, names
-            )
+            column("failure_rate", rates_to_check, allowed, names)
             self.cost_weight = column("cost_weight", cost_weight, allowed, names)
             self.target_mtbf = number("target_mtbf", target_mtbf, allowed)
         self.quantity = whole_quantities(quantity, names)
@@ -108,7 +109,7 @@ class MinimumEffort(ReliabilityProblem):
         self._limit = rate_limit(self.target_mtbf)
         #: What a unit's rate adds to the system's, and what lowering it weighs.
         self._load, self._weight = self.quantity * self.duty_cycle, self.quantity * self.cost_weight
-        self._taken = float((present * self._load)[self.fixed].sum())
+        self._fixed_rate = float((present * self._load)[self.fixed].sum())
         self._is_met = bool((present * self._load).sum() <= with_allowance(self._limit))
         super().__init__(
             objective_names=["effort"],
@@ -120,9 +121,12 @@ class MinimumEffort(ReliabilityProblem):
         )
 
     def _lowest_rates(self) -> Array:
-        """No optimal rate is below both its present value and its weight's share of the target."""
-        has_room = with_allowance(self._taken) < self._limit
-        room = self._limit - self._taken if has_room else self._limit
+        """Return the lower bounds of the search.
+
+        No optimal rate is below both its present value and its weight's share of the target.
+        """
+        has_room = with_allowance(self._fixed_rate) < self._limit
+        room = self._limit - self._fixed_rate if has_room else self._limit
         share = room * self._weight / (self._weight[~self.fixed].sum() or 1) / self._load
         lowest = np.minimum(self.failure_rate, share) / _BOX_DEPTH
         return np.where(self.fixed, self.failure_rate, lowest)
@@ -139,7 +143,7 @@ class MinimumEffort(ReliabilityProblem):
         if self._is_met:
             return Optimum(self.failure_rate[None].copy())
         present, free = self.failure_rate * self._load, ~self.fixed
-        refuse_fixed_excess(self._taken, self._limit, bool(free.any()))
+        refuse_fixed_excess(self._fixed_rate, self._limit, bool(free.any()))
         failures = least_effort_within(present, self._weight, self._limit, free)
         rates = np.where(failures < present, failures / self._load, self.failure_rate)
         rates = np.minimum(rates, self.failure_rate)

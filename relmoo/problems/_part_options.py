@@ -22,13 +22,18 @@ from relmoo.exact.internal import efficient
 from relmoo.problems._unit_lives import PART_KEYS, Rules, group_failures, unit_life
 from relmoo.systems.internal import hazard
 
+#: With more mixes of types than this, only some are kept, and nothing is proven.
 _MAX_MIXES = 200_000
 #: Fewer partial mixes than this are quicker to extend than to compare.
 _FEW_MIXES = 100
 
 
 class PartOptions:
-    """``use`` is indexed by type, count and resource, and ``fails`` by type, count and way."""
+    """The part types of one subsystem, with tables for every number of units.
+
+    ``use`` is indexed by type, count and resource. ``fails`` has the unreliability by type, count
+    and standby mode. ``mixes`` tells whether a design may hold several of the types.
+    """
 
     def __init__(
         self, options: Sequence[Mapping[str, Any]], laws: Mapping[str, Array], rules: Rules
@@ -38,9 +43,13 @@ class PartOptions:
         self.names = unique(given, "part")
         self.mixes = rules.mixing and len(options) > 1
         if self.mixes and rules.strategy != "active":
-            raise InputError("cold standby needs one part type a subsystem; set mixing to false")
+            raise InputError(
+                "cold standby needs one part type in each subsystem; set mixing to false"
+            )
         if self.mixes and rules.common_cause:
-            raise InputError("a common cause needs one part type a subsystem; set mixing to false")
+            raise InputError(
+                "a common cause needs one part type in each subsystem; set mixing to false"
+            )
         rules.check()
         lives, uses = [], []
         for name, option in zip(self.names, options, strict=True):
@@ -50,7 +59,7 @@ class PartOptions:
         self.q, self.use = np.array([life.q for life in lives]), np.array(uses)
         units = np.arange(rules.most + 1)
         #: The chance that exactly j units of a type work, for j below the required number.
-        self.short = np.stack(
+        self.too_few = np.stack(
             [
                 np.array([float(comb(n, j)) for n in units])
                 * (1 - self.q[:, None]) ** j
@@ -59,7 +68,7 @@ class PartOptions:
             ],
             axis=2,
         )
-        active = np.minimum(self.short.sum(axis=2), 1)
+        active = np.minimum(self.too_few.sum(axis=2), 1)
         tables = []
         for name, life, own in zip(self.names, lives, active, strict=True):
             with at(f"part {name!r}"):
@@ -67,6 +76,7 @@ class PartOptions:
         self.fails = np.array(tables)
 
     def _use(self, option: Mapping[str, Any], laws: Mapping[str, Array]) -> Array:
+        """Return one type's use by count and resource."""
         valid = [*laws, *PART_KEYS[self.rules.life]]
         for key in option:
             if key not in valid:
@@ -86,19 +96,19 @@ class PartOptions:
                 )
         return use
 
-    def mixed_fails(self, counts: Array) -> Array:
+    def fails_of_mixes(self, counts: Array) -> Array:
         """Return the unreliability of rows of active units, with a count for each type."""
         k = self.rules.required
-        short = self.short[0, counts[:, 0]]
+        too_few = self.too_few[0, counts[:, 0]]
         for kind in range(1, counts.shape[1]):
-            own, merged = self.short[kind, counts[:, kind]], np.zeros((len(counts), k))
+            own, merged = self.too_few[kind, counts[:, kind]], np.zeros((len(counts), k))
             for j in range(k):
-                merged[:, j:] += own[:, j : j + 1] * short[:, : k - j]
-            short = merged
-        return np.asarray(np.minimum(short.sum(axis=1), 1))
+                merged[:, j:] += own[:, j : j + 1] * too_few[:, : k - j]
+            too_few = merged
+        return np.asarray(np.minimum(too_few.sum(axis=1), 1))
 
-    def _sums(self, counts: Array) -> Array:
-        Q = self.mixed_fails(counts)
+    def _hazard_and_use(self, counts: Array) -> Array:
+        Q = self.fails_of_mixes(counts)
         use = sum(self.use[kind, own] for kind, own in enumerate(counts.T))
         return np.column_stack([hazard(1 - Q, Q), use])
 
@@ -115,24 +125,29 @@ class PartOptions:
         return np.asarray(by_units[rules.least :].min(axis=0))
 
     def choices(self, room: Array | float = np.inf) -> tuple[Array, Array, bool]:
-        """Return rows of counts and the way, their hazard and use, and if that is all.
+        """Return the subsystem's possible designs, their hazard and use, and whether those are all.
 
-        Mixes that need more of a resource than the ``room`` are left out.
+        A design is a row with each type's count and then the standby mode. Mixes that need more of
+        a resource than the ``room`` are left out.
         """
+        return self._mixes_within(room) if self.mixes else self._single_types()
+
+    def _single_types(self) -> tuple[Array, Array, bool]:
         rules, types = self.rules, len(self.names)
-        if not self.mixes:
-            ways = {"active": [0], "cold": [1]}.get(rules.strategy, list(range(rules.last_way + 1)))
-            grid = np.meshgrid(
-                range(types), range(rules.least, rules.most + 1), ways, indexing="ij"
-            )
-            has_spares = (grid[2] <= np.maximum(grid[1] - rules.required, 0)) | (
-                rules.strategy != "mixed"
-            )
-            kind, units, cold = (axis[has_spares] for axis in grid)
-            rows = np.zeros((len(kind), types + 1), dtype=np.int16)
-            rows[np.arange(len(kind)), kind], rows[:, -1] = units, cold
-            Q = self.fails[kind, units, cold]
-            return rows, np.c_[hazard(1 - Q, Q), self.use[kind, units]], True
+        modes = {"active": [0], "cold": [1]}.get(rules.strategy, list(range(rules.last_mode + 1)))
+        grid = np.meshgrid(range(types), range(rules.least, rules.most + 1), modes, indexing="ij")
+        kind, units, mode = (axis.ravel() for axis in grid)
+        if rules.strategy == "mixed":
+            has_spares = mode <= np.maximum(units - rules.required, 0)
+            kind, units, mode = kind[has_spares], units[has_spares], mode[has_spares]
+        rows = np.zeros((len(kind), types + 1), dtype=np.int16)
+        rows[np.arange(len(kind)), kind], rows[:, -1] = units, mode
+        Q = self.fails[kind, units, mode]
+        return rows, np.c_[hazard(1 - Q, Q), self.use[kind, units]], True
+
+    def _mixes_within(self, room: Array | float) -> tuple[Array, Array, bool]:
+        """Build the mixes type by type, and drop those that are beaten on the way."""
+        rules = self.rules
         counts, complete = np.zeros((1, 0), dtype=np.int16), True
         used, more_units = np.zeros((1, self.use.shape[2])), np.arange(rules.most + 1)
         for use in self.use:
@@ -145,7 +160,8 @@ class PartOptions:
             row, more = np.nonzero(fits)
             counts, used = np.c_[counts[row], more.astype(np.int16)], used[row] + use[more]
         counts = counts[counts.sum(axis=1) >= rules.least]
-        return np.c_[counts, 0 * counts[:, :1]], self._sums(counts), complete
+        all_active = np.zeros_like(counts[:, :1])
+        return np.c_[counts, all_active], self._hazard_and_use(counts), complete
 
     def _thinned(self, counts: Array, room: Array | float) -> tuple[Array, bool]:
         """Return the partial mixes that none of as many units beats, as far as that is safe."""
@@ -153,9 +169,9 @@ class PartOptions:
         safe = rules.required == 1
         if not safe and len(counts) <= _MAX_MIXES:
             return np.arange(len(counts)), True
-        sums, units = self._sums(counts), counts.sum(axis=1)
-        least_a_unit = (self.use[:, 1:] / np.arange(1, rules.most + 1)[:, None]).min(axis=(0, 1))
-        if ((rules.most + 1) * least_a_unit > room).any():
+        sums, units = self._hazard_and_use(counts), counts.sum(axis=1)
+        least_per_unit = (self.use[:, 1:] / np.arange(1, rules.most + 1)[:, None]).min(axis=(0, 1))
+        if ((rules.most + 1) * least_per_unit > room).any():
             # The room runs out before max_units does, so only too few units are a drawback.
             units = np.minimum(units, rules.least)
         groups = (np.flatnonzero(units == size) for size in np.unique(units))

@@ -29,6 +29,7 @@ from relmoo.problems._unit_lives import PART_KEYS, STRATEGIES, SWITCHES, Rules
 from relmoo.systems import Structure
 from relmoo.systems.internal import checked_structure, optional_target
 
+#: The most units that a subsystem may have.
 MAX_UNITS = 200
 
 
@@ -258,7 +259,7 @@ class RedundancyAllocation(LimitedProblem):
         return self._solver().solve()
 
     def _optimum(self, n_points: int = 100) -> Optimum:
-        """A discrete front is returned whole, whatever the number of points."""
+        """Return the whole front, which is discrete, whatever the number of points."""
         return super()._optimum(min(n_points, 1))
 
     def _plain_designs(self) -> Iterable[Array]:

@@ -128,7 +128,8 @@ class ReliabilityRedundancy(LimitedProblem):
     [[0.892, 0.977, 2.0, 1.0]]
     """
 
-    _COUNTED = True
+    #: Whether the numbers of units are variables. If not, each subsystem has one unit.
+    _HAS_COUNTS = True
 
     def __init__(
         self,
@@ -169,25 +170,16 @@ class ReliabilityRedundancy(LimitedProblem):
         self._range = ReliabilityRange.stated(low, high)
         with at("cost_law"):
             self._curve = LawCurve(checked_law(cost_law, size), size)
-            cheapest, dearest = self._curve(self._range.worst), self._curve(self._range.best)
-            if (dearest < cheapest).any() or not (cheapest >= 0).all():
+            cheapest, costliest = self._curve(self._range.worst), self._curve(self._range.best)
+            if (costliest < cheapest).any() or not (cheapest >= 0).all():
                 raise InputError("the cost must be at least 0, and rise with the reliability")
-        tables = []
-        for name in [*resources, *(laws or {})]:
-            with at(f"laws, {name}"):
-                choice("resource", name, resources)
-                table = by_count((laws or {}).get(name, "linear"), size, int(most.max()))
-            amount = column(name, amounts[name], NON_NEGATIVE, names) * np.bincount(
-                self._variable_of
-            )
-            tables.append(amount[:, None] * table)
-        self._use = np.dstack(tables[: len(resources)])
+        self._use = self._use_by_count(amounts, laws or {}, int(most.max()))
         self._unit_range = least, most
-        width = 2 * size if self._COUNTED else size
+        width = 2 * size if self._HAS_COUNTS else size
         both = [f"{name}: {what}" for what in ("reliability", "units") for name in names]
         super().__init__(
             objective_names=goals.objectives,
-            variable_names=both if self._COUNTED else names,
+            variable_names=both if self._HAS_COUNTS else names,
             constraint_names=goals.constraints,
             lower=np.r_[low, least][:width],
             upper=np.r_[high, most][:width],
@@ -195,28 +187,43 @@ class ReliabilityRedundancy(LimitedProblem):
             groups=[range(k, width, size) for k in range(size)],
         )
 
-    def _parts(self, X: Array) -> tuple[Array, Array, Array]:
+    def _use_by_count(
+        self, amounts: Mapping[str, ArrayLike], laws: Mapping[str, LawLike], most: int
+    ) -> Array:
+        """Return the use by subsystem, number of units and resource, before the cost law."""
+        resources, copies, tables = self._goals.resources, np.bincount(self._variable_of), {}
+        for name in [*resources, *laws]:
+            with at(f"laws, {name}"):
+                choice("resource", name, resources)
+                table = by_count(laws.get(name, "linear"), len(self.names), most)
+            amount = column(name, amounts[name], NON_NEGATIVE, self.names) * copies
+            tables[name] = amount[:, None] * table
+        return np.dstack(list(tables.values()))
+
+    def _subsystem_figures(self, X: Array) -> tuple[Array, Array, Array]:
         """Return the counts, each subsystem's unreliability and its use of each resource."""
         size = len(self.names)
         r, units = X[:, :size], np.ones((len(X), size), dtype=np.intp)
-        if self._COUNTED:
-            units = np.fmin(np.fmax(np.rint(X[:, size:]), self.xl[size:]), self.xu[size:]).astype(
-                np.intp
-            )
+        if self._HAS_COUNTS:
+            # Unlike clip, fmax and fmin also turn a NaN into an allowed count.
+            at_least = np.fmax(np.rint(X[:, size:]), self.xl[size:])
+            units = np.fmin(at_least, self.xu[size:]).astype(np.intp)
         use = self._use[np.arange(size), units]
         q = self._range.unreliabilities(r)
         use[:, :, 0] *= self._curve(q)
         return units, q**units, use
 
     def _system(self, Q: Array) -> tuple[Array, Array]:
+        """Return the system's reliability and unreliability, given its subsystems' Q."""
         Q = Q[:, self._variable_of]
         return circuit_of(self.structure).run(1 - Q, Q)[:2]
 
     def _values(self, X: Array) -> tuple[Array, Array]:
-        _, Q, use = self._parts(X)
+        _, Q, use = self._subsystem_figures(X)
         return self._goals.values(*self._system(Q), use.sum(axis=1))
 
     def _model(self) -> ContinuousModel:
+        """Return the problem for ``ContinuousSolver``, unless no design can fit the limits."""
         (least, most), counts = self._unit_range, np.arange(self._use.shape[1])
         allowed = (counts >= least[:, None]) & (counts <= most[:, None])
         use = np.where(allowed[:, :, None], self._use, np.inf)
@@ -237,22 +244,21 @@ class ReliabilityRedundancy(LimitedProblem):
             )
         model = self._model()
         solver = ContinuousSolver(model, goals.ceilings(), self.time_limit)
-        found = (
-            solver.front(goals.columns, n_points)
-            if self.n_obj > 1
-            else solver.best(goals.columns[0])
-        )
+        if self.n_obj > 1:
+            found = solver.front(goals.columns, n_points)
+        else:
+            found = solver.best(goals.columns[0])
         if not len(found.designs.q):
             raise self._failure(model, proven=found.bounds[0] == np.inf)
-        X = self._as_floats(model, *found.designs)
+        X = self._rounded_to_fit(model, *found.designs)
         kept = self._feasible(X)
         if not kept.any():
             raise self._failure(model, proven=False)
-        _, Q, use = self._parts(X[kept])
+        _, Q, use = self._subsystem_figures(X[kept])
         figures = np.c_[self._system(Q)[1], use.sum(axis=1)]
         return graded(X[kept], figures[:, goals.columns], gap_of(found, figures, kept))
 
-    def _as_floats(self, model: ContinuousModel, q: Array, units: Array) -> Array:
+    def _rounded_to_fit(self, model: ContinuousModel, q: Array, units: Array) -> Array:
         """Return designs whose reliabilities meet the target and the budget after rounding."""
         target, budget = self._goals.target, self._goals.ceilings()[COST]
 
@@ -260,10 +266,10 @@ class ReliabilityRedundancy(LimitedProblem):
             return np.asarray(np.c_[r, units][:, : self.n_var])
 
         def hazards(r: Array) -> Array:
-            return hazard(*self._system(self._parts(design(r))[1]))
+            return hazard(*self._system(self._subsystem_figures(design(r))[1]))
 
         def costs(r: Array) -> Array:
-            return np.asarray(self._parts(design(r))[2].sum(axis=1)[:, 0])
+            return np.asarray(self._subsystem_figures(design(r))[2].sum(axis=1)[:, 0])
 
         def meets_strictly(r: Array) -> Array:
             if target is None:
@@ -273,7 +279,7 @@ class ReliabilityRedundancy(LimitedProblem):
 
         allowed = with_allowance(self._goals.ceilings()[HAZARD])
         ends = self._range.reliabilities(model.high), self._range.reliabilities(model.reachable)
-        r = self._range.settled(
+        r = self._range.rounded_to_fit(
             self._range.reliabilities(q),
             ends,
             Constraint(lambda r: hazards(r) <= allowed, meets_strictly),
@@ -282,7 +288,7 @@ class ReliabilityRedundancy(LimitedProblem):
         return design(r)
 
     def _failure(self, model: ContinuousModel, proven: bool) -> InfeasibleError:
-        """Word why there is no design, from the most reliable one within the limits."""
+        """Explain why there is no design, from the most reliable one within the limits."""
         ceilings = np.r_[np.inf, self._goals.ceilings()[COST:]]
         found = ContinuousSolver(model, ceilings, self.time_limit).best(HAZARD)
         if not len(found.designs.q):
@@ -291,13 +297,13 @@ class ReliabilityRedundancy(LimitedProblem):
         return self._goals.failure(bool(proven), float(-np.expm1(-model.hazards(found.designs)[0])))
 
     def _design_columns(self) -> tuple[str, ...]:
-        return ("unit_reliability", "units") if self._COUNTED else ("reliability",)
+        return ("unit_reliability", "units") if self._HAS_COUNTS else ("reliability",)
 
     def _describe(self, x: Array) -> Design:
-        units, Q, use = self._parts(x[None])
+        units, Q, use = self._subsystem_figures(x[None])
         (works, fails), resources = self._system(Q), self._goals.resources
         columns: dict[str, Any] = {"reliability": x}
-        if self._COUNTED:
+        if self._HAS_COUNTS:
             columns = {
                 "units": units[0],
                 "unit_reliability": x[: len(self.names)],

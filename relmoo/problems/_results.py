@@ -39,9 +39,10 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """Feasible designs. ``bound`` limits a single objective from below, unless it is exact.
+    """A solver's best designs, which are feasible, and whether they are proven optimal.
 
-    ``front_gap`` is the largest of an unproven front's gaps, point by point.
+    ``bound`` is a lower bound on a single objective. It is None if the design is exactly optimal,
+    or nothing is known. ``front_gap`` is the largest gap of any point of an unproven front.
     """
 
     X: Array

@@ -37,7 +37,7 @@ _PER_SUBSYSTEM = (
     "failure_weight",
     "quantity",
 )
-#: The shares of the time limit that the proof of each end of a front may take.
+#: The share of the time limit that the proof of each end of a front may take.
 _END_SHARE = 0.2
 
 
@@ -90,15 +90,21 @@ class RobustCostReliability(CostReliability):
 
     def __init__(self, *, scores: Iterable[IntervalLike], **arguments: Any) -> None:
         self.scores = _checked_scores(scores)
-        middles = self.scores.sum(axis=1)
-        self._middles = None if "development_weight" in arguments else middles / middles.sum()
+        doubled_midpoints = self.scores.sum(axis=1)
+        self._midpoint_weights = (
+            None
+            if "development_weight" in arguments
+            else doubled_midpoints / doubled_midpoints.sum()
+        )
         # If every other argument is a single number, the scores say how many subsystems there are.
         columns = {key: arguments[key] for key in _PER_SUBSYSTEM if key in arguments}
-        arguments.setdefault("development_weight", np.ones(common_size(**columns, scores=middles)))
+        arguments.setdefault(
+            "development_weight", np.ones(common_size(**columns, scores=doubled_midpoints))
+        )
         super().__init__(**arguments)
-        self.notes = (self._meaning(), *self.notes)
+        self.notes = (self._note_on_cost(), *self.notes)
 
-    def _meaning(self) -> str:
+    def _note_on_cost(self) -> str:
         box = self.cost_model.box
         if (box.low == box.high).all():
             return "No score is an interval, so the worst cost is the plain cost."
@@ -113,14 +119,14 @@ class RobustCostReliability(CostReliability):
             "no scores exceed, and the subsystems' costs are those at the worst corner found."
         )
 
-    def _costs(self, stated: CostModel) -> CostModel:
+    def _cost_model_from(self, stated: CostModel) -> CostModel:
         if len(self.scores) != len(stated.names):
             raise InputError(
                 f"scores must have one entry for each of {len(stated.names)} subsystems, "
                 f"not {len(self.scores)}"
             )
-        if self._middles is not None:
-            stated = reweighted(stated, self._middles)
+        if self._midpoint_weights is not None:
+            stated = reweighted(stated, self._midpoint_weights)
         return WorstCostModel(stated, *self.scores.T.copy())
 
     def _upper_bounds(self) -> Array:
@@ -140,48 +146,50 @@ class RobustCostReliability(CostReliability):
         )
 
     @cached_property
-    def _cheapest_off_series(self) -> Point | None:
-        """The cheapest design for the target that a local search finds, in any time."""
+    def _cheapest_on_structure(self) -> Point | None:
+        """The cheapest design for the target that a local search finds, with no time limit."""
         search = WorstOnStructure(self.cost_model, self.structure, np.inf)
         found = search.local(COST, self._target.hazard)
         return found if found.figures[HAZARD] <= with_allowance(self._target.hazard) else None
 
-    def _least_cost_off_series(self) -> float:
-        found, model = self._cheapest_off_series, self.cost_model
+    def _least_cost_on_structure(self) -> float:
+        found, model = self._cheapest_on_structure, self.cost_model
         return float(model.cost(model.r_min) if found is None else found.figures[COST])
 
-    def _off_series(self, n_points: int) -> tuple[Array, float]:
+    def _solve_on_structure(self, n_points: int) -> tuple[Array, float]:
         search = WorstOnStructure(self.cost_model, self.structure, self.time_limit)
-        points = self._points(search, n_points)
-        R, kept = self._designs.settled(search.reliabilities(points), self._target, self.budget)
+        points = self._front_points(search, n_points)
+        R, kept = self._designs.rounded_to_fit(
+            search.reliabilities(points), self._target, self.budget
+        )
         if not kept.any():
-            raise self._too_dear(points[0].figures[COST], 0.0)
+            raise self._over_budget(points[0].figures[COST], 0.0)
         goals, bounds = np.array([(point.goal, point.bound) for point in points])[kept].T
         R, is_cost = R[kept], goals == COST
         values = np.where(is_cost, self.cost_model.cost(R), -np.expm1(-self._designs.hazards(R)))
         return R, largest_gap(values, np.where(is_cost, bounds, -np.expm1(-bounds)))
 
-    def _points(self, search: WorstOnStructure, n_points: int) -> list[Point]:
-        first = self._cheapest_off_series
+    def _front_points(self, search: WorstOnStructure, n_points: int) -> list[Point]:
+        first = self._cheapest_on_structure
         if first is None:
             raise self._designs.out_of_reach(self._target)
         only_cost = self.objective_names == ["cost"] or (self.n_obj > 1 and n_points == 1)
         if "cost" in self.objective_names or first.figures[COST] > self.budget:
             first = search.proven(first, self._target.hazard, 1 if only_cost else _END_SHARE)
         if first.figures[COST] > with_allowance(self.budget):
-            raise self._too_dear(first.figures[COST], first.bound)
+            raise self._over_budget(first.figures[COST], first.bound)
         if only_cost:
             return [first]
         last = search.most_reliable(first, self.budget)
         last = search.proven(last, self.budget, 1 if self.n_obj == 1 else _END_SHARE)
         if self.n_obj == 1:
             return [last]
-        if (
-            last.figures[COST] <= first.figures[COST]
-            or last.figures[HAZARD] >= first.figures[HAZARD]
-        ):
+        is_costlier = last.figures[COST] > first.figures[COST]
+        is_more_reliable = last.figures[HAZARD] < first.figures[HAZARD]
+        if not (is_costlier and is_more_reliable):
             return [first]
-        return [first, *(search.front(first, last, n_points) if n_points > 2 else ()), last]
+        between = search.front(first, last, n_points) if n_points > 2 else []
+        return [first, *between, last]
 
     def _describe(self, x: Array) -> Design:
         design, model = super()._describe(x), self.cost_model

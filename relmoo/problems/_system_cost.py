@@ -30,19 +30,20 @@ from relmoo.systems.internal import (
     required_state,
 )
 
-#: A search's box reaches this many times below the deepest cut of the optimum, and of none.
+#: A search's box reaches this many times below the lowest share that the optimum keeps.
 _BOX_DEPTH = 100
 #: A bound's search replaces the first design only if it is cheaper by more than this share.
 _CHEAPER = 1e-9
 
 
 class SystemCost(ReliabilityProblem):
-    """``X`` holds the share of its present hazard that each part keeps.
+    """The least cost or effort with which a whole system meets its target.
 
-    The hazard is -ln of the part's reliability or, if the target counts repairs, its availability.
-    ``costs`` are those of the ``movable`` parts. Each other part keeps its share of ``settled``
-    and costs ``flat_cost``. All three arrays have an entry for each part. A ``known`` design takes
-    the place of the solver's, with no bound.
+    ``X`` holds the share of its present hazard that each part keeps. The hazard is -ln of the
+    part's reliability or, if the target counts repairs, of its availability. ``costs`` are those
+    of the ``movable`` parts. Each other part keeps its entry of ``fixed_shares``, and costs its
+    ``flat_cost``. All three arrays have an entry for each part. A ``known`` design takes the place
+    of the solver's, with no bound.
     """
 
     def __init__(
@@ -50,17 +51,17 @@ class SystemCost(ReliabilityProblem):
         criterion: Criterion,
         costs: EffortCosts | MettasCosts,
         movable: Array,
-        settled: Array,
+        fixed_shares: Array,
         flat_cost: Array,
         known: Array | None = None,
     ) -> None:
         self._known = known
         self._criterion, self._costs, self._movable = criterion, costs, movable
-        self._settled, self._flat_cost = settled, flat_cost
+        self._fixed_shares, self._flat_cost = fixed_shares, flat_cost
         self._system = system = criterion.mission.system
         self._parts = np.flatnonzero(system.tree.is_part)
         self._present = criterion.mission.present_of(system.tree.is_part)[self._parts]
-        lower = settled.copy()
+        lower = fixed_shares.copy()
         lower[movable] = costs.lowest / costs.highest
         super().__init__(
             objective_names=["effort" if isinstance(costs, EffortCosts) else "cost"],
@@ -72,7 +73,7 @@ class SystemCost(ReliabilityProblem):
         if isinstance(costs, EffortCosts):
             deepest = 1.0
             with contextlib.suppress(InfeasibleError):
-                deepest = float(self._found[0].min())
+                deepest = float(self._best_and_gap[0].min())
             self.xl[movable] = deepest / _BOX_DEPTH
 
     def hazards(self, X: Array) -> Array:
@@ -94,16 +95,18 @@ class SystemCost(ReliabilityProblem):
         return self.part_costs(X).sum(axis=1, keepdims=True), excess
 
     def _design(self, hazards: Array) -> Array:
-        X = np.tile(self._settled, (len(hazards), 1))
+        """Return rows of X, given the hazards of the movable parts."""
+        X = np.tile(self._fixed_shares, (len(hazards), 1))
         X[:, self._movable] = hazards / self._costs.highest
         return X
 
     def _figure(self, hazards: Array, slopes: bool) -> tuple[Array, Array]:
+        """Return the figure that the target limits, and if asked its slopes in those hazards."""
         values, found = self._criterion.figures(self.hazards(self._design(hazards)), slopes)
         return values, found[:, self._parts[self._movable]] if slopes else found
 
     @cached_property
-    def _found(self) -> tuple[Array, float]:
+    def _best_and_gap(self) -> tuple[Array, float]:
         """The best design, and its gap."""
         criterion, costs = self._criterion, self._costs
         if self._known is not None:
@@ -132,12 +135,13 @@ class SystemCost(ReliabilityProblem):
 
     @property
     def _has_structure_alone(self) -> bool:
+        """Whether the target is a probability of a structure that has no redundant groups."""
         is_probability = isinstance(self._criterion, MissionHazard | Unavailability)
         system = self._system
         return is_probability and system.structure is not None and not system.is_redundant
 
     def _solve(self, n_points: int) -> Optimum:
-        X, gap = self._found
+        X, gap = self._best_and_gap
         return graded(X.copy(), self._values(X)[0], gap)
 
     def _allowed_range(self) -> tuple[Array, Array]:
@@ -148,17 +152,19 @@ class SystemCost(ReliabilityProblem):
 
     def _settings(self) -> dict[str, float]:
         target = self._criterion.mission.target
-        # Another target with the same confidence takes a new allocation.
+        # A known design was allocated for its own target, so that target cannot be changed here.
         return {target.key: target.value} if self._known is None else {}
 
     def _with_setting(self, name: str, value: float) -> ReliabilityProblem:
         mission = self._criterion.mission
         improve = mission.improve if isinstance(mission, Operation) else "mtbf"
         running = mission.running if isinstance(mission, Operation) else mission
-        measure = name.removeprefix("target_") if name != "target" else "reliability"
+        measure = "reliability" if name == "target" else name.removeprefix("target_")
         target = replace(running.target, measure=measure, value=value)
         criterion = criterion_of(replace(running, target=target), improve)
-        return SystemCost(criterion, self._costs, self._movable, self._settled, self._flat_cost)
+        return SystemCost(
+            criterion, self._costs, self._movable, self._fixed_shares, self._flat_cost
+        )
 
     def _limits(self, x: Array) -> list[Limit]:
         criterion = self._criterion
@@ -187,7 +193,7 @@ class SystemCost(ReliabilityProblem):
 def with_known_design(problem: SystemCost, criterion: Criterion, X: Array) -> SystemCost:
     """Return the problem under another criterion, which this design meets."""
     return SystemCost(
-        criterion, problem._costs, problem._movable, problem._settled, problem._flat_cost, X
+        criterion, problem._costs, problem._movable, problem._fixed_shares, problem._flat_cost, X
     )
 
 
@@ -210,5 +216,5 @@ def mettas_problem(criterion: Criterion, feasibility: Array, ceilings: Array) ->
     movable = has_room & (feasibility < 1)
     costs = MettasCosts(present, copies, ceilings, 1 - feasibility).subset(movable)
     # A part that is free to improve belongs at its ceiling.
-    settled = np.where(has_room & ~movable, ceilings / np.where(has_room, present, 1), 1)
-    return SystemCost(criterion, costs, movable[parts], settled[parts], copies[parts])
+    fixed_shares = np.where(has_room & ~movable, ceilings / np.where(has_room, present, 1), 1)
+    return SystemCost(criterion, costs, movable[parts], fixed_shares[parts], copies[parts])

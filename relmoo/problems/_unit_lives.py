@@ -29,22 +29,25 @@ from relmoo.systems.internal import (
 
 _PLAIN_KEYS = ("reliability", "unreliability", "failure_rate")
 _WEIBULL_KEYS = ("weibull_shape", "weibull_scale")
-#: By the kind of life, the keys of a part that are no resources.
+#: By the kind of life, the keys of a part that are not resources.
 PART_KEYS = {
     "mission": ("name", *_PLAIN_KEYS, "shape"),
     "weibull": ("name", *_PLAIN_KEYS, "shape", *_WEIBULL_KEYS),
     "repairable": ("name", "failure_rate", "mtbf", "mttr"),
 }
+_ONE_LIFE = "give either reliability or failure_rate or unreliability"
 STRATEGIES = ("active", "cold", "choose", "mixed")
 SWITCHES = ("bound", "demand")
 #: A mixed subsystem takes a convolution for each number of active units.
 _MOST_MIXED_UNITS = 30
+#: A unit that expects this many shocks has certainly failed, and sums of them stay finite.
 _MOST_SHOCKS = 1e30
+_MOST_ERLANG_SHAPE = 1000
 
 
 @dataclass(frozen=True)
 class Rules:
-    """How a subsystem's units may be combined."""
+    """How a subsystem's units may be combined. It has from ``least`` to ``most`` of them."""
 
     required: int
     least: int
@@ -58,13 +61,20 @@ class Rules:
     common_cause: float = 0.0
 
     @property
-    def last_way(self) -> int:
-        """A group's way is 0 if active and 1 if cold; if mixed, it is the number of cold units."""
+    def last_mode(self) -> int:
+        """The highest standby mode.
+
+        A mode is 0 for active spares and 1 for cold ones. Under the mixed strategy it is the number
+        of cold units.
+        """
         return self.most - self.required if self.strategy == "mixed" else 1
 
     def check(self) -> None:
+        """Refuse the choices that do not go together."""
         if self.life == "repairable" and self.strategy == "mixed":
-            raise InputError("repairable units are all active or in cold standby, and not mixed")
+            raise InputError(
+                "the mixed strategy does not allow repair; choose active or cold spares"
+            )
         if self.life == "repairable" and self.strategy != "active" and self.switch_reliability < 1:
             raise InputError("with repair the switch is perfect, so leave out switch_reliability")
         if self.strategy == "mixed" and self.most > _MOST_MIXED_UNITS:
@@ -97,23 +107,19 @@ class UnitLife(NamedTuple):
 
 
 def unit_life(option: Mapping[str, Any], rules: Rules) -> UnitLife:
+    """Return the life that a part type's keys state."""
     from scipy.special import gammainc, gammaincinv
 
     if rules.life == "repairable":
         return _repairable(option)
     if rules.life == "weibull" and option.keys() & _WEIBULL_KEYS:
-        return _wearing(option, rules)
-    stages = count("shape", option.get("shape", 1), most=1000)
+        return _weibull(option, rules)
+    stages = count("shape", option.get("shape", 1), most=_MOST_ERLANG_SHAPE)
     lives = [key for key in _PLAIN_KEYS if key in option]
-    for key in () if lives else option:
-        if get_close_matches(str(key).lower(), _PLAIN_KEYS, n=1):
-            raise InputError(unknown("key", key, _PLAIN_KEYS))
-    if len(lives) != 1:
-        kinds = [
-            kind for kind, keys in PART_KEYS.items() if not lives and option.keys() & keys[-2:]
-        ]
-        hint = f', or set life to "{kinds[-1]}"' if kinds and kinds != ["mission"] else ""
-        raise InputError(f"give either reliability or failure_rate or unreliability{hint}")
+    if not lives:
+        raise _no_life(option)
+    if len(lives) > 1:
+        raise InputError(_ONE_LIFE)
     if lives != ["failure_rate"]:
         chance = number(lives[0], option[lives[0]], FRACTION)
         q = complement(chance) if lives == ["reliability"] else chance
@@ -122,6 +128,18 @@ def unit_life(option: Mapping[str, Any], rules: Rules) -> UnitLife:
         raise InputError("a failure_rate needs a mission_time")
     shocks = number("failure_rate", option["failure_rate"], NON_NEGATIVE) * rules.mission_time
     return UnitLife(float(gammainc(stages, shocks)), shocks, stages)
+
+
+def _no_life(option: Mapping[str, Any]) -> InputError:
+    """Explain that a part type has no life, with a hint if a key is misspelt or of another life."""
+    misspelt = [key for key in option if get_close_matches(str(key).lower(), _PLAIN_KEYS, n=1)]
+    if misspelt:
+        return InputError(unknown("key", misspelt[0], _PLAIN_KEYS))
+    if option.keys() & {"mtbf", "mttr"}:
+        return InputError(f'{_ONE_LIFE}, or set life to "repairable"')
+    if option.keys() & _WEIBULL_KEYS:
+        return InputError(f'{_ONE_LIFE}, or set life to "weibull"')
+    return InputError(_ONE_LIFE)
 
 
 def _repairable(option: Mapping[str, Any]) -> UnitLife:
@@ -135,7 +153,7 @@ def _repairable(option: Mapping[str, Any]) -> UnitLife:
     return UnitLife(ratio / (1 + ratio), float(np.log1p(ratio)))
 
 
-def _wearing(option: Mapping[str, Any], rules: Rules) -> UnitLife:
+def _weibull(option: Mapping[str, Any], rules: Rules) -> UnitLife:
     if not option.keys() >= set(_WEIBULL_KEYS) or option.keys() & {*_PLAIN_KEYS, "shape"}:
         raise InputError("wear-out needs both weibull_shape and weibull_scale, and no other life")
     if rules.mission_time is None:
@@ -147,12 +165,12 @@ def _wearing(option: Mapping[str, Any], rules: Rules) -> UnitLife:
 
 
 def group_failures(life: UnitLife, independent: Array, rules: Rules) -> Array:
-    """Return the chance of failure by the number of units, and by the way that they are run.
+    """Return the chance of failure by the number of units, and by their standby mode.
 
-    ``independent`` has it for active units without a common cause. A way that needs more units than
-    there are has all the spares cold.
+    ``independent`` has it for active units without a common cause. A mode with more cold units than
+    there are spares has all the spares cold.
     """
-    table = np.tile(independent[:, None], rules.last_way + 1)
+    table = np.tile(independent[:, None], rules.last_mode + 1)
     if rules.most == rules.required or (rules.strategy == "active" and not rules.common_cause):
         return table
     spares = np.arange(1, rules.most - rules.required + 1)
@@ -168,17 +186,18 @@ def group_failures(life: UnitLife, independent: Array, rules: Rules) -> Array:
         active = active_group(own[-1:], np.array([rules.required]), spares)[0]
         table[with_spares] = -np.expm1(-active)[:, None]
     if rules.strategy != "active":
-        table[with_spares, 1:] = _switched(_cold(life, own, rules), rules)[1:, None]
-    for running in spares[:-1].tolist() if rules.strategy == "mixed" else ():
-        fails = _switched(_mixed(life, own, rules, running), rules)
-        cold = np.arange(1, len(fails))
-        table[rules.required + running + cold, cold] = fails[1:]
+        table[with_spares, 1:] = _with_switch(_cold_failures(life, own, rules), rules)[1:, None]
+    if rules.strategy == "mixed":
+        for running in spares[:-1].tolist():
+            fails = _with_switch(_mixed_failures(life, own, rules, running), rules)
+            cold = np.arange(1, len(fails))
+            table[rules.required + running + cold, cold] = fails[1:]
     shock = -np.expm1(-rules.common_cause * life.hazards()[-1])
     table[with_spares] += shock * (1 - table[with_spares])
     return table
 
 
-def _cold(life: UnitLife, hazards: Array, rules: Rules) -> Array:
+def _cold_failures(life: UnitLife, hazards: Array, rules: Rules) -> Array:
     """Return the chance of failure with 0, 1, ... cold spares and a perfect switch."""
     from scipy.special import gammainc
 
@@ -192,8 +211,8 @@ def _cold(life: UnitLife, hazards: Array, rules: Rules) -> Array:
     return standby_failures(failed, failed, needed, spares)
 
 
-def _mixed(life: UnitLife, hazards: Array, rules: Rules, running: int) -> Array:
-    """The same where so many spares run, and a cold one starts only when too few units are left."""
+def _mixed_failures(life: UnitLife, hazards: Array, rules: Rules, running: int) -> Array:
+    """Return the same where ``running`` spares are active, and the cold ones start after them."""
     needed = rules.required
     if needed > 1 and not life.is_exponential:
         raise InputError(
@@ -203,7 +222,7 @@ def _mixed(life: UnitLife, hazards: Array, rules: Rules, running: int) -> Array:
     return standby_failures(first, -np.expm1(-needed * hazards), 1, rules.most - needed - running)
 
 
-def _switched(perfect: Array, rules: Rules) -> Array:
+def _with_switch(perfect: Array, rules: Rules) -> Array:
     """Take in the switch, given the chances of failure with 0, 1, ... spares and a perfect one."""
     switch = rules.switch_reliability
     if rules.switch == "bound":

@@ -173,7 +173,7 @@ def test_infeasible_limits_say_what_is_needed():
     [
         (
             {"options": [[{"reliability": 1, "required": 2}]], "limits": {}},
-            "'required' is no resource",
+            "'required' cannot be the name of a resource",
         ),
         (
             {"options": [[{"reliability": 1}], [{"reliability": 1, "w": 1}]], "limits": {"w": 1}},

@@ -315,6 +315,17 @@ def test_bad_scores_are_refused(change, cause):
         RobustCostReliability(**made_up(2) | change)
 
 
+def test_the_scores_give_the_size_if_nothing_else_does():
+    single = {"r_min": 0.9, "r_max": 0.99, "feasibility": 0.5, "purchase_cost": 1}
+    single |= {"maintenance_difficulty": 0.2, "failure_weight": 0.3}
+    listed = {key: [value] * 2 for key, value in single.items()}
+    first, second = (
+        RobustCostReliability(scores=[(1, 3), (2, 4)], target=0.93, objectives="cost", **data)
+        for data in (single, listed)
+    )
+    assert np.array_equal(first.pareto_set(), second.pareto_set())
+
+
 def test_weights_that_are_given_directly_have_no_worst_case():
     with pytest.raises(relmoo.InputError, match="gives each development_weight as one number"):
         relmoo.get_problem("cnc-machine-tool-printed", robust=True)
