@@ -1,5 +1,6 @@
-"""Vague judgements as a box, and how they are drawn."""
+"""The experts' judgements, the range of each, and how values are drawn from those ranges."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ from relmoo.common import Array
 
 Shape = Literal["interval", "triangular", "steps"]
 #: A search tries so many values of each interval, as an extreme need not be at an end.
-_GRID = 5
+_GRID_POINTS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +29,12 @@ class Evidence:
 
     @cached_property
     def vague(self) -> Array:
-        """The places of the judgements that can vary."""
+        """The indices of the judgements that can vary."""
         return np.flatnonzero(self.ends[:, 0] < self.ends[:, 2])
 
     @cached_property
     def middle(self) -> Array:
+        """The middle value of each vague judgement."""
         return np.array(self.ends[self.vague, 1])
 
     @cached_property
@@ -41,29 +43,35 @@ class Evidence:
         low, middle, high = self.ends[self.vague].T
         if self.shape == "steps":
             return np.stack([low, middle, high])
-        return np.asarray(np.linspace(low, high, _GRID))
+        return np.asarray(np.linspace(low, high, _GRID_POINTS))
 
-    def drawn(self, shares: Array) -> Array:
-        """Return the vague judgements at those shares of their distributions."""
+    def quantiles(self, probabilities: Array) -> Array:
+        """Return the vague judgements' values at these cumulative probabilities, one a column."""
         low, middle, high = self.ends[self.vague].T
+        width = high - low
         if self.shape == "interval":
-            return np.asarray(low + shares * (high - low))
+            return np.asarray(low + probabilities * width)
         if self.shape == "steps":
-            each = 1 / (1 + (low < middle) * 1 + (middle < high))
-            return np.asarray(np.select([shares < each, shares < 1 - each], [low, middle], high))
-        rising = low + np.sqrt(shares * (high - low) * (middle - low))
-        falling = high - np.sqrt((1 - shares) * (high - low) * (high - middle))
-        return np.asarray(np.where(shares * (high - low) < middle - low, rising, falling))
+            n_distinct = 1 + np.count_nonzero([low < middle, middle < high], axis=0)
+            is_low = probabilities < 1 / n_distinct
+            is_below_high = probabilities < 1 - 1 / n_distinct
+            return np.asarray(np.select([is_low, is_below_high], [low, middle], high))
+        rising = low + np.sqrt(probabilities * width * (middle - low))
+        falling = high - np.sqrt((1 - probabilities) * width * (high - middle))
+        return np.asarray(np.where(probabilities * width < middle - low, rising, falling))
 
-    def combinations(self, most: int) -> Array | None:
-        """Return every combination of the steps, unless there are more than so many."""
-        values = [np.unique(column) for column in self.grid.T[: most.bit_length()]]
-        if self.shape != "steps" or np.prod([len(own) for own in values], dtype=float) > most:
+    def combinations(self, limit: int) -> Array | None:
+        """Return every combination of the steps, or None if there are more than the limit."""
+        # Each vague judgement at least doubles the number, so a few tell whether it is too high.
+        if self.shape != "steps" or len(self.vague) >= limit.bit_length():
             return None
-        return np.column_stack([own.ravel() for own in np.meshgrid(*values, indexing="ij")])
+        steps = [np.unique(column) for column in self.grid.T]
+        if math.prod(map(len, steps)) > limit:
+            return None
+        return np.column_stack([axis.ravel() for axis in np.meshgrid(*steps, indexing="ij")])
 
-    def whole(self, values: Array) -> Array:
-        """Put rows of the vague judgements among the crisp ones."""
+    def with_crisp(self, values: Array) -> Array:
+        """Turn rows of the vague judgements into rows of all judgements."""
         rows = np.tile(self.ends[:, 1], (len(values), 1))
         rows[:, self.vague] = values
         return rows

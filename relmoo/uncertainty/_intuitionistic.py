@@ -6,6 +6,9 @@ from relmoo.common import FRACTION, at, number
 from relmoo.errors import InputError
 from relmoo.uncertainty._interval import Interval, IntervalLike
 
+#: Two ends that are meant to sum to 1 may exceed it by this much in floats.
+_SUM_ROUNDING = 1e-12
+
 
 @dataclass(frozen=True, init=False)
 class Intuitionistic:
@@ -46,11 +49,11 @@ class Intuitionistic:
                 interval = Interval.of(value)
                 number("the lower end", interval.low, FRACTION)
             object.__setattr__(self, key, interval)
-        yes, no = self.membership.high, self.non_membership.high
-        if yes + no > 1 + 1e-12:
+        holds, fails = self.membership.high, self.non_membership.high
+        if holds + fails > 1 + _SUM_ROUNDING:
             raise InputError(
-                f"the upper ends of membership and non_membership, {yes:g} and {no:g}, sum to "
-                f"{yes + no:g}, but must sum to at most 1"
+                f"the upper ends of membership and non_membership, {holds:g} and {fails:g}, sum to "
+                f"{holds + fails:g}, but must sum to at most 1"
             )
 
     @property
@@ -62,5 +65,5 @@ class Intuitionistic:
         >>> Intuitionistic((0.5, 0.6), 0.3).ends
         (0.5, 0.6, 0.3, 0.3)
         """
-        yes, no = self.membership, self.non_membership
-        return yes.low, yes.high, no.low, no.high
+        holds, fails = self.membership, self.non_membership
+        return holds.low, holds.high, fails.low, fails.high

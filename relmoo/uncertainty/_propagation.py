@@ -1,39 +1,53 @@
-"""Carries vague judgements through a model: draws, a search for extremes, and Sobol indices."""
+"""Carries vague judgements through a model, to find how far its figures can move.
+
+There are three tasks. Quasi-random draws give the figures' distribution. A local search pushes
+chosen figures to their extremes, which draws seldom reach. Sobol indices rank the judgements by
+their influence. A *row* holds one value for each vague judgement, and the model's figures come in
+named *groups*, such as the requirements and the costs.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from relmoo.common import Array
 from relmoo.uncertainty._evidence import Evidence
 
-#: Rows of all judgements to groups of figures, each with a row for each of them.
+#: A model. It takes rows of all judgements, and gives each group's figures for each row.
 Response = Callable[[Array], Mapping[str, Array]]
 
 #: The group whose figures are 1 for the winner among several, and 0 for the others.
-WINS = "scheme"
+_WINNER_GROUP = "scheme"
 #: SciPy's Sobol sequence has 21,201 dimensions, and the indices need two for each judgement.
 MAX_JUDGEMENTS = 10_000
 MAX_SAMPLES = 2**16
+#: The range of the number of draws, where the caller does not choose it.
 _FEWEST_SAMPLES, _USUAL_SAMPLES = 64, 4096
-#: The numbers of judgements that get an index, at least and at most.
+#: The range of the number of judgements that get a Sobol index.
 _FEWEST_RANKED, _MOST_RANKED = 8, 100
-_SEARCH_ROUNDS = 6
-#: Judgements that are held at once, in all rows together.
-_BLOCK = 2**18
-#: A figure that varies by less than this share of itself is constant but for rounding.
-_CONSTANT = 1e-9
+_MOST_SEARCH_ROUNDS = 6
+#: Most searches end after so many rounds, which is what the progress reckons with.
+_USUAL_SEARCH_ROUNDS = 2
+#: Rows are evaluated in blocks of at most so many values, which limits the memory.
+_BLOCK_VALUES = 2**18
+#: The blocks are also small enough for the progress to move about so often in each task.
+_PROGRESS_STEPS = 100
+#: A figure that changes by less than this share of itself is constant but for rounding.
+_NEGLIGIBLE_CHANGE = 1e-9
+#: Stands for 0 in a divisor.
 _TINY = 1e-300
 
 
 @dataclass(frozen=True, eq=False)
 class Propagated:
-    """Each group's figures: as drawn, and the least and the most that were reached.
+    """Each group's figures: as ``drawn``, and the ``least`` and the ``most`` that were reached.
 
-    If ``is_complete``, the draws are every combination. ``indices`` has each group's total Sobol
-    index for the judgements at the places ``ranked``, and leaves out a group that is constant.
+    If ``is_complete``, the draws are every combination of the judgements. ``ranked`` says which
+    judgements have a total Sobol index, and ``indices`` holds those indices for each group that
+    is not constant.
     """
 
     drawn: dict[str, Array]
@@ -45,7 +59,11 @@ class Propagated:
 
 
 class Propagation:
-    """``affordable`` is how many rows are worth evaluating for each of the three tasks."""
+    """One analysis of a model's response to its evidence.
+
+    ``affordable`` is how many rows are worth evaluating for each of the three tasks. It also sets
+    the number of draws, unless ``samples`` does.
+    """
 
     def __init__(
         self,
@@ -55,162 +73,201 @@ class Propagation:
         samples: int | None,
         progress: Callable[[float], None] | None,
     ) -> None:
-        self._evidence, self._response, self._affordable = evidence, response, affordable
-        self._size, self._progress = len(evidence.vague), progress
-        usual = int(np.clip(affordable // _FEWEST_RANKED, _FEWEST_SAMPLES, _USUAL_SAMPLES))
-        # The Sobol sequence is balanced only in powers of 2.
-        power = usual.bit_length() if samples is None else (2 * samples - 1).bit_length()
-        self._half = 2 ** (power - 2)
-        self._block = max(1, min(_BLOCK // len(evidence.names), affordable // 100))
-        first = response(evidence.whole(evidence.middle[None]))
-        ends = np.cumsum([own.shape[1] for own in first.values()]).tolist()
-        self._columns = dict(zip(first, map(slice, [0, *ends], ends), strict=False))
-        self._centre = np.hstack(list(first.values()))[0]
-        self._least, self._most = self._centre.copy(), self._centre.copy()
-        self._done, self._planned = 0, 1
+        self._evidence = evidence
+        self._response = response
+        self._affordable = affordable
+        self._progress = progress
+        self._n_vague = len(evidence.vague)
+        # Sobol indices compare two halves of the draws.
+        self._half_draws = _number_of_draws(samples, affordable) // 2
+        self._block_rows = max(
+            1, min(_BLOCK_VALUES // len(evidence.names), affordable // _PROGRESS_STEPS)
+        )
+        groups = response(evidence.with_crisp(evidence.middle[None]))
+        # All groups' figures stand side by side in one array.
+        edges = np.cumsum([0, *(figures.shape[1] for figures in groups.values())]).tolist()
+        self._columns = {
+            name: slice(*span) for name, span in zip(groups, pairwise(edges), strict=True)
+        }
+        self._at_middle = np.hstack(list(groups.values()))[0]
+        self._least, self._most = self._at_middle.copy(), self._at_middle.copy()
+        self._rows_done, self._rows_planned = 0, 1
 
-    def _figures(self, size: int, rows: Callable[[Array], Array]) -> Iterator[Array]:
-        """Evaluate so many rows, which are made from their numbers a block at a time."""
-        for start in range(0, size, self._block):
-            values = rows(np.arange(start, min(start + self._block, size)))
-            figures = np.hstack(list(self._response(self._evidence.whole(values)).values()))
+    def run(self, seed: int, searched: tuple[str, ...]) -> Propagated:
+        """Draw, rank the judgements, and search for the extremes of the groups that are named."""
+        from scipy.stats import qmc
+
+        evidence, half = self._evidence, self._half_draws
+        combinations = evidence.combinations(self._affordable)
+        # Every combination leaves nothing to search for.
+        columns = self._columns_of(searched if combinations is None else ())
+        rows_per_round = 2 * len(columns) * evidence.grid.size
+        rounds = min(self._affordable // max(rows_per_round, 1), _MOST_SEARCH_ROUNDS)
+        most_ranked = int(np.clip(self._affordable // half, _FEWEST_RANKED, _MOST_RANKED))
+        n_ranked = min(self._n_vague, most_ranked)
+        self._rows_planned = half * (2 + n_ranked) + self._n_vague + 2 * len(columns)
+        if combinations is None:
+            self._rows_planned += min(rounds, _USUAL_SEARCH_ROUNDS) * rows_per_round
+        else:
+            self._rows_planned += len(combinations)
+
+        uniform = qmc.Sobol(2 * self._n_vague, rng=np.random.default_rng(seed)).random(half)
+        rows = evidence.quantiles(np.vstack(np.split(uniform, 2, axis=1)))
+        drawn = self._evaluate(rows)
+        ranked = self._most_influential(rows, drawn, n_ranked)
+        indices = self._sobol_indices(rows, drawn, ranked)
+        if combinations is not None:
+            drawn = self._evaluate(combinations)
+        elif len(columns):
+            self._search_extremes(columns, rounds)
+        if self._progress is not None:
+            self._progress(1.0)
+        return Propagated(
+            drawn=self._by_group(drawn),
+            least=self._by_group(self._least),
+            most=self._by_group(self._most),
+            is_complete=combinations is not None,
+            ranked=evidence.vague[ranked],
+            indices=indices,
+        )
+
+    def _columns_of(self, groups: tuple[str, ...]) -> Array:
+        columns = range(len(self._at_middle))
+        return np.array([k for name in groups for k in columns[self._columns[name]]], dtype=int)
+
+    def _by_group(self, figures: Array) -> dict[str, Array]:
+        return {name: figures[..., columns] for name, columns in self._columns.items()}
+
+    def _blocks(self, n_rows: int, make_rows: Callable[[Array], Array]) -> Iterator[Array]:
+        """Yield the figures of rows that are made from their indices, and note the extremes."""
+        for start in range(0, n_rows, self._block_rows):
+            rows = make_rows(np.arange(start, min(start + self._block_rows, n_rows)))
+            groups = self._response(self._evidence.with_crisp(rows))
+            figures = np.hstack(list(groups.values()))
             self._least = np.minimum(self._least, figures.min(axis=0))
             self._most = np.maximum(self._most, figures.max(axis=0))
-            self._done += len(values)
+            self._rows_done += len(rows)
             if self._progress is not None:
-                self._progress(min(self._done / self._planned, 1.0))
+                self._progress(min(self._rows_done / self._rows_planned, 1.0))
             yield figures
 
-    def _at(self, values: Array) -> Array:
+    def _evaluate(self, rows: Array) -> Array:
         if self._evidence.shape != "steps":
-            return np.vstack(list(self._figures(len(values), values.__getitem__)))
-        # Few steps give the same rows again and again.
-        distinct, places = np.unique(values, axis=0, return_inverse=True)
-        self._done += len(values) - len(distinct)
-        figures = np.vstack(list(self._figures(len(distinct), distinct.__getitem__)))
-        return np.asarray(figures[places.ravel()])
+            return np.vstack(list(self._blocks(len(rows), rows.__getitem__)))
+        # Judgements with only three values give the same rows again and again.
+        distinct, inverse = np.unique(rows, axis=0, return_inverse=True)
+        self._rows_done += len(rows) - len(distinct)
+        figures = np.vstack(list(self._blocks(len(distinct), distinct.__getitem__)))
+        return np.asarray(figures[inverse.ravel()])
 
     def _one_at_a_time(self, start: Array, values: Array) -> Array:
-        """Return the figures when each judgement alone takes its entry of ``values``."""
+        """Return the figures when each judgement alone moves from ``start`` to ``values``."""
 
-        def rows(places: Array) -> Array:
-            return np.where(places[:, None] == np.arange(self._size), values, start)
+        def make_rows(judgements: Array) -> Array:
+            return np.where(judgements[:, None] == np.arange(self._n_vague), values, start)
 
-        return np.vstack(list(self._figures(self._size, rows)))
+        return np.vstack(list(self._blocks(self._n_vague, make_rows)))
 
     @cached_property
     def _effects(self) -> Array:
         """About how much each figure changes from each judgement's low end to its high end."""
-        middle, (low, high) = self._evidence.middle, self._evidence.grid[[0, -1]]
-        far = np.where(high - middle >= middle - low, high, low)
-        changes = self._one_at_a_time(middle, far) - self._centre
-        return np.asarray(changes * ((high - low) / (far - middle))[:, None])
+        middle = self._evidence.middle
+        low, high = self._evidence.grid[[0, -1]]
+        far_end = np.where(high - middle >= middle - low, high, low)
+        changes = self._one_at_a_time(middle, far_end) - self._at_middle
+        return np.asarray(changes * ((high - low) / (far_end - middle))[:, None])
 
-    def _search(self, columns: Array, rounds: int) -> None:
-        """Push figures to their extremes, from the corners to which the effects point."""
+    def _search_extremes(self, columns: Array, rounds: int) -> None:
+        """Push figures up and down, starting at the corners to which the effects point."""
         low, high = self._evidence.grid[[0, -1]]
         for sign in (1, -1):
             corners = np.where(sign * self._effects[:, columns].T > 0, high, low)
-            reached = self._at(corners)
+            reached = self._evaluate(corners)
             for corner, figures, column in zip(corners, reached, columns.tolist(), strict=True):
                 self._climb(corner, sign * figures[column], sign, column, rounds)
 
     def _climb(self, point: Array, height: float, sign: int, column: int, rounds: int) -> None:
-        grid, places = self._evidence.grid, np.arange(self._size)
+        """Raise one figure, times the sign, by moving judgements to other points of their grid."""
+        grid = self._evidence.grid
         for _ in range(rounds):
             heights = sign * np.array([self._one_at_a_time(point, row)[:, column] for row in grid])
-            gains, moves = heights.max(axis=0) - height, grid[heights.argmax(axis=0), places]
-            useful = int((gains > _CONSTANT * abs(height)).sum())
-            if not useful:
+            gains = heights.max(axis=0) - height
+            best_values = grid[heights.argmax(axis=0), np.arange(self._n_vague)]
+            n_useful = int((gains > _NEGLIGIBLE_CHANGE * abs(height)).sum())
+            if not n_useful:
                 return
             # Moves that help alone may not help together, so try the best one, two, four and so on.
-            counts = np.minimum(2 ** np.arange(useful.bit_length() + 1), useful)
-            trials = np.where((-gains).argsort().argsort() < counts[:, None], moves, point)
-            reached = sign * self._at(trials)[:, column]
+            n_moved = np.minimum(2 ** np.arange(n_useful.bit_length() + 1), n_useful)
+            rank_by_gain = (-gains).argsort().argsort()
+            trials = np.where(rank_by_gain < n_moved[:, None], best_values, point)
+            reached = sign * self._evaluate(trials)[:, column]
             point, height = trials[reached.argmax()], float(reached.max())
 
     def _varying(self, drawn: Array) -> dict[str, tuple[Array, Array]]:
         """Return each group's varying columns, and each one's share of the group's variance.
 
-        Amounts count relative to their size, and wins as they are.
+        An amount's variance counts relative to its size, and that of a win counts as it is.
         """
         groups = {}
-        for name, own in self._columns.items():
-            size, spread = np.abs(drawn[:, own]).mean(axis=0), drawn[:, own].std(axis=0)
-            varies = spread > _CONSTANT * size
+        for name, columns in self._columns.items():
+            size = np.abs(drawn[:, columns]).mean(axis=0)
+            spread = drawn[:, columns].std(axis=0)
+            varies = spread > _NEGLIGIBLE_CHANGE * size
             if varies.any():
-                variances = (spread[varies] / (1 if name == WINS else size[varies])) ** 2
-                groups[name] = own.start + np.flatnonzero(varies), variances / variances.sum()
+                scale = 1 if name == _WINNER_GROUP else size[varies]
+                variances = (spread[varies] / scale) ** 2
+                groups[name] = columns.start + np.flatnonzero(varies), variances / variances.sum()
         return groups
 
-    def _screened(self, values: Array, drawn: Array, count: int) -> Array:
-        """Return the judgements that explain the most variance by themselves."""
-        if count == self._size:
+    def _most_influential(self, rows: Array, drawn: Array, count: int) -> Array:
+        """Return so many judgements: those that explain the most variance by themselves."""
+        if count == self._n_vague:
             return np.arange(count)
-        strength, widths = np.zeros(self._size), np.ptp(self._evidence.grid, axis=0)
+        influence = np.zeros(self._n_vague)
+        widths = np.ptp(self._evidence.grid, axis=0)
         for name, (columns, weights) in self._varying(drawn).items():
             figures = drawn[:, columns]
-            if name == WINS:
+            if name == _WINNER_GROUP:
                 # One judgement seldom changes the winner, so take its trend in the draws.
-                slopes = (values - values.mean(axis=0)).T @ figures / len(values)
-                slopes /= np.maximum(values.var(axis=0), _TINY)[:, None]
+                slopes = (rows - rows.mean(axis=0)).T @ figures / len(rows)
+                slopes /= np.maximum(rows.var(axis=0), _TINY)[:, None]
             else:
                 slopes = self._effects[:, columns] / widths[:, None]
-            own = values.var(axis=0) * ((slopes / figures.std(axis=0)) ** 2 @ weights)
-            strength = np.maximum(strength, own)
-        return np.sort((-strength).argsort(kind="stable")[:count])
+            explained = rows.var(axis=0) * ((slopes / figures.std(axis=0)) ** 2 @ weights)
+            influence = np.maximum(influence, explained)
+        return np.sort((-influence).argsort(kind="stable")[:count])
 
-    def _indices(self, values: Array, drawn: Array, ranked: Array) -> dict[str, Array]:
+    def _sobol_indices(self, rows: Array, drawn: Array, ranked: Array) -> dict[str, Array]:
+        """Return the ranked judgements' total indices, averaged over each group's figures.
+
+        As in SciPy, A and B are the halves of the draws, and AB is A with one judgement from B.
+        """
         from scipy.stats import sobol_indices
 
-        first, second = np.split(values, 2)
-        groups, scale = self._varying(drawn), np.maximum(np.abs(drawn).mean(axis=0), _TINY)
+        groups = self._varying(drawn)
+        scale = np.maximum(np.abs(drawn).mean(axis=0), _TINY)
+        A, B = np.split(rows, 2)
         f_A, f_B = np.split((drawn / scale).T, 2, axis=1)
         indices = {name: np.zeros(len(ranked)) for name in groups}
-        for k, place in enumerate(ranked.tolist()):
-            mixed = np.where(np.arange(self._size) == place, second, first)
-            f_AB = (self._at(mixed) / scale).T
+        for k, judgement in enumerate(ranked.tolist()):
+            AB = np.where(np.arange(self._n_vague) == judgement, B, A)
+            f_AB = (self._evaluate(AB) / scale).T
             for name, (columns, weights) in groups.items():
                 # SciPy fails on one figure of one input, so the first figure goes in twice.
-                own = np.r_[columns, columns[0]]
-                runs = {"f_A": f_A[own], "f_B": f_B[own], "f_AB": f_AB[None, own]}
+                padded = np.r_[columns, columns[0]]
+                runs = {"f_A": f_A[padded], "f_B": f_B[padded], "f_AB": f_AB[None, padded]}
                 with np.errstate(divide="ignore", invalid="ignore"):
-                    total = sobol_indices(func=runs, n=self._half).total_order
+                    total = sobol_indices(func=runs, n=self._half_draws).total_order
                 indices[name][k] = min(float(np.ravel(total)[:-1] @ weights), 1.0)
         return indices
 
-    def run(self, seed: int, searched: tuple[str, ...]) -> Propagated:
-        """Draw, search the extremes of the groups named, and rank the judgements."""
-        from scipy.stats import qmc
 
-        evidence, half = self._evidence, self._half
-        every = evidence.combinations(self._affordable)
-        places = np.arange(len(self._centre))
-        own = [places[self._columns[name]] for name in searched if every is None]
-        columns = np.concatenate([places[:0], *own])
-        one_round = 2 * len(columns) * evidence.grid.size
-        rounds = min(self._affordable // max(one_round, 1), _SEARCH_ROUNDS)
-        count = min(
-            self._size, int(np.clip(self._affordable // half, _FEWEST_RANKED, _MOST_RANKED))
-        )
-        self._planned = half * (2 + count) + self._size + 2 * len(columns)
-        self._planned += min(rounds, 2) * one_round if every is None else len(every)
+def _number_of_draws(samples: int | None, affordable: int) -> int:
+    """Return a power of 2, as the Sobol sequence is balanced only then.
 
-        shares = qmc.Sobol(2 * self._size, rng=np.random.default_rng(seed)).random(half)
-        values = evidence.drawn(np.vstack(np.split(shares, 2, axis=1)))
-        drawn = self._at(values)
-        ranked = self._screened(values, drawn, count)
-        indices = self._indices(values, drawn, ranked)
-        if every is not None:
-            drawn = self._at(every)
-        elif len(columns):
-            self._search(columns, rounds)
-        if self._progress is not None:
-            self._progress(1.0)
-
-        def by_group(figures: Array) -> dict[str, Array]:
-            return {name: figures[..., own] for name, own in self._columns.items()}
-
-        extremes = by_group(self._least), by_group(self._most)
-        is_complete = every is not None
-        return Propagated(by_group(drawn), *extremes, is_complete, evidence.vague[ranked], indices)
+    The caller's number is rounded up, and the default is rounded down.
+    """
+    if samples is not None:
+        return 1 << (samples - 1).bit_length()
+    default = int(np.clip(affordable // _FEWEST_RANKED, _FEWEST_SAMPLES, _USUAL_SAMPLES))
+    return 1 << (default.bit_length() - 1)

@@ -140,6 +140,7 @@ class Triangular:
         >>> Triangular(0, 1, 5).centroid
         2.0
         """
+        # Rounding could put the mean of three equal ends outside them.
         return min(max(sum(self.ends) / 3, self.low), self.high)
 
     def __str__(self) -> str:
@@ -147,6 +148,7 @@ class Triangular:
 
 
 def _folded(term: str) -> str:
+    """Drop the letter case and the separators, which do not tell terms apart."""
     return re.sub(r"[\s_-]+", "", term.casefold())
 
 
@@ -235,7 +237,10 @@ class LinguisticScale:
                 number("the rating", end, Range(self.low, self.high))
             return value
         if _folded(rating) not in self._known:
-            valid = (f"{t} ({self.names[t]})" if self.names.get(t) else t for t in self.terms)
+            valid = (
+                f"{term} ({self.names[term]})" if self.names.get(term) else term
+                for term in self.terms
+            )
             raise InputError(f"unknown term {shown(rating)}; choose from {', '.join(valid)}")
         return self.terms[self._known[_folded(rating)]]
 

@@ -11,11 +11,20 @@ from relmoo.common import POSITIVE, Array, at, is_blank, labels, number, shown
 from relmoo.errors import InputError, RelmooWarning
 
 MAX_ITEMS = 1000
-#: Steps from 1 to either end of the scale.
+#: The ends of Saaty's scale, with room for 1/9 written as 0.11 and for rounding in a fraction.
+_LOWEST_JUDGEMENT, _HIGHEST_JUDGEMENT = 0.11, 9 + 1e-9
+#: The number of steps from 1 to either end of the scale.
 _LAST_STEP = 8
-#: Each power shrinks the error to 80/82 of itself at worst, for judgements within 1/9 to 9.
-_MOST_POWERS = 1500
-_RANDOM_INDEX = (0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49)
+#: People write 0.33 for 1/3, so the smaller of two mirror images need only fit to two decimals.
+_RECIPROCAL_TOLERANCE = 0.0075
+#: Judgements are acceptable if their consistency ratio is below this.
+_CONSISTENCY_LIMIT = 0.1
+#: Saaty's random index, by the number of items.
+_RANDOM_INDEX = {3: 0.58, 4: 0.90, 5: 1.12, 6: 1.24, 7: 1.32, 8: 1.41, 9: 1.45, 10: 1.49}
+#: Each step of the power method shrinks the error to 80/82 of itself at worst, for judgements
+#: within 1/9 to 9. So many steps therefore reach the tolerance.
+_MAX_POWER_STEPS = 1500
+_POWER_TOLERANCE = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,26 +114,20 @@ def ahp(
         rows = [list(row) for row in getattr(judgements, "values", judgements)]
     except TypeError:
         raise InputError("the judgements must be a list of rows") from None
-    given = None if names is None else tuple(names)
-    rows = _square(rows, None if given is None else len(given))
-    items = labels(given, len(rows), "item")
-    matrix, n = _reciprocal(rows, items), len(items)
+    given_names = None if names is None else tuple(names)
+    rows = _square(rows, None if given_names is None else len(given_names))
+    items = labels(given_names, len(rows), "item")
+    matrix = _reciprocal_matrix(rows, items)
     values, vectors = np.linalg.eig(matrix)
-    top = values.real.argmax()
-    weights = vectors[:, top].real / vectors[:, top].real.sum()
-    eigenvalue = max(float(values[top].real), n)
-    # Past Saaty's table, the fit of Alonso and Lamata (2006) continues it.
-    index = _RANDOM_INDEX[max(n - 3, 0)] if n <= 10 else (1.7699 * n - 4.3513) / (n - 1)
-    ratio = (eigenvalue - n) / (n - 1) / index if n > 2 else 0.0
-    if ratio >= 0.1:
-        i, j = divmod(int((matrix * weights / weights[:, None]).argmax()), n)
-        i, j = min(i, j), max(i, j)
-        others = np.delete(matrix[i] * matrix[:, j], [i, j])
+    principal = values.real.argmax()
+    weights = vectors[:, principal].real / vectors[:, principal].real.sum()
+    # Only rounding can put the eigenvalue below the number of items.
+    eigenvalue = max(float(values[principal].real), len(items))
+    ratio = _consistency_ratio(eigenvalue, len(items))
+    if ratio >= _CONSISTENCY_LIMIT:
         text = (
             f"the judgements are inconsistent: their consistency ratio is {ratio:.3f}, and should "
-            f"be below 0.1. Most at odds is {items[i]!r} against {items[j]!r}, judged "
-            f"{_fraction(matrix[i, j])} where the rest suggest "
-            f"{_fraction(np.exp(np.log(others).mean()))}"
+            f"be below {_CONSISTENCY_LIMIT}. {_most_at_odds(matrix, weights, items)}"
         )
         if not accept_inconsistent:
             raise InputError(f"{text}. Revise it, or set accept_inconsistent = true")
@@ -132,28 +135,51 @@ def ahp(
     return Priorities(items, weights, eigenvalue, ratio)
 
 
+def _consistency_ratio(eigenvalue: float, size: int) -> float:
+    if size <= 2:
+        return 0.0
+    # Past Saaty's table, the linear fit of Alonso and Lamata (2006) continues it.
+    random_index = _RANDOM_INDEX.get(size, (1.7699 * size - 4.3513) / (size - 1))
+    return (eigenvalue - size) / (size - 1) / random_index
+
+
+def _most_at_odds(matrix: Array, weights: Array, items: Sequence[str]) -> str:
+    """Name the judgement that differs most from the weights, and what the others imply for it."""
+    disagreement = matrix * weights / weights[:, None]
+    i, j = sorted(divmod(int(disagreement.argmax()), len(items)))
+    through_others = np.delete(matrix[i] * matrix[:, j], [i, j])
+    implied = np.exp(np.log(through_others).mean())
+    return (
+        f"Most at odds is {items[i]!r} against {items[j]!r}, judged {_fraction(matrix[i, j])} "
+        f"where the rest suggest {_fraction(implied)}"
+    )
+
+
 def judgement_steps(rows: list[list[Any]], names: Sequence[str]) -> Array:
-    """Return each judgement above the diagonal, between those a step lower and a step higher.
+    """Return a row (a step lower, as stated, a step higher) for each judgement above the diagonal.
 
     The scale runs 1/9, ..., 1/2, 1, 2, ..., 9, and no step leaves it.
     """
-    stated = _reciprocal(_square(rows, len(names)), names)[np.triu_indices(len(names), 1)]
-    places = np.where(stated >= 1, stated - 1, 1 - 1 / stated)
-    places = np.clip(places[:, None] + [-1, 1], -_LAST_STEP, _LAST_STEP)
-    low, high = np.where(places >= 0, 1 + places, 1 / (1 + np.abs(places))).T
+    matrix = _reciprocal_matrix(_square(rows, len(names)), names)
+    stated = matrix[np.triu_indices(len(names), 1)]
+    # On the scale, 1 is at position 0, 2 is at position 1, and 1/2 is at position -1.
+    positions = np.where(stated >= 1, stated - 1, 1 - 1 / stated)
+    neighbours = np.clip(positions[:, None] + [-1, 1], -_LAST_STEP, _LAST_STEP)
+    low, high = np.where(neighbours >= 0, 1 + neighbours, 1 / (1 + np.abs(neighbours))).T
     steps = np.column_stack([np.minimum(low, stated), stated, np.maximum(high, stated)])
     return np.where(np.isclose(steps, stated[:, None]), stated[:, None], steps)
 
 
 def priorities_of(judgements: Array, size: int) -> Array:
     """Return the principal eigenvector for each row of judgements above the diagonal."""
-    matrices, (i, j) = np.ones((len(judgements), size, size)), np.triu_indices(size, 1)
+    matrices = np.ones((len(judgements), size, size))
+    i, j = np.triu_indices(size, 1)
     matrices[:, i, j], matrices[:, j, i] = judgements, 1 / judgements
     weights = np.full((len(judgements), size, 1), 1 / size)
-    for _ in range(_MOST_POWERS):
+    for _ in range(_MAX_POWER_STEPS):
         before, weights = weights, matrices @ weights
         weights /= weights.sum(axis=1, keepdims=True)
-        if np.abs(weights - before).max() < 1e-14:
+        if np.abs(weights - before).max() < _POWER_TOLERANCE:
             break
     return weights[:, :, 0]
 
@@ -163,16 +189,22 @@ def _fraction(value: float) -> str:
 
 
 def _square(rows: list[list[Any]], size: int | None) -> list[list[Any]]:
-    """Pad a triangle of short rows with blanks."""
-    rows = rows[:-1] if rows and not rows[-1] else rows
+    """Return the rows as a square, with blanks before the short rows of an upper triangle."""
+    if rows and not rows[-1]:
+        # A triangle without its diagonal may end in an empty row.
+        rows = rows[:-1]
     lengths = [len(row) for row in rows]
     if len(rows) > MAX_ITEMS:
         raise InputError(f"a judgement matrix may have at most {MAX_ITEMS} rows")
-    if lengths == list(range(len(rows), 0, -1)):
+    is_triangle = lengths == list(range(len(rows), 0, -1))
+    if is_triangle:
         if size is None:
-            size = len(rows) + any(row[0] not in (1, "1") for row in rows)
-        if size - len(rows) in (0, 1):
-            return [[None] * (size - len(row)) + row for row in [*rows, []][:size]]
+            has_diagonal = all(row[0] in (1, "1") for row in rows)
+            size = len(rows) if has_diagonal else len(rows) + 1
+        if size == len(rows) + 1:
+            rows = [*rows, []]
+        if size == len(rows):
+            return [[None] * (size - len(row)) + row for row in rows]
     size = size or len(rows)
     if lengths != [size] * size:
         raise InputError(
@@ -184,18 +216,19 @@ def _square(rows: list[list[Any]], size: int | None) -> list[list[Any]]:
 
 def _judgement(cell: Any) -> float:
     if isinstance(cell, str):
-        top, slash, bottom = cell.partition("/")
+        numerator, slash, denominator = cell.partition("/")
         try:
-            cell = float(top) / (float(bottom) if slash else 1)
+            cell = float(numerator) / (float(denominator) if slash else 1)
         except (ValueError, ZeroDivisionError):
             raise InputError(f"{shown(cell)} is neither a number nor a fraction") from None
     value = number("the judgement", cell, POSITIVE)
-    if not 0.11 <= value <= 9 + 1e-9:
+    if not _LOWEST_JUDGEMENT <= value <= _HIGHEST_JUDGEMENT:
         raise InputError(f"the judgement {value:g} is off the scale of 1/9 to 9")
     return value
 
 
-def _reciprocal(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> Array:
+def _reciprocal_matrix(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> Array:
+    """Check the cells, and fill each blank with the reciprocal of its mirror image."""
     matrix = np.full((len(rows), len(rows)), np.nan)
     for i, row in enumerate(rows):
         for j, cell in enumerate(row):
@@ -205,15 +238,17 @@ def _reciprocal(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> Array:
                 if i == j and not is_blank(cell) and matrix[i, j] != 1:
                     raise InputError(f"the diagonal must be 1, not {shown(cell)}")
                 if j <= i:
-                    matrix[i, j], matrix[j, i] = _pair(matrix[i, j], 1 if i == j else matrix[j, i])
+                    mirror = 1 if i == j else matrix[j, i]
+                    matrix[i, j], matrix[j, i] = _reciprocal_pair(matrix[i, j], mirror)
     return matrix
 
 
-def _pair(here: float, mirror: float) -> tuple[float, float]:
+def _reciprocal_pair(here: float, mirror: float) -> tuple[float, float]:
+    """Make a judgement and its mirror image exact reciprocals. The larger of the two is kept."""
     if np.isnan(here) and np.isnan(mirror):
         raise InputError("this judgement and its mirror image are both missing")
-    # People write 0.33 for 1/3, so two decimals of the smaller one must do.
-    if abs(min(here, mirror) - 1 / max(here, mirror)) > 0.0075 and not np.isnan(here + mirror):
+    has_both = not np.isnan(here) and not np.isnan(mirror)
+    if has_both and abs(min(here, mirror) - 1 / max(here, mirror)) > _RECIPROCAL_TOLERANCE:
         raise InputError(
             f"the matrix is not reciprocal: this is {_fraction(here)}, but its mirror image is "
             f"{_fraction(mirror)}, so it must be {_fraction(1 / mirror)}"

@@ -7,19 +7,30 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from relmoo.common import POSITIVE, RELIABILITY, Array, array, at, is_blank, labels, number
+from relmoo.common import POSITIVE, Array, Range, array, at, is_blank, labels, number
 from relmoo.errors import InputError, RelmooWarning
 from relmoo.uncertainty import Interval
 from relmoo.uncertainty.internal import IntervalLike
-from relmoo.weighting._fmea import shares_of
+from relmoo.weighting._shares import shares_of
+
+_HIGHEST_SCORE = 10
+_WIDEST_SCORE = 3
+#: A width such as 4.4 - 1.4 comes out a little above 3 in floats.
+_WIDTH_ROUNDING = 1e-9
+#: A smaller residual is rounding, and must not pass for a difference that the experts see.
+_LEAST_RESIDUAL = 1e-12
+_RESOLUTION = Range(0, 1, open_low=True)
 
 
 def checked_score(value: IntervalLike) -> Interval:
+    """Return a score as an interval, if it is on the method's scale and narrow enough."""
     score = Interval.of(value)
-    if score.low < 0 or score.high > 10:
-        raise InputError(f"the score {score} is off the scale of 0 to 10")
-    if score.high - score.low > 3 + 1e-9:
-        raise InputError(f"the score {score} is wider than 3, the most that the method allows")
+    if score.low < 0 or score.high > _HIGHEST_SCORE:
+        raise InputError(f"the score {score} is off the scale of 0 to {_HIGHEST_SCORE}")
+    if score.high - score.low > _WIDEST_SCORE + _WIDTH_ROUNDING:
+        raise InputError(
+            f"the score {score} is wider than {_WIDEST_SCORE}, the most that the method allows"
+        )
     return score
 
 
@@ -62,7 +73,9 @@ def carbon_score(
     """
     if not modes:
         raise InputError("at least one failure mode is needed")
-    products = (checked_score(severity) * checked_score(often) for severity, often in modes)
+    products = (
+        checked_score(severity) * checked_score(occurrence) for severity, occurrence in modes
+    )
     return sum(products, Interval(0, 0)) * checked_score(processing)
 
 
@@ -169,17 +182,20 @@ def grey_correlation(
         if np.isnan(values[:, k]).all():
             raise InputError(f"subsystem {name!r}, correlation: no expert gave a score")
     residuals, coefficients, degrees = grey_steps(
-        values, number("resolution", resolution, RELIABILITY)
+        values, number("resolution", resolution, _RESOLUTION)
     )
     return GreyCorrelation(values, residuals, coefficients, degrees, shares_of(degrees))
 
 
 def grey_steps(values: Array, resolution: float) -> tuple[Array, Array, Array]:
-    """Return the residuals, coefficients and degrees of tables of (..., experts, subsystems)."""
+    """Return the residuals, the coefficients and the degrees, as in ``GreyCorrelation``.
+
+    The last two axes of ``values`` are the experts and the subsystems, so it may hold many tables.
+    """
     residuals = np.fmax.reduce(values, axis=-1, keepdims=True) - values
-    # Rounding must not pass for a difference when the experts see none.
-    residuals[residuals < 1e-12] = 0
+    residuals[residuals < _LEAST_RESIDUAL] = 0
     offset = resolution * np.nanmax(residuals, axis=(-2, -1), keepdims=True)
+    # Where all residuals are 0, any offset gives coefficients of 1.
     offset[offset == 0] = 1
     coefficients = offset / (residuals + offset)
     return residuals, coefficients, np.nanmean(coefficients, axis=-2)

@@ -89,8 +89,9 @@ def decouple(
     if not 0 < size <= MAX_FAILURES:
         raise InputError(f"decoupling takes 1 to {MAX_FAILURES:,} failures, not {size:,}")
     index = {name: k for k, name in enumerate(names)}
-    ends = np.array([[index[a], index[b]] for a, b in pairs], dtype=np.int32).reshape(-1, 2)
-    graph = csr_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(size, size))
+    links = np.array([[index[cause], index[effect]] for cause, effect in pairs], dtype=np.int32)
+    sources, targets = links.reshape(-1, 2).T
+    graph = csr_array((np.ones(len(pairs)), (sources, targets)), shape=(size, size))
 
     reach = np.zeros((size, size), dtype=bool)
     for k in range(size):
@@ -98,7 +99,8 @@ def decouple(
     is_root = ~(reach.T & ~reach).any(axis=1)
     # Every failure follows from some root, so merging roots gives the weak components.
     groups: dict[int, list[Hashable]] = {}
-    for name, group in zip(names, csgraph.connected_components(graph)[1], strict=True):
+    _, group_of = csgraph.connected_components(graph)
+    for name, group in zip(names, group_of, strict=True):
         groups.setdefault(group, []).append(name)
     roots = tuple(names[k] for k in np.flatnonzero(is_root))
     return Decoupling(names, reach, roots, tuple(map(tuple, groups.values())))

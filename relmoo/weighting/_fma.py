@@ -4,9 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from relmoo.common import FRACTION, NON_NEGATIVE, OPEN_UNIT, POSITIVE, Array, Range, array, number
-from relmoo.weighting._fmea import Modes, Ratings, shares_of
+from relmoo.weighting._fmea import Modes, Ratings
+from relmoo.weighting._shares import shares_of
 
+#: The upper ends of these two keep the coefficient to the power of a severity finite.
 RISK_COEFFICIENT = Range(1, 100, open_low=True)
+_SEVERITY = Range(0, 100)
+#: The method wants a unit's risk and its cost rating to be within this factor of each other.
+_MAX_IMBALANCE = 10
 
 
 def potential_risk(severity: Ratings, occurrence: Ratings, risk_coefficient: float = 1.5) -> Array:
@@ -44,12 +49,13 @@ def potential_risk(severity: Ratings, occurrence: Ratings, risk_coefficient: flo
     [12.0, 20.0]
     """
     modes = Modes(severity, occurrence)
-    array("severity", modes.severity, Range(0, 100))
+    array("severity", modes.severity, _SEVERITY)
     base = number("risk_coefficient", risk_coefficient, RISK_COEFFICIENT)
     return modes.total(modes.occurrence * base**modes.severity)
 
 
-def _strain(cost_score: ArrayLike, cost_ceiling: float) -> Array:
+def _natural_rating(cost_score: ArrayLike, cost_ceiling: float) -> Array:
+    """Return -ln(1 - C / C_max), which is the cost rating times -ln(b)."""
     ceiling = number("cost_ceiling", cost_ceiling, POSITIVE)
     score = array("cost_score", cost_score, Range(0, ceiling, open_high=True))
     return -np.log1p(-score / ceiling)
@@ -93,7 +99,7 @@ def cost_rating(
     [1.0, 2.0]
     """
     base = number("effort_coefficient", effort_coefficient, OPEN_UNIT)
-    rating: Array = _strain(cost_score, cost_ceiling) / -np.log(base)
+    rating: Array = _natural_rating(cost_score, cost_ceiling) / -np.log(base)
     return rating
 
 
@@ -134,10 +140,13 @@ def effort_range(
     >>> [round(end, 4) for end in effort_range([150, 40], [580, 730])]
     [0.9438, 0.9967]
     """
-    risks, strain = array("risk", risk, NON_NEGATIVE), _strain(cost_score, cost_ceiling)
-    if not risks.all() or not strain.all():
+    risks = array("risk", risk, NON_NEGATIVE)
+    ratings = _natural_rating(cost_score, cost_ceiling)
+    if not risks.all() or not ratings.all():
         return None
-    low, high = np.exp(-10 * (strain / risks).min()), np.exp(-0.1 * (strain / risks).max())
+    ratios = ratings / risks
+    low = np.exp(-_MAX_IMBALANCE * ratios.min())
+    high = np.exp(-(1 / _MAX_IMBALANCE) * ratios.max())
     return (float(low), float(high)) if low <= high else None
 
 

@@ -11,19 +11,26 @@ from numpy.typing import ArrayLike
 
 from relmoo.common import NON_NEGATIVE, POSITIVE, Array, Range, array, column, labels, number
 from relmoo.errors import InputError
+from relmoo.weighting._shares import shares_of
 
 Ratings: TypeAlias = Sequence[ArrayLike]
-_RATE = Range(0, 1, open_low=True, open_high=True)
-
-
-def shares_of(values: Array) -> Array:
-    """Scale to a sum of 1; if all are 0, none has a claim to more than another."""
-    total = values.sum()
-    return values / total if total > 0 else np.full(len(values), 1 / len(values))
+#: The effort is -ln(rate), which has to be positive and finite.
+_PRESENT_RATE = Range(0, 1, open_low=True, open_high=True)
+#: Severities that differ by less than this share are equal but for rounding.
+_TIED_SEVERITY = 1e-12
+#: Stands for an occurrence of 0, so that a unit with no likely mode still has a finite weight.
+_LEAST_OCCURRENCE = 1e-12
+#: Keeps exp() above 0, so that even the mildest unit takes a part of the reduction.
+_LEAST_EXPONENT = -600
+#: The share of its present rate that a unit keeps, unless the target forces all units lower.
+_LEAST_KEPT = 0.01
 
 
 class Modes:
-    """All units' failure modes in flat arrays."""
+    """The ratings of all units' failure modes, in flat arrays with one unit after another.
+
+    ``counts`` holds each unit's number of modes, and ``starts`` the index of its first one.
+    """
 
     def __init__(self, severity: Ratings, occurrence: Ratings) -> None:
         sizes = [np.size(row) for row in severity]
@@ -35,15 +42,22 @@ class Modes:
         self.starts = self.counts.cumsum() - self.counts
 
     def total(self, values: Array) -> Array:
+        """Sum values of the modes, which run along the last axis, for each unit."""
         return np.asarray(np.add.reduceat(values, self.starts, axis=-1))
 
     def worst(self) -> tuple[Array, Array, Array]:
-        """Return each unit's top severity, how many modes have it, and the likeliest's share."""
-        top = np.maximum.reduceat(self.severity, self.starts)
-        tied = np.isclose(self.severity, top.repeat(self.counts), rtol=1e-12, atol=0)
-        likeliest = np.maximum.reduceat(self.occurrence * tied, self.starts)
-        share = np.maximum(likeliest, 1e-12) / np.maximum(self.total(self.occurrence), 1e-12)
-        return top, self.total(tied * 1.0), share
+        """Describe each unit's most severe modes.
+
+        Return their severity, their number, and the likeliest one's share of the unit's occurrence.
+        """
+        highest = np.maximum.reduceat(self.severity, self.starts)
+        is_worst = np.isclose(
+            self.severity, highest.repeat(self.counts), rtol=_TIED_SEVERITY, atol=0
+        )
+        likeliest = np.maximum.reduceat(np.where(is_worst, self.occurrence, 0), self.starts)
+        total = np.maximum(self.total(self.occurrence), _LEAST_OCCURRENCE)
+        share = np.maximum(likeliest, _LEAST_OCCURRENCE) / total
+        return highest, self.total(is_worst.astype(float)), share
 
 
 def rpn_shares(severity: Ratings, occurrence: Ratings, *, proportional: bool = False) -> Array:
@@ -125,9 +139,9 @@ def kim_shares(severity: Ratings, occurrence: Ratings, *, alpha: float = 0.8) ->
     >>> kim_shares([[8], [6]], [[3], [3]]).round(3).tolist()
     [0.168, 0.832]
     """
-    top, count, frequency = Modes(severity, occurrence).worst()
+    highest, count, frequency = Modes(severity, occurrence).worst()
     steepness = number("alpha", alpha, NON_NEGATIVE)
-    return shares_of(np.exp(steepness * (top.min() - top)) / (count * frequency))
+    return shares_of(np.exp(steepness * (highest.min() - highest)) / (count * frequency))
 
 
 def yadav_rates(
@@ -187,27 +201,33 @@ def yadav_rates(
     [0.00117, 0.00183]
     """
     units = labels(names, len(severity))
-    present = column("failure_rate", failure_rate, _RATE, units)
-    claim = yadav_claims(
-        severity, present, column("difficulty", difficulty, POSITIVE, units), alpha
-    )
-    return yadav_reduction(present, claim, number("target", target, POSITIVE))
+    present = column("failure_rate", failure_rate, _PRESENT_RATE, units)
+    difficulties = column("difficulty", difficulty, POSITIVE, units)
+    weights = yadav_claims(severity, present, difficulties, alpha)
+    return yadav_reduction(present, weights, number("target", target, POSITIVE))
 
 
 def yadav_claims(severity: Ratings, present: Array, difficulty: Array, alpha: float = 0.8) -> Array:
-    top, count, _ = Modes(severity, severity).worst()
-    exponent = np.maximum(number("alpha", alpha, NON_NEGATIVE) * (top - top.max()), -600)
-    return np.asarray(count * np.exp(exponent) / (difficulty * shares_of(-np.log(present))))
+    """Return the weights in proportion to which the units take the required reduction (Eq. 24)."""
+    # Occurrence plays no part here, so the severities stand in for it.
+    highest, count, _ = Modes(severity, severity).worst()
+    steepness = number("alpha", alpha, NON_NEGATIVE)
+    exponent = np.maximum(steepness * (highest - highest.max()), _LEAST_EXPONENT)
+    effort = shares_of(-np.log(present))
+    return np.asarray(count * np.exp(exponent) / (difficulty * effort))
 
 
-def yadav_reduction(present: Array, claim: Array, target: float) -> Array:
+def yadav_reduction(present: Array, weights: Array, target: float) -> Array:
+    """Lower the rates in proportion to the weights, each at most to its floor, to meet a target."""
     if present.sum() <= target:
         return present
-    floor = present * min(0.01, target / present.sum())
-    # Units reach their floor in this order, as the reduction for each unit of claim grows.
-    order = ((present - floor) / claim).argsort()
-    room, weight = (present - floor)[order], claim[order]
-    left = present.sum() - target - (room.cumsum() - room)
-    level = (left / weight[::-1].cumsum()[::-1]).max()
-    rates: Array = np.maximum(present - level * claim, floor)
+    floor = present * min(_LEAST_KEPT, target / present.sum())
+    # Units reach their floor in this order, as the reduction per weight grows.
+    order = ((present - floor) / weights).argsort()
+    room = (present - floor)[order]
+    # Entry k supposes that the first k units are at their floor, and the others share the rest.
+    reduction_left = present.sum() - target - (room.cumsum() - room)
+    weight_left = weights[order][::-1].cumsum()[::-1]
+    reduction_per_weight = (reduction_left / weight_left).max()
+    rates: Array = np.maximum(present - reduction_per_weight * weights, floor)
     return rates * min(1, target / rates.sum())

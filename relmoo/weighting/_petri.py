@@ -232,7 +232,7 @@ class PetriNet:
         for name in confidence:
             choice("gate", name, gates)
         places = {**dict.fromkeys(gates), **events}
-        rules = []
+        rules: list[Rule] = []
         for name, (gate, inputs) in gates.items():
             with at(f"gate {name!r}"):
                 if name in events:
@@ -241,9 +241,9 @@ class PetriNet:
                     raise InputError("a gate needs at least one input")
                 causes = [choice("event", event, places) for event in inputs]
                 is_and = choice("gate type", gate, ("and", "or")) == "and"
-                trust = number("confidence", confidence.get(name, 1.0), FRACTION)
-            for group in [causes] if is_and else [[cause] for cause in causes]:
-                rules.append(Rule(group, [name], trust, name=name))
+                gate_confidence = number("confidence", confidence.get(name, 1.0), FRACTION)
+            groups = [causes] if is_and else [[cause] for cause in causes]
+            rules += [Rule(group, [name], gate_confidence, name=name) for group in groups]
         try:
             TopologicalSorter({name: gate[1] for name, gate in gates.items()}).prepare()
         except CycleError as error:
@@ -273,12 +273,13 @@ class PetriNet:
         >>> PetriNet({"leak": 0.8, "heat": None, "stop": None}, rules).reason().truth
         {'leak': 0.8, 'heat': 0.4, 'stop': 0.2}
         """
-        readers = defaultdict(list)
+        rules_reading = defaultdict(list)
         for k, rule in enumerate(self.rules):
             for place in rule.inputs:
-                readers[place].append(k)
+                rules_reading[place].append(k)
         truth = dict(self.places)
         trace: list[Firing] = []
+        # Only a rule with an input that has just risen can raise anything further.
         due = set(range(len(self.rules)))
         step = 0
         while due:
@@ -288,9 +289,10 @@ class PetriNet:
                 combine = min if rule.gate == "and" else max
                 degree = combine(truth[place] for place in rule.inputs) * rule.confidence
                 for place in rule.outputs:
-                    if degree > (rises[place].truth if place in rises else truth[place]):
+                    highest = rises[place].truth if place in rises else truth[place]
+                    if degree > highest:
                         rises[place] = Firing(step, rule.name, place, degree)
             truth.update({place: firing.truth for place, firing in rises.items()})
             trace.extend(rises.values())
-            due = {k for place in rises for k in readers[place]}
+            due = {k for place in rises for k in rules_reading[place]}
         return Reasoning(truth, tuple(trace))

@@ -80,7 +80,7 @@ def six_factor_score(scores: Scores) -> Interval:
 
 
 def combined(scores: Array) -> Array:
-    """Return Z for crisp scores, which run along the last axis in the order of ``SIX_FACTORS``."""
+    """Combine crisp scores as ``six_factor_score`` does. The six run along the last axis."""
     divides = np.isin(SIX_FACTORS, _DIVISORS)
     return np.asarray(scores[..., ~divides].prod(axis=-1) / scores[..., divides].prod(axis=-1))
 

@@ -86,7 +86,7 @@ def test_the_search_finds_an_extreme_inside_the_box():
 )
 def test_the_draws_have_their_distributions(shape, ends, mean, variance):
     shares = (np.arange(6000)[:, None] + 0.5) / 6000
-    drawn = Evidence(["x"], np.array([ends], dtype=float), shape).drawn(shares)
+    drawn = Evidence(["x"], np.array([ends], dtype=float), shape).quantiles(shares)
     assert (drawn.mean(), drawn.var()) == pytest.approx((mean, variance), rel=1e-3)
 
 
