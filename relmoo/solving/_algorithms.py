@@ -17,6 +17,8 @@ _MOO, _SOO = "pymoo.algorithms.moo.", "pymoo.algorithms.soo.nonconvex."
 
 
 class _Entry(NamedTuple):
+    """Where an algorithm's class is, and which problems it takes. None allows any objectives."""
+
     path: str
     objectives: str | None = None
     constraints: bool = True
@@ -42,29 +44,44 @@ ALGORITHMS = {
     "es": _Entry(_SOO + "es:ES", _SINGLE),
     "isres": _Entry(_SOO + "isres:ISRES", _SINGLE),
 }
-_OURS = ("cultural-dmopso", "bavp", "penalty-sa", "subsystem-search", "random-search")
+_RELMOO_ALGORITHMS = ("cultural-dmopso", "bavp", "penalty-sa", "subsystem-search", "random-search")
 _OPERATORS = ("recommended", "real")
-#: The class methods that a parameter of the same name asks for. The first includes the second.
+#: A parameter of one of these names asks for the class method of that name. A plain form has the
+#: published parameters too, so it is the one to use if both are asked for.
 _PAPER_FORMS = {"plain": "a plain form", "published": "published parameters"}
+#: The cma library takes a seed of 0 to mean the clock, so it gets this one instead.
 _CMA_SEED_FOR_ZERO = 2**31
-_FEASIBLE = {"sampling": FeasibleSampling, "repair": FeasibleRepair}
+#: Without restarts CMA-ES would stop early, and leave its budget unspent.
+_CMA_RESTARTS = 20
+_DEFAULT_POPULATION = 100
+#: What the value "feasible" stands for, by keyword.
+_FEASIBLE_OPERATORS = {"sampling": FeasibleSampling, "repair": FeasibleRepair}
 
 
-def _bare(name: str) -> str:
+def _folded(name: str) -> str:
     return "".join(filter(str.isalnum, name.lower()))
 
 
 def known_name(name: str) -> str:
     """Return the listed name, however its case and punctuation are written."""
-    spellings = {_bare(known): known for known in ALGORITHMS}
-    return spellings.get(_bare(name)) or choice("algorithm", name, ALGORITHMS)
+    spellings = {_folded(known): known for known in ALGORITHMS}
+    return spellings.get(_folded(name)) or choice("algorithm", name, ALGORITHMS)
 
 
 def listed_as(cls: type) -> str | None:
     """Return the name under which a class, or its nearest base, is listed."""
-    paths = {(e.path.split(".")[0], e.path.split(":")[1]): name for name, e in ALGORITHMS.items()}
-    own = ((base.__module__.split(".")[0], base.__name__) for base in cls.__mro__)
-    return next((paths[path] for path in own if path in paths), None)
+    names = {}
+    for name, entry in ALGORITHMS.items():
+        module, _, class_name = entry.path.partition(":")
+        names[_library(module), class_name] = name
+    for base in cls.__mro__:
+        if found := names.get((_library(base.__module__), base.__name__)):
+            return found
+    return None
+
+
+def _library(module: str) -> str:
+    return module.partition(".")[0]
 
 
 def misfit(name: str, problem: Any) -> str | None:
@@ -90,9 +107,8 @@ def accepted_keywords(maker: Any) -> list[str] | None:
     """Return the keywords that a class takes, its bases' included; None if that cannot be told."""
     found: list[str] = []
     classes = maker.__mro__[:-1] if isinstance(maker, type) else ()
-    for function in [vars(cls)["__init__"] for cls in classes if "__init__" in vars(cls)] or [
-        maker
-    ]:
+    constructors = [vars(cls)["__init__"] for cls in classes if "__init__" in vars(cls)]
+    for function in constructors or [maker]:
         parameters = inspect.signature(function).parameters.values()
         found += [p.name for p in parameters if p.kind != p.VAR_KEYWORD and p.name != "self"]
         if all(p.kind != p.VAR_KEYWORD for p in parameters):
@@ -103,20 +119,23 @@ def accepted_keywords(maker: Any) -> list[str] | None:
 def built(maker: Any, problem: Any, parameters: dict[str, Any]) -> Any:
     """Call a class or function with checked keywords: pymoo would swallow a misspelt one."""
     given: dict[str, Any] = {
-        key: _FEASIBLE[key]() if key in _FEASIBLE and value == "feasible" else value
+        key: _FEASIBLE_OPERATORS[key]()
+        if key in _FEASIBLE_OPERATORS and value == "feasible"
+        else value
         for key, value in parameters.items()
     }
-    valid, name = accepted_keywords(maker), listed_as(maker) if isinstance(maker, type) else None
+    name = listed_as(maker) if isinstance(maker, type) else None
+    valid = accepted_keywords(maker)
     if valid is not None:
         keywords(given, [*valid, "pop_size"] if name == "moead" else [*valid, *_PAPER_FORMS])
     if "pop_size" in given:
         given["pop_size"] = count("pop_size", given["pop_size"])
     if name in ("moead", "nsga3") and "ref_dirs" not in given:
-        given["ref_dirs"] = _directions(problem.n_obj, given.pop("pop_size", 100))
+        population = given.pop("pop_size", _DEFAULT_POPULATION)
+        given["ref_dirs"] = _reference_directions(problem.n_obj, population)
     if name == "cma-es":
-        # Without restarts it would stop early, and leave its budget unspent.
-        given.setdefault("restarts", 20)
-    if forms := [form for form in _PAPER_FORMS if _is_asked_for(form, given)]:
+        given.setdefault("restarts", _CMA_RESTARTS)
+    if forms := [form for form in _PAPER_FORMS if _pop_flag(form, given)]:
         if not hasattr(maker, forms[0]):
             raise InputError(
                 f"only relmoo's algorithms from the papers have {_PAPER_FORMS[forms[0]]}"
@@ -130,22 +149,23 @@ def built(maker: Any, problem: Any, parameters: dict[str, Any]) -> Any:
         raise InputError(f"cannot be set up: {type(error).__name__}: {error}") from None
 
 
-def _is_asked_for(form: str, parameters: dict[str, Any]) -> bool:
+def _pop_flag(form: str, parameters: dict[str, Any]) -> bool:
     value = parameters.pop(form, False)
     if value not in (True, False):
         raise InputError(f"{form} must be true or false, not {shown(value)}")
     return bool(value)
 
 
-def _directions(n_obj: int, most: int) -> Any:
+def _reference_directions(n_obj: int, population: int) -> Any:
+    """Return the finest even grid of directions that has no more of them than the population."""
     from pymoo.util.ref_dirs import get_reference_directions
 
     n_obj = max(n_obj, 2)
-    steps = max([1, *(k for k in range(1, most) if comb(k + n_obj - 1, k) <= most)])
-    return get_reference_directions("das-dennis", n_obj, n_partitions=steps)
+    fitting = (k for k in range(1, population) if comb(k + n_obj - 1, k) <= population)
+    return get_reference_directions("das-dennis", n_obj, n_partitions=max(fitting, default=1))
 
 
-def algorithm_class(name: str) -> Any:
+def _algorithm_class(name: str) -> Any:
     module, _, attribute = ALGORITHMS[name].path.partition(":")
     return getattr(import_module(module), attribute)
 
@@ -156,15 +176,15 @@ def named_algorithm(name: str, problem: Any, parameters: Mapping[str, Any]) -> t
     The parameter ``operators="real"`` keeps pymoo's defaults, which are for real variables.
     """
     given, kind = dict(parameters), variables_of(problem).kind
-    has_start = name in _OURS or given.keys() & {"sampling", "x0"}
+    has_start = name in _RELMOO_ALGORITHMS or given.keys() & {"sampling", "x0"}
     if kind in ("real", "integer") and not problem.has_bounds() and not has_start:
         raise InputError(f"{name} needs a lower and an upper bound for every variable")
-    asked = choice("value of operators", given.pop("operators", _OPERATORS[0]), _OPERATORS)
-    operators, words = recommended_operators(name if asked == "recommended" else "", kind)
+    asked = choice("value of operators", given.pop("operators", "recommended"), _OPERATORS)
+    operators, description = recommended_operators(name if asked == "recommended" else None, kind)
     if replaced := sorted(operators.keys() & given.keys()):
-        words += f", but with the study's own {' and '.join(replaced)}"
-    algorithm = built(algorithm_class(name), problem, operators | given)
-    return algorithm, "" if name in _OURS else words
+        description += f", but with the study's own {' and '.join(replaced)}"
+    algorithm = built(_algorithm_class(name), problem, operators | given)
+    return algorithm, "" if name in _RELMOO_ALGORITHMS else description
 
 
 def searches_numbers(algorithm: Any) -> bool:
@@ -176,8 +196,7 @@ def searches_numbers(algorithm: Any) -> bool:
 
 
 def set_up(algorithm: Any, problem: Any, seed: int, termination: Any) -> None:
-    """Prepare a run. The cma library takes a seed of 0 to mean the clock."""
-    is_cma = listed_as(type(algorithm)) == "cma-es"
-    algorithm.setup(
-        problem, seed=_CMA_SEED_FOR_ZERO if is_cma and not seed else seed, termination=termination
-    )
+    """Prepare a run, so that the same seed gives the same result."""
+    if seed == 0 and listed_as(type(algorithm)) == "cma-es":
+        seed = _CMA_SEED_FOR_ZERO
+    algorithm.setup(problem, seed=seed, termination=termination)

@@ -16,7 +16,7 @@ from relmoo.solving._optima import has_solver, known_front, objective_names, rel
 from relmoo.solving._printed import feasible_neighbour, half_digits
 
 #: A design dominates another only if it is better by this share in some objective.
-_BETTER = 1e-9
+_LEAST_IMPROVEMENT = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,11 +106,15 @@ def check(problem: Any, x: Any) -> Check:
 
 
 class Checker:
-    """Finds the problem's front once, for any number of designs."""
+    """Checks any number of designs of one problem, whose front it finds only once.
+
+    ``front`` holds the best known objectives, and ``is_proven`` says whether they are optimal.
+    """
 
     def __init__(self, problem: Any) -> None:
-        self._problem, self._variables = problem, variables_of(problem)
-        self._names = objective_names(problem)
+        self._problem = problem
+        self._variables = variables_of(problem)
+        self._objective_names = objective_names(problem)
         self.front, self.is_proven = known_front(problem)
         self._lower, self._upper = self._variables.lower, self._variables.upper
         if has_solver(problem):
@@ -119,7 +123,9 @@ class Checker:
     def _values(self, x: Any) -> list[Any]:
         """Return the design's values in order, each a number or the text of one."""
         variables = self._variables
-        if isinstance(x, Mapping) or (hasattr(x, "keys") and set(variables.names) <= set(x.keys())):
+        # A pandas row counts as a mapping only if its labels are the variables' names.
+        has_names = hasattr(x, "keys") and set(variables.names) <= set(x.keys())
+        if isinstance(x, Mapping) or has_names:
             if missing := [name for name in variables.names if name not in x]:
                 raise InputError(f"x has no value for {listed(map(shown, missing))}")
             if variables.kind == "named":
@@ -133,11 +139,12 @@ class Checker:
     def _outputs(self, X: Array) -> dict[str, Array]:
         """Evaluate designs as they stand, unless the problem can take only those of its types."""
         variables = self._variables
-        is_typed = variables.kind != "real" and not has_solver(self._problem)
+        needs_rounding = variables.kind != "real" and not has_solver(self._problem)
         with np.errstate(all="ignore"):
-            return evaluated(self._problem, variables.legal(X) if is_typed else X)
+            return evaluated(self._problem, variables.legal(X) if needs_rounding else X)
 
-    def _excess(self, X: Array) -> Array:
+    def _violations(self, X: Array) -> Array:
+        """Return a row for each design, which is at most 0 where a constraint is met."""
         out = self._outputs(X)
         return np.hstack([out["G"], np.abs(out["H"]) - EQUALITY_TOLERANCE])
 
@@ -172,34 +179,31 @@ class Checker:
         return [None] * len(self.front)
 
     def _dominating(self, f: Array) -> list[dict[str, Any]]:
-        is_better = (self.front < f - _BETTER * np.abs(f)).any(axis=1)
+        is_better = (self.front < f - _LEAST_IMPROVEMENT * np.abs(f)).any(axis=1)
         return [
             {
-                "objectives": dict(zip(self._names, self.front[k].tolist(), strict=True)),
+                "objectives": dict(zip(self._objective_names, self.front[k].tolist(), strict=True)),
                 "x": self._front_designs[k],
             }
             for k in np.flatnonzero(is_better & (self.front <= f).all(axis=1)).tolist()
         ]
 
-    def check(self, given: Any) -> Check:
-        values = self._values(given)
+    def _rounding_explains(self, printed: list[Any], x: Array, f: Array) -> bool:
+        """Tell whether a feasible design is found that would be printed with the same digits."""
+        is_whole = self._variables.integer
+        if (x[is_whole] % 1).any() or not np.isfinite(f).all():
+            return False
+        leeway = half_digits(printed, is_whole)
+        return feasible_neighbour(self._violations, x, leeway, self._lower, self._upper) is not None
+
+    def check(self, design: Any) -> Check:
+        """Check one design, given as the function ``check`` takes it."""
+        values = self._values(design)
         x = np.array(values, dtype=float)
-        out, broken = self._outputs(x[None]), list(self._broken_bounds(x))
-        feasible, f, is_whole = (
-            bool(is_feasible(out)[0]) and not broken,
-            out["F"][0],
-            self._variables.integer,
-        )
-        explained = None
-        if not feasible:
-            explained = (
-                not (x[is_whole] % 1).any()
-                and np.isfinite(f).all()
-                and feasible_neighbour(
-                    self._excess, x, half_digits(values, is_whole), self._lower, self._upper
-                )
-                is not None
-            )
+        out = self._outputs(x[None])
+        f = out["F"][0]
+        broken = list(self._broken_bounds(x))
+        feasible = bool(is_feasible(out)[0]) and not broken
         gap = None
         if len(f) == 1 and len(self.front) and np.isfinite(f[0]):
             gap = relative_gap(f[0], self.front.min())
@@ -210,9 +214,9 @@ class Checker:
         return Check(
             feasible=feasible,
             gap=gap if self.is_proven else None,
-            objectives=dict(zip(self._names, f.tolist(), strict=True)),
+            objectives=dict(zip(self._objective_names, f.tolist(), strict=True)),
             constraints=[asdict(limit) for limit in [*self._limits(x, out), *broken]],
-            rounding_explains=None if feasible else bool(explained),
+            rounding_explains=None if feasible else self._rounding_explains(values, x, f),
             best_known_gap=gap,
             dominated_by=self._dominating(f) if len(f) > 1 else [],
         )

@@ -8,9 +8,9 @@ from pymoo.core.sampling import Sampling
 
 from relmoo.common import Array
 
-GENETIC = ("ga", "nsga2", "nsga3", "sms-emoa", "spea2", "moead")
+_GENETIC = ("ga", "nsga2", "nsga3", "sms-emoa", "spea2", "moead")
 #: The manual's distribution index for integers, whose steps must reach the next whole number.
-_INTEGER_SPREAD = 3.0
+_INTEGER_ETA = 3.0
 _DESCRIPTIONS = {
     "integer": "pymoo's operators for integers (integer sampling, SBX and polynomial mutation "
     "with eta 3 and rounding, no duplicates)",
@@ -20,7 +20,7 @@ _DESCRIPTIONS = {
     "integers rounded before duplicates are dropped)",
     "named": "pymoo's mixed-variable sampling, mating and duplicate elimination",
 }
-ROUNDED = "its real-valued search, with each design rounded for the problem"
+_ROUNDED = "its real-valued search, with each design rounded for the problem"
 
 
 class _Rounding(Repair):  # type: ignore[misc]
@@ -34,17 +34,22 @@ class _EvenSampling(Sampling):  # type: ignore[misc]
     def _do(
         self, problem: Any, n_samples: int, *args: Any, random_state: Any, **keywords: Any
     ) -> Array:
-        half = 0.5 * problem.integer_variables
-        X = random_state.uniform(problem.xl - half, problem.xu + half, (n_samples, problem.n_var))
+        margin = 0.5 * problem.integer_variables
+        X = random_state.uniform(
+            problem.xl - margin, problem.xu + margin, (n_samples, problem.n_var)
+        )
         return np.asarray(np.clip(X, problem.xl, problem.xu))
 
 
-def recommended_operators(name: str, kind: str) -> tuple[dict[str, Any], str]:
-    """Return a named algorithm's keywords for a kind of variables, and what they are in words."""
+def recommended_operators(name: str | None, kind: str) -> tuple[dict[str, Any], str]:
+    """Return a named algorithm's keywords for a kind of variables, and what they are in words.
+
+    With no name, the algorithm keeps its operators for real variables.
+    """
     if kind == "real":
         return {}, ""
-    if name not in GENETIC or (name, kind) == ("moead", "named"):
-        return {}, ROUNDED
+    if name not in _GENETIC or (name, kind) == ("moead", "named"):
+        return {}, _ROUNDED
     return _operators(kind), _DESCRIPTIONS[kind]
 
 
@@ -58,7 +63,7 @@ def _operators(kind: str) -> dict[str, Any]:
     from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSampling
 
     if kind == "integer":
-        shared = {"prob": 1.0, "eta": _INTEGER_SPREAD, "vtype": float, "repair": RoundingRepair()}
+        shared = {"prob": 1.0, "eta": _INTEGER_ETA, "vtype": float, "repair": RoundingRepair()}
         return {
             "sampling": IntegerRandomSampling(),
             "crossover": SBX(**shared),

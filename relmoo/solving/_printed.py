@@ -8,7 +8,10 @@ import numpy as np
 
 from relmoo.common import Array
 
-_STEPS = 4
+#: The search solves at most so many linear programs, each from the design that the last gave.
+_MAX_STEPS = 4
+#: Keeps a power of ten within the range of floats.
+_MAX_EXPONENT = 300
 #: The search stays this far inside the half digit, so that its design still rounds as printed.
 _INSIDE = 0.999
 
@@ -19,35 +22,37 @@ def half_digits(values: Sequence[Any], is_whole: Array) -> Array:
     Text keeps its own digits. Numbers have lost their trailing zeros, so each is taken to have as
     many significant digits as the longest of them.
     """
-    printed = [
+    decimals = [
         Decimal(value.strip() if isinstance(value, str) else repr(float(value))) for value in values
     ]
     lengths = (
-        len(own.normalize().as_tuple().digits)
-        for own, value, whole in zip(printed, values, is_whole, strict=True)
+        len(decimal.normalize().as_tuple().digits)
+        for decimal, value, whole in zip(decimals, values, is_whole, strict=True)
         if not whole and not isinstance(value, str)
     )
     digits = max(lengths, default=1)
-    places = [
-        int(own.as_tuple().exponent) if isinstance(value, str) else own.adjusted() + 1 - digits
-        for own, value in zip(printed, values, strict=True)
-    ]
-    return np.where(is_whole, 0, 0.5 * 10.0 ** np.clip(places, -300, 300))
+    exponents = []
+    for decimal, value in zip(decimals, values, strict=True):
+        if isinstance(value, str):
+            exponents.append(int(decimal.as_tuple().exponent))
+        else:
+            exponents.append(decimal.adjusted() + 1 - digits)
+    return np.where(is_whole, 0, 0.5 * 10.0 ** np.clip(exponents, -_MAX_EXPONENT, _MAX_EXPONENT))
 
 
 def feasible_neighbour(
-    constraints: Callable[[Array], Array], x: Array, halves: Array, lower: Array, upper: Array
+    constraints: Callable[[Array], Array], x: Array, leeway: Array, lower: Array, upper: Array
 ) -> Array | None:
-    """Return a feasible design that rounds to x, if one is found.
+    """Return a feasible design within the leeway of x and within the bounds, if one is found.
 
     ``constraints`` gives rows of values that must be at most 0. They are nearly linear over so
     small a box, so a linear program finds the point with the most slack. Evaluating it decides.
     """
-    low, high = np.maximum(x - _INSIDE * halves, lower), np.minimum(x + _INSIDE * halves, upper)
+    low, high = np.maximum(x - _INSIDE * leeway, lower), np.minimum(x + _INSIDE * leeway, upper)
     if (low > high).any():
         return None
     design = np.clip(x, low, high)
-    for _ in range(_STEPS + 1):
+    for _ in range(_MAX_STEPS + 1):
         values = constraints(design[None])[0]
         if (values <= 0).all():
             return np.asarray(design)
@@ -60,16 +65,21 @@ def feasible_neighbour(
 def _most_slack(
     constraints: Callable[[Array], Array], design: Array, values: Array, low: Array, high: Array
 ) -> Array:
+    """Return the point of the box with the most slack, if the constraints were linear in it."""
     from scipy.optimize import linprog
 
     free = np.flatnonzero(low < high)
-    ends = np.tile(design, (2, len(free), 1))
-    ends[0, range(len(free)), free], ends[1, range(len(free)), free] = low[free], high[free]
-    changes = np.nan_to_num(constraints(ends[1]) - constraints(ends[0])).T
+    # Row k of each is the design with the k-th free variable at one end of the box.
+    at_low, at_high = np.tile(design, (2, len(free), 1))
+    at_low[range(len(free)), free] = low[free]
+    at_high[range(len(free)), free] = high[free]
+    changes = np.nan_to_num(constraints(at_high) - constraints(at_low)).T
     # Each variable runs from 0 to 1 over the box, and each constraint is scaled by its own reach.
     reach = np.abs(changes).sum(axis=1)
-    moving, position = reach > 0, (design - low)[free] / (high - low)[free]
+    moving = reach > 0
+    position = (design - low)[free] / (high - low)[free]
     slopes = changes[moving] / reach[moving, None]
+    # The last variable is the least slack. The right sides are capped where they cannot bind.
     found = linprog(
         np.r_[np.zeros(len(free)), -1],
         A_ub=np.c_[slopes, np.ones(len(slopes))],

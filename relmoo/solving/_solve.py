@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from relmoo.common import Array, count, issue_warnings, own_random_state, shown
 from relmoo.decision import best_compromise
@@ -84,18 +84,17 @@ def solve(
             "get one from get_problem(name) or load_problem(path)"
         )
     seed, n_points = count("seed", seed, least=0), count("n_points", n_points)
-    own = has_solver(problem)
     optimum: Optimum | None
     if algorithm is None:
-        if not own:
+        if not has_solver(problem):
             raise InputError("only relmoo's problems have a solver of their own; give an algorithm")
         optimum = optimum_of(problem, n_points)
         X, F = checked_front(problem, optimum.X)
     else:
-        algorithm = _algorithm(problem, algorithm)
+        algorithm = _fresh_algorithm(problem, algorithm)
         termination = _termination(algorithm, termination)
-        # This also proves an impossible problem so, before any search.
-        optimum = optimum_of(problem, n_points) if own else None
+        # If no design is feasible, this says so with a proof, before any time goes into a search.
+        optimum = optimum_of(problem, n_points) if has_solver(problem) else None
         with own_random_state(seed):
             X, F = checked_front(problem, _search(problem, algorithm, seed, termination, progress))
     if not len(X):
@@ -104,26 +103,39 @@ def solve(
             "Try more evaluations or another algorithm",
             proven=False,
         )
-    exact = algorithm is None and optimum is not None and optimum.proven
+    is_proven = algorithm is None and optimum is not None and optimum.proven
     gap = None
-    if optimum is not None and problem.n_obj > 1 and algorithm is None:
-        gap = optimum.front_gap
-    elif optimum is not None and problem.n_obj == 1:
-        bound = optimum.bound
-        if optimum.proven and (bound is None or algorithm is not None):
-            bound = problem.pareto_front(n_points)[0, 0]
-        # A bound of 0 that is not the optimum limits no ratio.
-        if bound is not None and (bound > 0 or optimum.proven):
-            gap = relative_gap(F[0, 0], bound)
+    if optimum is not None:
+        gap = _gap(problem, F, optimum, n_points, was_searched=algorithm is not None)
     if gap is not None and gap < 0:
         issue_warnings(
             [f"The result {F[0, 0]:.9g} beats the problem's own optimum, so one of them is wrong."]
         )
-    chosen = recommended_design(problem, X, F) if own else copy.copy(X[best_compromise(F)])
-    return Solution(problem, X, F, "optimal" if exact else "best-found", gap, chosen, algorithm)
+    if has_solver(problem):
+        recommended = recommended_design(problem, X, F)
+    else:
+        recommended = copy.copy(X[best_compromise(F)])
+    status: Literal["optimal", "best-found"] = "optimal" if is_proven else "best-found"
+    return Solution(problem, X, F, status, gap, recommended, algorithm)
 
 
-def _algorithm(problem: Any, algorithm: Any) -> Any:
+def _gap(
+    problem: Any, F: Array, optimum: Optimum, n_points: int, was_searched: bool
+) -> float | None:
+    """Return a proven bound on how far the result is from the optimum, if there is one."""
+    if problem.n_obj > 1:
+        return None if was_searched else optimum.front_gap
+    bound = optimum.bound
+    if optimum.proven and (bound is None or was_searched):
+        bound = problem.pareto_front(n_points)[0, 0]
+    # A lower bound of 0 limits no relative gap, unless it is the optimum itself.
+    if bound is not None and (bound > 0 or optimum.proven):
+        return relative_gap(F[0, 0], bound)
+    return None
+
+
+def _fresh_algorithm(problem: Any, algorithm: Any) -> Any:
+    """Return the algorithm of that name, or a copy of the user's, as a run changes it."""
     from pymoo.core.algorithm import Algorithm
 
     if isinstance(algorithm, str):
@@ -139,11 +151,13 @@ def _algorithm(problem: Any, algorithm: Any) -> Any:
 def _termination(algorithm: Any, termination: Any) -> Any:
     if termination is None:
         # pymoo's algorithms come with an open-ended default, which is no choice of the user's.
-        own = algorithm.termination
-        chosen = own is not None and "Default" not in type(own).__name__
-        termination = own if chosen else ("n_eval", DEFAULT_EVALUATIONS)
+        preset = algorithm.termination
+        is_users = preset is not None and "Default" not in type(preset).__name__
+        termination = preset if is_users else ("n_eval", DEFAULT_EVALUATIONS)
     if isinstance(termination, int | float):
-        raise InputError(f"termination needs its kind, as in ('n_eval', {termination})")
+        raise InputError(
+            f"termination needs its kind and not only a number, as in ('n_eval', {termination})"
+        )
     return copy.deepcopy(termination)
 
 
@@ -154,9 +168,10 @@ def _search(
     termination: Any,
     progress: Callable[[float], None] | None,
 ) -> Array:
-    # relmoo's problems round their own integers, and give no NaN.
-    seen = problem if has_solver(problem) else Guarded(problem, searches_numbers(algorithm))
-    set_up(algorithm, seen, seed, termination)
+    """Run the algorithm, and return its best designs, which are yet to be checked."""
+    # relmoo's problems need no guard: they round their own integers, and give no NaN.
+    searched = problem if has_solver(problem) else Guarded(problem, searches_numbers(algorithm))
+    set_up(algorithm, searched, seed, termination)
     while algorithm.has_next():
         algorithm.next()
         if progress is not None:

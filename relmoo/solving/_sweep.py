@@ -47,7 +47,7 @@ def caution_sweep(
     >>> [solution.status for solution in sweep.values()]
     ['optimal', 'optimal']
     """
-    return _sweep(make_problem, [number("caution", one, FRACTION) for one in cautions], options)
+    return _sweep(make_problem, [number("caution", value, FRACTION) for value in cautions], options)
 
 
 def sensitivity(
@@ -96,13 +96,13 @@ def sensitivity(
     if not has_solver(problem):
         raise InputError(f"sensitivity() needs one of relmoo's problems, not {shown(problem)}")
 
-    def changed(value: float) -> ReliabilityProblem:
+    def problem_at(value: float) -> ReliabilityProblem:
         other = with_setting(problem, setting, value)
         if time_limit is not None and isinstance(other, LimitedProblem | CostReliability):
             other.time_limit = number("time_limit", time_limit, POSITIVE)
         return other
 
-    return _sweep(changed, [number(setting, value) for value in values], options)
+    return _sweep(problem_at, [number(setting, value) for value in values], options)
 
 
 def _sweep(
