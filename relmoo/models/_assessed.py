@@ -19,6 +19,9 @@ PREDICTORS = {
     "ridge": "Ridge regression",
     "mean": "Mean of the others",
 }
+#: A new product is unlike the earlier ones if its nearest neighbour among them is so many times as
+#: far as that of the most isolated earlier product.
+_ISOLATION_FACTOR = 1.5
 
 
 @dataclass(frozen=True)
@@ -38,27 +41,30 @@ def assess(model: AssessmentModel, seed: int, progress: Callable[[float], None])
     from relmoo.prediction import leave_one_out
     from relmoo.prediction.internal import baselines
 
-    (_, X, y), (names, new, _) = model.split(known=True), model.split(known=False)
-    checked = leave_one_out(model.estimator(seed), X, y, progress=progress)
+    _, X, y = model.split(known=True)
+    names, new, _ = model.split(known=False)
+    validation = leave_one_out(model.estimator(seed), X, y, progress=progress)
     fitted = model.estimator(seed).fit(X, y)
-    grid, found = fitted.evaluation_set_, []
+    grid = fitted.evaluation_set_
+    predictions = []
     if names:
-        simple = baselines(X, y, new, grid)
-        found = records(
+        by_baseline = baselines(X, y, new, grid)
+        predictions = records(
             names,
             reliability=fitted.predict(new),
             range=fitted.predict_range(new),
             membership=fitted.predict_membership(new),
         )
-        for k, row in enumerate(found):
-            row["baselines"] = {key: float(values[k]) for key, (values, _) in simple.items()}
-    cautions = [*_extrapolations(model, X, names, new), *_no_better(checked)]
-    return Assessment(model, found, checked, grid, fitted.hidden_units_, cautions)
+        for k, row in enumerate(predictions):
+            row["baselines"] = {key: float(values[k]) for key, (values, _) in by_baseline.items()}
+    warnings = [*_extrapolations(model, X, names, new), *_baselines_as_good(validation)]
+    return Assessment(model, predictions, validation, grid, fitted.hidden_units_, warnings)
 
 
 def _extrapolations(
     model: AssessmentModel, X: Array, names: list[str], new: Array
 ) -> Iterator[str]:
+    """Yield a warning for each new product whose scores are unlike the earlier products'."""
     modes = X[:, :, 1]
     low, high = modes.min(axis=0), modes.max(axis=0)
     scale = np.where(high > low, high - low, 1)
@@ -66,13 +72,14 @@ def _extrapolations(
     def distances(score: Array) -> Array:
         return np.sort(np.linalg.norm((modes - score) / scale, axis=1))
 
-    loneliest = max(distances(score)[1] for score in modes)
+    # An earlier product is nearest to itself, so its neighbour comes second.
+    widest_gap = max(distances(score)[1] for score in modes)
     for name, score in zip(names, new[:, :, 1], strict=True):
         beyond = [
             f"{model.factor_names[k]} is {score[k]:g}, not within {low[k]:g} to {high[k]:g}"
             for k in np.flatnonzero((score < low) | (score > high)).tolist()
         ]
-        if not beyond and distances(score)[0] > 1.5 * loneliest:
+        if not beyond and distances(score)[0] > _ISOLATION_FACTOR * widest_gap:
             beyond = ["none of them has a similar mix of scores"]
         if beyond:
             yield (
@@ -81,11 +88,12 @@ def _extrapolations(
             )
 
 
-def _no_better(checked: "Validation") -> Iterator[str]:
-    own = checked.errors["network"]
-    for key, error in checked.errors.items():
-        if key != "network" and error <= own:
+def _baselines_as_good(validation: "Validation") -> Iterator[str]:
+    """Yield a warning for each baseline whose error is no larger than the network's."""
+    network_error = validation.errors["network"]
+    for key, error in validation.errors.items():
+        if key != "network" and error <= network_error:
             yield (
-                f"the network does no better than a baseline: its error is {own:.3g}, "
+                f"the network does no better than a baseline: its error is {network_error:.3g}, "
                 f"against {error:.3g} for the {PREDICTORS[key].lower()}"
             )

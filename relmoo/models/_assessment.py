@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from relmoo.prediction import FuzzyAssessmentRegressor
 
 
+#: Leaving one product out must still leave enough to learn from.
+_FEWEST_KNOWN = 4
+#: A factor that names no levels gets so many: high, moderate and low.
+_DEFAULT_LEVELS = 3
+
+
 class _Factor(Schema):
     name: Name
     levels: dict[str, list[float]] = Field(default_factory=dict)
@@ -92,12 +98,13 @@ class AssessmentModel(Model):
     def split(self, known: bool) -> tuple[list[str], Array, Array]:
         """Return the names, scores and reliabilities of the earlier products, or of the new."""
         names = [name for name, (_, value) in self.data.items() if (value is not None) == known]
-        if known and len(names) < 4:
-            raise InputError(f"too few products have a reliability: {len(names)}, but 4 are needed")
-        scores = np.array([self.data[name][0] for name in names]).reshape(
-            -1, len(self.factor_names), 3
-        )
-        return names, scores, np.array([r.ends for n in names if (r := self.data[n][1])])
+        if known and len(names) < _FEWEST_KNOWN:
+            raise InputError(
+                f"too few products have a reliability: {len(names)}, but {_FEWEST_KNOWN} are needed"
+            )
+        products = [self.data[name] for name in names]
+        scores = np.array([scores for scores, _ in products]).reshape(-1, len(self.factor_names), 3)
+        return names, scores, np.array([value.ends for _, value in products if value is not None])
 
     def estimator(self, seed: int) -> "FuzzyAssessmentRegressor":
         from relmoo.prediction import FuzzyAssessmentRegressor as Regressor
@@ -106,12 +113,12 @@ class AssessmentModel(Model):
         levels = [
             trapezoids(f"factor {factor.name!r}, levels", factor.levels.values())
             if factor.levels
-            else 3
+            else _DEFAULT_LEVELS
             for factor in self.factors
         ]
         make = Regressor.published if self.architecture == "published" else Regressor
         return make(
-            levels=levels or 3,
+            levels=levels or _DEFAULT_LEVELS,
             evaluation_set=self.evaluation_set,
             architecture=self.architecture,
             hidden_units=self.hidden_units,

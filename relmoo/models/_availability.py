@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from relmoo.common import Array, at
+from relmoo.common import Array, at, first
 from relmoo.errors import InputError
 from relmoo.formats import Names, Rows
 from relmoo.models._fields import Hours
@@ -40,19 +40,17 @@ class AvailabilityModel(RatedModel):
             return None if self.target is None else Target("availability", self.target)
 
     def _of_parts(self, field: str, default: Any) -> Array:
+        """Return each part's value of a field, or the default where it has none."""
         values = self.system.values(field)[self.system.tree.is_part]
         return np.where(np.isnan(values), default, values)
 
     def problem(self) -> AvailabilityAllocation:
         system, parts = self.system, self.system.tree.is_part
         system.refuse_gaps(parts & np.isnan(system.repair_times), "mttr")
-        mttr, mtbf = (
-            system.repair_times[parts],
-            self._of_parts("mtbf", system.stated("mtbf")[parts]),
-        )
-        if np.isnan(mtbf).any():
-            name = self.names[int(np.isnan(mtbf).argmax())]
-            raise InputError(f"subsystem {name!r} never fails, so leave it out")
+        mttr = system.repair_times[parts]
+        mtbf = self._of_parts("mtbf", system.stated("mtbf")[parts])
+        if (k := first(np.isnan(mtbf))) is not None:
+            raise InputError(f"subsystem {self.names[k]!r} never fails, so leave it out")
         return AvailabilityAllocation(
             mtbf=mtbf,
             mttr=mttr,

@@ -1,7 +1,7 @@
 """Model files of the kind "low-carbon" (Feng et al. 2017)."""
 
 from functools import cached_property
-from itertools import zip_longest
+from itertools import product, zip_longest
 from typing import Annotated, Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from relmoo.weighting import GreyCorrelation, carbon_score, grey_correlation
 from relmoo.weighting.internal import checked_score
 
 _Score = Annotated[Interval, PlainValidator(checked_score)]
+_TIE_DECIMALS = 12
 
 
 class _Subsystem(Schema):
@@ -108,12 +109,14 @@ class LowCarbonModel(SubsystemsModel):
                 cells[row.caution, row.attribute] = Intuitionistic(
                     row.membership, row.non_membership
                 )
-        try:
-            cautions = sorted(set(self.cautions)) if cells else []
-            return {c: [cells[c, name] for name in self.attributes] for c in cautions}
-        except KeyError as missing:
-            caution, name = missing.args[0]
-            raise InputError(f"ratings: caution {caution:g} has no rating for {name!r}") from None
+        if not cells:
+            return {}
+        cautions = sorted(set(self.cautions))
+        missing = [cell for cell in product(cautions, self.attributes) if cell not in cells]
+        if missing:
+            caution, name = missing[0]
+            raise InputError(f"ratings: caution {caution:g} has no rating for {name!r}")
+        return {caution: [cells[caution, name] for name in self.attributes] for caution in cautions}
 
     @cached_property
     def attributes(self) -> list[str]:
@@ -131,9 +134,8 @@ class LowCarbonModel(SubsystemsModel):
             if 0 < len(self.attribute_weights) < len(self.attributes):
                 raise InputError(f"give a weight to each of {', '.join(self.attributes)}")
             weights = [self.attribute_weights.get(name, 1) for name in self.attributes]
-            return {
-                way: scheme_scores(list(self.rated.values()), weights, way) for way in OPERATORS
-            }
+            ratings = list(self.rated.values())
+            return {operator: scheme_scores(ratings, weights, operator) for operator in OPERATORS}
 
     @cached_property
     def choice(self) -> tuple[float, str]:
@@ -142,7 +144,10 @@ class LowCarbonModel(SubsystemsModel):
         if self.caution is not None:
             return self.caution, "as the model asks"
         if not scores:
-            nearest = min(self.schemes, key=lambda caution: round(abs(caution - 0.5), 12))
+            # Rounded, so that the lower of two equally near cautions is taken.
+            nearest = min(
+                self.schemes, key=lambda caution: round(abs(caution - 0.5), _TIE_DECIMALS)
+            )
             return nearest, "the nearest to 0.5, as the schemes are not rated"
         best = list(self.rated)[scores[self.operator].argmax()]
         return best, f"which the ratings score highest by the {self.operator} operator"
@@ -166,7 +171,7 @@ class LowCarbonModel(SubsystemsModel):
             )
         ]
         scores = [
-            {"caution": caution, **{way: float(values[k]) for way, values in self.scores.items()}}
+            {"caution": caution, **{name: float(values[k]) for name, values in self.scores.items()}}
             for k, caution in enumerate(self.rated)
         ]
-        return {"schemes": schemes} | ({"scores": scores} if scores else {})
+        return {"schemes": schemes, "scores": scores} if scores else {"schemes": schemes}

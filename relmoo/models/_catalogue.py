@@ -1,7 +1,7 @@
 """Finds and loads models: the built-in cases are model files like any user's."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -13,12 +13,14 @@ from relmoo.formats import read_toml, relative_path
 from relmoo.models._kinds import KINDS, kind_named
 from relmoo.models._loaded import problem_with_model
 from relmoo.models._model import Model
-from relmoo.models._references import Tables
+from relmoo.models._references import TableReferences
 from relmoo.problems.internal import optimum_of
 
 M = TypeVar("M", bound=Model)
 
 _CASES = Path(__file__).parent / "cases"
+#: Two points of a front are enough to tell whether it is proven.
+_ENDS_OF_FRONT = 2
 
 
 def list_problems() -> list[str]:
@@ -117,7 +119,7 @@ def load_problem(path: str | os.PathLike[str], **overrides: Any) -> Any:
 
 
 def all_cases() -> dict[str, Path]:
-    """Return the problems, and also the cases for prediction."""
+    """Return the file of each built-in case by its name, with the cases for prediction."""
     return {path.stem: path for path in sorted(_CASES.rglob("*.toml"))}
 
 
@@ -142,20 +144,27 @@ def read_model(path: Path, overrides: Mapping[str, Any]) -> Model:
     notes: list[str] = []
     content = read_toml(path, notes)
     if "kind" not in content:
-        for key in content:
-            if "'kind'?" in (message := unknown("key", key, ["kind"])):
-                raise InputError(message)
-        raise InputError(f"the key 'kind' is missing; choose from {', '.join(KINDS)}")
+        raise InputError(_missing_kind(content))
     schema = kind_named(content.pop("kind"))
-    plain = {key: _plain(value) for key, value in overrides.items()}
+    plain = {key: _as_in_toml(value) for key, value in overrides.items()}
     content = schema.overridden(content, plain)
-    schema, tables = schema.suited_to(content), Tables(path.parent, content)
+    schema = schema.suited_to(content)
+    tables = TableReferences(path.parent, content)
     tables.read_fault_tree()
     model = schema.from_content(tables.resolved(schema))
-    model.inputs.extend([path, *tables.read])
+    model.inputs.extend([path, *tables.paths])
     model.notes.extend([*notes, *tables.messages.notes])
     issue_warnings(tables.messages.warnings, stacklevel=4)
     return model
+
+
+def _missing_kind(keys: Iterable[str]) -> str:
+    """Word the message for a file without a kind, which one of its keys may be a misspelling of."""
+    for key in keys:
+        message = unknown("key", key, ["kind"])
+        if message.endswith("did you mean 'kind'?"):
+            return message
+    return f"the key 'kind' is missing; choose from {', '.join(KINDS)}"
 
 
 def read_case(name: str, kind: type[M], **overrides: Any) -> M:
@@ -163,7 +172,8 @@ def read_case(name: str, kind: type[M], **overrides: Any) -> M:
     return cast(M, read_model(case_path(name), overrides))
 
 
-def _plain(value: Any) -> Any:
+def _as_in_toml(value: Any) -> Any:
+    """Turn NumPy's values and tuples into the numbers and lists that a file would give."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return list(value) if isinstance(value, tuple) else value
@@ -172,12 +182,19 @@ def _plain(value: Any) -> Any:
 def catalogue_entry(name: str) -> dict[str, Any]:
     """Return a case's title, size and optimum."""
     model = read_model(case_path(name), {})
-    problem, known = model.problem(), model.reference
-    first = problem.objective_names[0]
-    entry = {"name": name, "kind": model.KIND, "title": model.title, "source": model.source}
-    entry |= {"variables": problem.n_var, "objectives": problem.objective_names}
-    if known is None:
-        best = optimum_of(problem, 2)
-        value = float(problem.pareto_front(2)[0, 0]) if problem.n_obj == 1 else None
-        return entry | {"quantity": first, "optimum": value, "points": None, "proven": best.proven}
-    return entry | {"quantity": first.removeprefix("un"), **known.model_dump()}
+    problem = model.problem()
+    objective = problem.objective_names[0]
+    entry = {
+        "name": name,
+        "kind": model.KIND,
+        "title": model.title,
+        "source": model.source,
+        "variables": problem.n_var,
+        "objectives": problem.objective_names,
+    }
+    if model.reference is not None:
+        # A file states its optimum as papers do: as a reliability, not as an unreliability.
+        return entry | {"quantity": objective.removeprefix("un"), **model.reference.model_dump()}
+    proven = optimum_of(problem, _ENDS_OF_FRONT).proven
+    optimum = float(problem.pareto_front(_ENDS_OF_FRONT)[0, 0]) if problem.n_obj == 1 else None
+    return entry | {"quantity": objective, "optimum": optimum, "points": None, "proven": proven}

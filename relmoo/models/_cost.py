@@ -18,7 +18,7 @@ from relmoo.common import (
 )
 from relmoo.errors import InputError
 from relmoo.formats import Name, Names, Rows, Schema, read_structure
-from relmoo.models._fields import Score, gathered
+from relmoo.models._fields import Score, all_or_none
 from relmoo.models._model import Sweep
 from relmoo.models._system_model import Member, SystemModel
 from relmoo.problems import CostReliability, RobustCostReliability
@@ -135,7 +135,9 @@ class CostReliabilityModel(SystemModel):
             {key: getattr(row, key) for key in SIX_FACTORS if getattr(row, key) is not None}
             for row in self.subsystems
         ]
-        self._one_source("development_weight", any(rows), f"the scores {', '.join(SIX_FACTORS)}")
+        self._require_one_source(
+            "development_weight", any(rows), f"the scores {', '.join(SIX_FACTORS)}"
+        )
         return rows if any(rows) else None
 
     @cached_property
@@ -144,7 +146,7 @@ class CostReliabilityModel(SystemModel):
         if self.petri_net and self.fault_tree:
             raise InputError("give petri_net or fault_tree, not both")
         logic = self.petri_net or self.fault_tree
-        self._one_source("failure_weight", logic is not None, "a petri_net or fault_tree")
+        self._require_one_source("failure_weight", logic is not None, "a petri_net or fault_tree")
         if logic is None:
             return None
         with at("petri_net" if self.petri_net else "fault_tree"):
@@ -154,14 +156,15 @@ class CostReliabilityModel(SystemModel):
     def failure_places(self) -> list[str]:
         return [row.failure_place or row.name for row in self.subsystems]
 
-    def _one_source(self, key: str, has_evidence: bool, evidence: str) -> None:
+    def _require_one_source(self, key: str, has_evidence: bool, evidence: str) -> None:
+        """Require a weight either to be given for every subsystem, or to follow from evidence."""
         for row in self.subsystems:
             if has_evidence and getattr(row, key) is not None:
                 raise InputError(
                     f"subsystem {row.name!r}: {key} is given, and the model also has {evidence}; "
                     "use one of the two ways for all subsystems"
                 )
-        if not has_evidence and gathered(self.subsystems, key) is None:
+        if not has_evidence and all_or_none(self.subsystems, key) is None:
             raise InputError(f"subsystem {self.names[0]!r}: give {key}, or {evidence}")
 
     def _column(self, key: str) -> Array:
@@ -193,6 +196,7 @@ class CostReliabilityModel(SystemModel):
             return Sweep.of("caution", caution_sweep(plain.problem_at, [self.caution]))
         cautions = sorted({*CAUTIONS, self.caution})
         if not any(score.low for score in self.combined_scores):
+            # At caution 0 every subsystem would score 0, which gives no weights.
             cautions.remove(0.0)
         return Sweep.of("caution", caution_sweep(self.problem_at, cautions))
 

@@ -1,6 +1,7 @@
 """Model files of the kind "minimum-effort" (Wang et al. 2013)."""
 
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from relmoo.common import (
 )
 from relmoo.errors import InputError
 from relmoo.formats import Name, Rows, Schema
-from relmoo.models._fields import Hours, Matrix, Rate, gathered
+from relmoo.models._fields import Hours, Matrix, Rate, all_or_none
 from relmoo.models._model import Sweep
 from relmoo.models._rated import RatedMember, RatedModel
 from relmoo.problems import ReliabilityProblem
@@ -33,10 +34,8 @@ from relmoo.systems.internal import Mission, Target, criterion_of
 from relmoo.weighting import Priorities, ahp
 
 _SWEEP_POINTS = 40
-
-
 #: An assembly's own rate may differ by this share from the sum of its parts, as rounding.
-_ROUNDING = 0.01
+_SUBTOTAL_TOLERANCE = 0.01
 
 
 class _Factor(Schema):
@@ -63,7 +62,7 @@ class MinimumEffortModel(RatedModel):
     def factor_names(self) -> tuple[str, ...]:
         return unique((factor.name for factor in self.factors), "factor")
 
-    def _judged(self, place: str, matrix: Any, names: tuple[str, ...]) -> Priorities:
+    def _priorities_of(self, place: str, matrix: Any, names: tuple[str, ...]) -> Priorities:
         with at(place):
             rows = matrix.ordered(names)
             return ahp(rows, names=names, accept_inconsistent=self.accept_inconsistent)
@@ -73,18 +72,18 @@ class MinimumEffortModel(RatedModel):
         """The result of each judgement matrix: by factor, and under None that of the factors."""
         found: dict[str | None, Priorities] = {}
         if self.factor_judgements is not None:
-            found[None] = self._judged(
+            found[None] = self._priorities_of(
                 "factor_judgements", self.factor_judgements, self.factor_names
             )
         for factor in self.factors:
             if factor.judgements is not None:
                 place = f"factor {factor.name!r}, judgements"
-                found[factor.name] = self._judged(place, factor.judgements, self.names)
+                found[factor.name] = self._priorities_of(place, factor.judgements, self.names)
         return found
 
     @cached_property
     def factor_weights(self) -> Array:
-        given = gathered(self.factors, "weight", "factor")
+        given = all_or_none(self.factors, "weight", "factor")
         if given is None and self.factor_judgements is None and len(self.factors) == 1:
             return np.ones(1)
         with at("factors"):
@@ -107,14 +106,15 @@ class MinimumEffortModel(RatedModel):
 
     @property
     def report_name(self) -> str | None:
-        return self.REPORT if self._adds_up else None
+        return self.REPORT if self._rates_add_up else None
 
     @property
-    def _adds_up(self) -> bool:
+    def _rates_add_up(self) -> bool:
+        """Whether the system's failure rate is the sum of its parts' rates."""
         return self.system.has_constant_rate and self.system.structure is None
 
     def sweep(self, solution: Solution) -> Sweep | None:
-        if not self._adds_up:
+        if not self._rates_add_up:
             return None
         problem = solution.problem
         present = problem.describe(solution.recommended).system["present_mtbf"]
@@ -125,8 +125,9 @@ class MinimumEffortModel(RatedModel):
 
     @property
     def system_target(self) -> Target | None:
-        has_none = self.target_mtbf is None and self.target_failure_rate is None
-        return None if has_none else self._target()
+        if self.target_mtbf is None and self.target_failure_rate is None:
+            return None
+        return self._target()
 
     def _target(self) -> Target:
         key, value = one_of(
@@ -135,11 +136,12 @@ class MinimumEffortModel(RatedModel):
         return Target(key.removeprefix("target_"), number(key, value, POSITIVE))
 
     def _warn_of_subtotals(self) -> None:
+        """Warn of assemblies whose rate is not their parts' sum, for one unit or for all."""
         tree, stated = self.system.tree, self.system.stated("failure_rate")
         sums = tree.sum_of_parts(stated)
         differs = self.system.blocks.is_exponential.copy()
         for total in (sums, sums * tree.quantity):
-            differs &= np.abs(stated - total) > _ROUNDING * total
+            differs &= np.abs(stated - total) > _SUBTOTAL_TOLERANCE * total
         if cases := [
             f"{shown(tree.names[k])} has a failure rate of {stated[k]:.6g}, but its parts come to "
             f"{sums[k]:.6g}"
@@ -147,20 +149,22 @@ class MinimumEffortModel(RatedModel):
         ]:
             issue_warnings([f"{listed(cases, '; ')}. The parts' own figures are used."])
 
-    def problem(self) -> ReliabilityProblem:
-        system = self.system
-        free = [row for row, is_free in zip(self.subsystems, system.free, strict=False) if is_free]
-        has_weights = gathered(free, "cost_weight") is not None
-        if (free and has_weights == bool(self.factors)) or (
-            self.factor_judgements and not self.factors
-        ):
+    def _cost_weights(self) -> Array:
+        """Return a weight for each node: either the given ones, or those that the factors imply."""
+        is_free = self.system.free[: len(self.subsystems)]
+        free = list(compress(self.subsystems, is_free))
+        has_weights = all_or_none(free, "cost_weight") is not None
+        has_both_or_neither = bool(free) and has_weights == bool(self.factors)
+        if has_both_or_neither or (self.factor_judgements and not self.factors):
             raise InputError("give either a cost_weight for every subsystem, or factors")
-        weights = system.values("cost_weight")
-        if self.factors:
-            weights = self._for_nodes(self.factor_weights @ self.shares)
+        given = self.system.values("cost_weight")
+        return self._for_nodes(self.factor_weights @ self.shares) if self.factors else given
+
+    def problem(self) -> ReliabilityProblem:
+        weights = self._cost_weights()
         self._warn_of_subtotals()
-        mission = Mission(system, self._target())
-        if self._adds_up:
+        mission = Mission(self.system, self._target())
+        if self._rates_add_up:
             return effort_problem(mission, weights)
         criterion, messages = criterion_of(mission), Messages()
         state_meaning(criterion, messages)

@@ -13,6 +13,7 @@ from relmoo.uncertainty import Interval, Triangular
 
 
 def _opinions(value: object) -> list[Any]:
+    """Take a single value as the opinion of one expert."""
     return value if isinstance(value, list) else [value]
 
 
@@ -40,11 +41,11 @@ class Judgements:
         if self.names is None:
             return self.rows
         known = {name.casefold(): name for name in names}
-        own = [known.get(name.casefold()) or choice("name", name, names) for name in self.names]
+        headers = [known.get(name.casefold()) or choice("name", name, names) for name in self.names]
         for name in names:
-            if own.count(name) != 1:
+            if headers.count(name) != 1:
                 raise InputError(f"the table needs exactly one row and column for {name!r}")
-        order = [own.index(name) for name in names]
+        order = [headers.index(name) for name in names]
         return [[self.rows[i][j] for j in order] for i in order]
 
 
@@ -56,7 +57,7 @@ Opinions = Annotated[list[Any], BeforeValidator(_opinions), Field(min_length=1)]
 Matrix = Annotated[Judgements, PlainValidator(Judgements.of)]
 
 
-def gathered(rows: Sequence[Any], key: str, noun: str = "subsystem") -> list[Any] | None:
+def all_or_none(rows: Sequence[Any], key: str, noun: str = "subsystem") -> list[Any] | None:
     """Return an optional key's values, which all the rows must give or none."""
     values = [getattr(row, key) for row in rows]
     if all(value is None for value in values):

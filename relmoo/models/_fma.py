@@ -8,7 +8,7 @@ import numpy as np
 
 from relmoo.common import POSITIVE, Array, at, number, one_of, unique
 from relmoo.formats import Name, Rows, Schema
-from relmoo.models._fields import Fuzzy, Hours, Opinions, Rate, gathered
+from relmoo.models._fields import Fuzzy, Hours, Opinions, Rate, all_or_none
 from relmoo.models._model import SubsystemsModel, Sweep
 from relmoo.problems import Design, FuzzyFMA
 from relmoo.problems.internal import crisp_ratings, records
@@ -19,6 +19,10 @@ from relmoo.weighting import kim_shares, rpn_shares, traditional_shares, yadav_r
 UNIT_RATINGS = ("state_of_the_art", "environment", "intricacy")
 MODE_RATINGS = ("severity", "occurrence")
 _SWEEP_POINTS = 40
+#: A sweep keeps the effort coefficient off 0 and 1, where the cost rating has no value.
+_SWEEP_LIMITS = (1e-6, 1 - 1e-12)
+#: It goes past each end of the valid range by this factor in the coefficient's logarithm.
+_SWEEP_MARGIN = 2
 
 
 class _Unit(Schema):
@@ -37,6 +41,9 @@ class _Mode(Schema):
     name: str = ""
     severity: Opinions
     occurrence: Opinions
+
+    def place(self, position: int) -> str:
+        return f"subsystem {self.subsystem!r}, failure mode {self.name or position!r}"
 
 
 class _Term(Schema):
@@ -76,7 +83,7 @@ class FuzzyFMAModel(SubsystemsModel):
 
     @cached_property
     def ratings(self) -> dict[str, Any]:
-        """The experts' averages, as FuzzyFMA takes them."""
+        """The experts' average ratings, as keywords for ``FuzzyFMA``."""
         lists = [getattr(row, key) for row in self.subsystems for key in UNIT_RATINGS]
         lists += [getattr(row, key) for row in self.failure_modes for key in MODE_RATINGS]
         experts = max(map(len, lists))
@@ -91,12 +98,7 @@ class FuzzyFMAModel(SubsystemsModel):
         }
         for key in MODE_RATINGS:
             found[key] = [
-                [
-                    mean(
-                        mode, key, f"subsystem {mode.subsystem!r}, failure mode {mode.name or k!r}"
-                    )
-                    for k, mode in enumerate(modes, 1)
-                ]
+                [mean(mode, key, mode.place(k)) for k, mode in enumerate(modes, 1)]
                 for modes in self.modes
             ]
         return found
@@ -114,7 +116,7 @@ class FuzzyFMAModel(SubsystemsModel):
             cost_ceiling=self.terms.high**3 if self.cost_ceiling is None else self.cost_ceiling,
             names=self.names,
         )
-        # So that a wrong input of the other methods is refused with the rest.
+        # This refuses a wrong input of the compared methods now, and not only in the report.
         self.comparison(problem)
         return problem
 
@@ -126,10 +128,12 @@ class FuzzyFMAModel(SubsystemsModel):
         rates = {"traditional": target * traditional_shares(score)} if score.all() else {}
         rates["rpn"] = target * rpn_shares(severity, occurrence, proportional=self.proportional_rpn)
         rates["kim"] = target * kim_shares(severity, occurrence, alpha=alpha)
-        present, hard = (gathered(self.subsystems, key) for key in ("failure_rate", "difficulty"))
-        if present and hard:
+        present, difficulty = (
+            all_or_none(self.subsystems, key) for key in ("failure_rate", "difficulty")
+        )
+        if present and difficulty:
             rates["yadav"] = yadav_rates(
-                severity, present, hard, target, alpha=alpha, names=self.names
+                severity, present, difficulty, target, alpha=alpha, names=self.names
             )
         return rates
 
@@ -144,6 +148,7 @@ class FuzzyFMAModel(SubsystemsModel):
         found = {"comparison": records(self.names, **rates)}
         sums: dict[tuple[str, str], float] = defaultdict(float)
         for unit, rate in zip(self.subsystems, rates["fuzzy_fma"], strict=True):
+            # A unit counts toward its function as a whole, and toward its motion within that.
             for branch in {(unit.function, ""), (unit.function, unit.motion)} - {("", "")}:
                 sums[branch] += rate
         if sums:
@@ -169,6 +174,7 @@ def effort_sweep(problem: FuzzyFMA) -> Sweep:
     """Allocate at effort coefficients from below their valid range to above it."""
     stated = problem.stated[2]
     low, high = problem.effort_range or (stated, stated)
-    ends = -np.log(np.clip([min(low, stated), max(high, stated)], 1e-6, 1 - 1e-12)) * [2, 0.5]
-    values = np.exp(-np.geomspace(ends[0], ends[1], _SWEEP_POINTS)).tolist()
+    low, high = np.clip([min(low, stated), max(high, stated)], *_SWEEP_LIMITS)
+    start, end = -np.log(low) * _SWEEP_MARGIN, -np.log(high) / _SWEEP_MARGIN
+    values = np.exp(-np.geomspace(start, end, _SWEEP_POINTS)).tolist()
     return Sweep("effort_coefficient", {value: _design_at(problem, value) for value in values})

@@ -14,8 +14,8 @@ def problem_with_model(read: Callable[[], Model]) -> Any:
         problem = model.problem()
     issue_warnings(warnings, stacklevel=4)
     # A model may cache its problem, which would then never be freed.
-    bare = model.model_copy()
+    uncached = model.model_copy()
     for cached in vars(model).keys() - type(model).model_fields.keys():
-        del vars(bare)[cached]
-    MODEL_FILES[problem] = ModelFile(bare, input_files(model.inputs), warnings)
+        del vars(uncached)[cached]
+    MODEL_FILES[problem] = ModelFile(uncached, input_files(model.inputs), warnings)
     return problem

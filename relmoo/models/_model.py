@@ -16,7 +16,7 @@ from relmoo.solving import Solution
 from relmoo.systems.internal import TARGET_KEYS
 
 
-class Reference(Schema):
+class KnownOptimum(Schema):
     """A case's known optimum: a reliability, a resource, or the number of points on its front."""
 
     optimum: float | None = None
@@ -58,7 +58,7 @@ class Model(Schema):
 
     title: str = ""
     source: str = ""
-    reference: Reference | None = None
+    reference: KnownOptimum | None = None
     _inputs: list[Path] = PrivateAttr(default_factory=list)
     _notes: list[str] = PrivateAttr(default_factory=list)
 
@@ -70,7 +70,9 @@ class Model(Schema):
         content = cls.respelt(content)
         if TARGET_KEYS.keys() & overrides.keys():
             content = {key: value for key, value in content.items() if key not in TARGET_KEYS}
-        return {**content, **overrides, **({"reference": None} if overrides else {})}
+        if not overrides:
+            return dict(content)
+        return {**content, **overrides, "reference": None}
 
     @classmethod
     def suited_to(cls, content: Mapping[str, Any]) -> type["Model"]:
@@ -79,6 +81,7 @@ class Model(Schema):
 
     @classmethod
     def from_content(cls, content: dict[str, Any]) -> Self:
+        """Validate a file's content, in which the tables that it names have been read."""
         return cls.parse(content)
 
     def problem(self) -> Any:
@@ -95,11 +98,12 @@ class Model(Schema):
 
     @property
     def report_name(self) -> str | None:
-        """``REPORT``, unless its sections do not suit this model."""
+        """The module with this model's own sections of the report, if it has any."""
         return self.REPORT
 
     @property
     def inputs(self) -> list[Path]:
+        """The model file, and the other files that it names."""
         return self._inputs
 
     @property

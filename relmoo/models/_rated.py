@@ -39,6 +39,8 @@ _RANGES = {
 
 
 class RatedMember(Member):
+    """A part or an assembly, with the figures that a row of a parts list may have."""
+
     failure_rate: Rate | None = None
     mtbf: Hours | None = None
     weibull_shape: float | None = None
@@ -57,12 +59,13 @@ class RatedMember(Member):
                     number(key, value, allowed)
             has_rate = self.failure_rate is not None or self.mtbf is not None
             weibull = [self.weibull_shape, self.weibull_scale]
-            if any(weibull) and (has_rate or not all(weibull) or not is_part):
+            wears_out = any(weibull)
+            if wears_out and (has_rate or not all(weibull) or not is_part):
                 raise InputError(
                     "wear-out needs a part with both weibull_shape and weibull_scale, and with no "
                     "failure_rate or mtbf"
                 )
-            if not has_rate and (any(weibull) or not is_part):
+            if not has_rate and (wears_out or not is_part):
                 return np.nan
             key, value = one_of(failure_rate=self.failure_rate, mtbf=self.mtbf)
             if key == "mtbf":

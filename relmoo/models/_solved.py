@@ -1,6 +1,6 @@
 """A solved model, with everything that its report shows."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from relmoo.algorithms import BAVP
@@ -10,16 +10,19 @@ from relmoo.models._model import Model, Sweep
 from relmoo.problems import Design
 from relmoo.problems.internal import optimum_of
 from relmoo.solving import Solution, solve
+from relmoo.solving.internal import listed_as
 
+#: The number of points of the exact front that a report draws behind a search's.
 _FRONT_DRAWN = 100
 
 
 @dataclass(frozen=True)
 class SolvedModel:
-    """``tables`` and ``sweep`` hold what the kind of model adds to the solution.
+    """A model and its solution, with the recommended ``design`` described.
 
-    After a search, ``algorithm`` is its name, and with several objectives ``igd_plus`` measures
-    its front against the solver's. ``front`` is always the solver's.
+    ``tables`` and ``sweep`` hold what the kind of model adds to the solution. After a search,
+    ``algorithm`` is its name. With several objectives, ``front`` is then the front of the problem's
+    own solver, and ``igd_plus`` measures the search's front against it.
     """
 
     model: Model
@@ -35,31 +38,50 @@ class SolvedModel:
     trace: Any = None
     beta2: Array | None = None
 
+    @classmethod
+    def of(
+        cls, model: Model, solution: Solution, *, sweep: bool = False, algorithm: str | None = None
+    ) -> "SolvedModel":
+        """Gather what a report shows of a solution; with ``sweep``, solve at other settings too.
+
+        ``algorithm`` is the name to show for a search. By default it is the listed name.
+        """
+        problem = solution.problem
+        front, is_proven = solution.F, solution.status == "optimal"
+        distance = trace = beta2_values = None
+        if solution.algorithm is not None and problem.n_obj > 1:
+            front = problem.pareto_front(_FRONT_DRAWN)
+            is_proven = optimum_of(problem, _FRONT_DRAWN).proven
+            distance = igd_plus(solution.F, problem.pareto_front(reference_size(problem)))
+        if isinstance(solution.algorithm, BAVP):
+            trace = solution.algorithm.trace
+            beta2_values = beta2(solution.F) if problem.n_obj > 1 else None
+        return cls(
+            model=model,
+            solution=solution,
+            design=problem.describe(solution.recommended),
+            front=front,
+            front_is_proven=is_proven,
+            algorithm=algorithm or algorithm_name(solution),
+            igd_plus=distance,
+            tables=model.tables(solution),
+            sweep=model.sweep(solution) if sweep else None,
+            trace=trace,
+            beta2=beta2_values,
+        )
+
+
+def algorithm_name(solution: Solution) -> str | None:
+    """Return the listed name of the search that found a solution, or else that of its class."""
+    if solution.algorithm is None:
+        return None
+    kind = type(solution.algorithm)
+    return listed_as(kind) or kind.__name__
+
 
 def solve_model(
     model: Model, algorithm: str | None = None, *, sweep: bool = False, **options: Any
 ) -> SolvedModel:
     """Solve a model; with ``sweep``, also at other settings. ``options`` go to ``solve``."""
     solution = solve(model.problem(), algorithm, **options)
-    problem = solution.problem
-    solved = SolvedModel(
-        model,
-        solution,
-        problem.describe(solution.recommended),
-        solution.F,
-        solution.status == "optimal",
-        algorithm,
-        tables=model.tables(solution),
-        sweep=model.sweep(solution) if sweep else None,
-    )
-    if algorithm and problem.n_obj > 1:
-        solved = replace(
-            solved,
-            front=problem.pareto_front(_FRONT_DRAWN),
-            front_is_proven=optimum_of(problem, _FRONT_DRAWN).proven,
-            igd_plus=igd_plus(solution.F, problem.pareto_front(reference_size(problem))),
-        )
-    if algorithm and isinstance(solution.algorithm, BAVP):
-        index = beta2(solution.F) if problem.n_obj > 1 else None
-        solved = replace(solved, trace=solution.algorithm.trace, beta2=index)
-    return solved
+    return SolvedModel.of(model, solution, sweep=sweep, algorithm=algorithm)

@@ -29,25 +29,30 @@ from relmoo.systems.internal import (
     stray_parents,
 )
 
+_MAX_QUANTITY = 10**9
+
 
 class Member(Schema):
     """What places a subsystem or an assembly in its system."""
 
     name: Name
     parent: Name | None = None
-    quantity: int = Field(default=1, ge=0, le=10**9)
+    quantity: int = Field(default=1, ge=0, le=_MAX_QUANTITY)
     fixed: bool = False
     redundancy: str | None = None
     common_cause: float | None = None
 
     def vote(self) -> Vote | None:
+        """Return the redundancy, as how many of the units must work, or None if it has none."""
         with at(f"subsystem {self.name!r}"):
             with at("redundancy"):
                 vote = stated_vote(self.redundancy)
             if self.common_cause is not None:
                 number("common_cause", self.common_cause, FRACTION)
                 if self.common_cause and not (vote and vote.spares):
-                    raise InputError("a common_cause needs a redundancy")
+                    raise InputError(
+                        "a common_cause needs a redundancy with at least one spare unit"
+                    )
         return vote
 
     def units(self) -> int:
@@ -80,21 +85,26 @@ class SystemModel(SubsystemsModel):
             is_assembly = [name in parents and name != parent for name, parent in links]
             if any(is_assembly):
                 content = content | {
-                    "subsystems": list(compress(rows, [not own for own in is_assembly])),
+                    "subsystems": list(compress(rows, [not flag for flag in is_assembly])),
                     "assemblies": list(compress(rows, is_assembly)),
                 }
         model = cls.parse(content)
         model._warn_of_stray_parents()
         return model._without_uncounted()
 
+    @property
+    def _members(self) -> list[Any]:
+        """The parts and then the assemblies, which is the order of the tree's nodes."""
+        return [*self.subsystems, *self.assemblies]
+
     def _warn_of_stray_parents(self) -> None:
-        rows = [*self.subsystems, *self.assemblies]
+        rows = self._members
         strays = {row.parent for row in rows if row.parent} - {row.name for row in rows}
         if strays and self.assemblies:
             issue_warnings([stray_parents(sorted(strays))])
 
     def _tree(self) -> Tree:
-        rows = [*self.subsystems, *self.assemblies]
+        rows = self._members
 
         def place(node: int) -> str:
             return f"subsystem {rows[node].name!r}"
@@ -102,16 +112,18 @@ class SystemModel(SubsystemsModel):
         names, parents = link_by_name(
             [row.name for row in rows], [row.parent or "" for row in rows], place
         )
+        # A parent with no entry of its own becomes a further node, with a quantity of 1.
         quantity = [row.units() for row in rows] + [1] * (len(names) - len(rows))
         return Tree(names, parents, quantity, place)
 
     def _flags(self, tree: Tree, holds: Callable[[Any], bool]) -> Array:
-        marked = [holds(row) for row in (*self.subsystems, *self.assemblies)]
+        """Tell for each node of the tree whether it has an entry of which that holds."""
+        marked = [holds(row) for row in self._members]
         return np.array(marked + [False] * (len(tree) - len(marked)))
 
     def _without_uncounted(self) -> Self:
         """Drop what has a quantity of 0, and make a bought assembly one part."""
-        tree, rows = self._tree(), [*self.subsystems, *self.assemblies]
+        tree, rows = self._tree(), self._members
         fixed = self._flags(tree, lambda row: row.fixed)
         has_life = self._flags(
             tree, lambda row: any(dict(row).get(key) is not None for key in PRESENT)
@@ -136,17 +148,17 @@ class SystemModel(SubsystemsModel):
 
     @cached_property
     def system(self) -> System:
-        """Its first nodes are the ``subsystems``, in their order."""
+        """The model's system, whose first nodes are the ``subsystems`` in their order."""
         tree = self._tree()
         # An expert's interval is no plain figure, even where its key is that of one.
         records = [
             {key: value for key, value in row if isinstance(value, str | int | float)}
-            for row in (*self.subsystems, *self.assemblies)
+            for row in self._members
         ]
         records += [{"name": name} for name in tree.names[len(records) :]]
         data = RecordData(records)
         fixed = self._flags(tree, lambda row: row.fixed)
-        votes = [row.vote() for row in (*self.subsystems, *self.assemblies)]
+        votes = [row.vote() for row in self._members]
         votes += [None] * (len(tree) - len(votes))
         groups = Redundancy.of(votes, data.values("common_cause"))
         return System(tree, data, fixed, self._lives(data), self._structure(), redundancy=groups)
@@ -163,6 +175,7 @@ class SystemModel(SubsystemsModel):
         raise NotImplementedError
 
     def _lives(self, data: RecordData) -> tuple[Life, ...]:
+        """Return the life distributions that describe the parts as they are at present."""
         raise NotImplementedError
 
     def _structure(self) -> Structure | None:

@@ -17,7 +17,7 @@ from relmoo.models._firmness import analyse_uncertainty, evidence_of
 from relmoo.models._fma import MODE_RATINGS, UNIT_RATINGS, FuzzyFMAModel, effort_sweep, rates_at
 from relmoo.models._model import Model, Sweep
 from relmoo.models._sheets._data import SHEET_FIELDS
-from relmoo.models._solved import SolvedModel, solve_model
+from relmoo.models._solved import SolvedModel, algorithm_name, solve_model
 from relmoo.models._sources import Source, read_model_source, read_sheet_source, read_target
 
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "Source",
     "Sweep",
     "SystemExport",
+    "algorithm_name",
     "all_cases",
     "analyse_uncertainty",
     "assess",

@@ -1,4 +1,7 @@
-"""How firm is a model's answer, within its experts' vague judgements? One module a kind."""
+"""How far a model's answer can move within its experts' vague judgements.
+
+Each kind of model that has such judgements has one module here, with its ``Allocator``.
+"""
 
 from relmoo.models._firmness._analysis import analyse_uncertainty, evidence_of, uncertainty_analysis
 from relmoo.models._firmness._result import UncertaintyAnalysis

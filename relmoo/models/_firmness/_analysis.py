@@ -37,12 +37,14 @@ _ALLOCATORS: dict[str, type[Allocator]] = {
     LowCarbonModel.KIND: CarbonAllocator,
 }
 _FEWEST_SAMPLES = 16
-#: The draws of all judgements together, which are held in memory.
+#: The limit on draws times vague judgements, as all those values are held in memory.
 _MOST_DRAWN = 2**26
-_RANKINGS = 5
+_RANKINGS_SHOWN = 5
 _GROUPS = ("requirements", "cost", "scheme")
 #: Requirements that agree to so many decimals of their logarithm are tied.
 _TIE_DECIMALS = 8
+#: Stands for 0 in a logarithm.
+_TINY = 1e-300
 
 
 def uncertainty_analysis(
@@ -107,6 +109,7 @@ def uncertainty_analysis(
         samples = count("samples", samples, least=_FEWEST_SAMPLES, most=MAX_SAMPLES)
     with at(os.fspath(case)):
         model = read_model(locate(case) if isinstance(case, str) else Path(case), overrides)
+        # A model with no vague evidence is refused before it is solved.
         evidence_of(model)
         return analyse_uncertainty(model, solve(model.problem()), samples, seed, progress)
 
@@ -149,12 +152,12 @@ def analyse_uncertainty(
         )
     propagation = Propagation(evidence, allocator.respond, allocator.affordable, samples, progress)
     found = propagation.run(seed, allocator.SEARCHED)
-    names = np.array(allocator.names, dtype=object)[allocator.is_open]
-    drawn = _levels(found.drawn["requirements"][:, allocator.is_open])
-    stated = _levels(allocator.column(allocator.failure_key)[allocator.is_open])
+    names = np.array(allocator.names, dtype=object)[allocator.is_free]
+    drawn = _sort_keys(found.drawn["requirements"][:, allocator.is_free])
+    stated = _sort_keys(allocator.column(allocator.failure_key)[allocator.is_free])
     rankings = _rankings("requirement", names, drawn, stated)
     if allocator.weights is not None:
-        weights = -_levels(found.drawn["weights"]), -_levels(allocator.weights)
+        weights = -_sort_keys(found.drawn["weights"]), -_sort_keys(allocator.weights)
         rankings += _rankings("weight", np.array(allocator.names, dtype=object), *weights)
     notes = allocator.notes()
     if len(found.ranked) < len(evidence.vague):
@@ -177,34 +180,37 @@ def analyse_uncertainty(
     )
 
 
-def _levels(requirements: Array) -> Array:
-    return np.asarray(np.log(np.maximum(requirements, 1e-300)).round(_TIE_DECIMALS))
+def _sort_keys(values: Array) -> Array:
+    """Return numbers in the same order, which are equal where the values differ by rounding."""
+    return np.asarray(np.log(np.maximum(values, _TINY)).round(_TIE_DECIMALS))
 
 
 def _rankings(by: str, names: Array, drawn: Array, stated: Array) -> list[dict[str, Any]]:
-    """Tied subsystems keep the model's order."""
+    """Return the stated ranking and the most frequent ones. Ties keep the model's order."""
     if len(names) < 2:
         return []
-    own = stated.argsort(kind="stable")
-    orders = np.vstack([own, drawn.argsort(axis=1, kind="stable")])
+    stated_order = stated.argsort(kind="stable")
+    # The stated order is added so that it is listed even if it was never drawn, but is not counted.
+    orders = np.vstack([stated_order, drawn.argsort(axis=1, kind="stable")])
     orders, counts = np.unique(orders, axis=0, return_counts=True)
-    is_own = (orders == own).all(axis=1)
-    counts = counts - is_own
+    is_stated = (orders == stated_order).all(axis=1)
+    counts = counts - is_stated
     by_count = (-counts).argsort(kind="stable")
     # A ranking that was drawn only once is no more frequent than countless others.
-    is_shown = ((np.arange(len(counts)) < _RANKINGS) & (counts[by_count] > 1)) | is_own[by_count]
+    is_frequent = (np.arange(len(counts)) < _RANKINGS_SHOWN) & (counts[by_count] > 1)
     return [
         {
             "by": by,
             "order": names[orders[k]].tolist(),
             "share": float(counts[k] / len(drawn)),
-            "is_recommended": bool(is_own[k]),
+            "is_recommended": bool(is_stated[k]),
         }
-        for k in by_count[is_shown].tolist()
+        for k in by_count[is_frequent | is_stated[by_count]].tolist()
     ]
 
 
 def _strictest(names: Array, drawn: Array) -> list[dict[str, Any]]:
+    """Return the share of draws in which each subsystem is strictest. Ties share a draw."""
     is_first = drawn == drawn.min(axis=1, keepdims=True)
     shares = (is_first / is_first.sum(axis=1, keepdims=True)).mean(axis=0).tolist()
     return [{"name": name, "share": share} for name, share in zip(names, shares, strict=True)]
@@ -212,9 +218,9 @@ def _strictest(names: Array, drawn: Array) -> list[dict[str, Any]]:
 
 def _judgements(evidence: Evidence, found: Propagated) -> list[dict[str, Any]]:
     rows = []
-    for k, place in enumerate(found.ranked.tolist()):
-        low, _, high = evidence.ends[place].tolist()
-        row = {"name": evidence.names[place], "low": low, "high": high}
+    for k, judgement in enumerate(found.ranked.tolist()):
+        low, _, high = evidence.ends[judgement].tolist()
+        row = {"name": evidence.names[judgement], "low": low, "high": high}
         for group in _GROUPS:
             row[group] = float(found.indices[group][k]) if group in found.indices else None
         rows.append(row)

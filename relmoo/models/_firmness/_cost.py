@@ -9,7 +9,13 @@ from relmoo.common import Array
 from relmoo.errors import InfeasibleError
 from relmoo.exact.internal import WorstCostModel, WorstOnStructure, model_arguments
 from relmoo.models._cost import CostReliabilityModel
-from relmoo.models._firmness._allocator import RECOMMENDED, Allocator, cost_range, intervals, words
+from relmoo.models._firmness._allocator import (
+    RECOMMENDED,
+    Allocator,
+    cost_range,
+    in_words,
+    interval_evidence,
+)
 from relmoo.problems import CostReliability, RobustCostReliability
 from relmoo.solving import Solution
 from relmoo.systems.internal import hazard
@@ -17,10 +23,13 @@ from relmoo.uncertainty.internal import Evidence, Propagated
 from relmoo.weighting import SIX_FACTORS
 from relmoo.weighting.internal import combined
 
-#: Subsystems of series designs, and whole designs on a structure, that take a few seconds.
+#: A few seconds' work: so many subsystems in all designs of a series system, or so many designs on
+#: a structure.
 _SERIES_WORK, _STRUCTURE_WORK = 1_500_000, 300
+#: A smaller series system takes about as long as one with so many subsystems.
+_LEAST_SIZE = 10
 #: The other design is only compared, so no time goes into proving it.
-_BRIEFLY = 1e-9
+_NO_TIME = 1e-9
 
 
 class CostAllocator(Allocator):
@@ -33,26 +42,31 @@ class CostAllocator(Allocator):
         self._scores = np.array([(score.low, score.high) for score in model.combined_scores])
         stated = self.problem.cost_model
         self._costs = stated if model.robust else WorstCostModel(stated, *self._scores.T.copy())
-        self.is_open = stated.r_min < stated.r_max
-        held = self.design.system["reliability"], self.design.system["unreliability"]
+        self.is_free = stated.r_min < stated.r_max
+        # Every draw is allocated at the same system reliability: the target if there is only the
+        # cost to minimise, and otherwise that of the recommended design.
+        self._held = {key: self.design.system[key] for key in ("reliability", "unreliability")}
         if self.problem.objective_names == ["cost"]:
-            held = self.problem.target, self.problem.target_unreliability
-        self._reliability, self._unreliability = held
+            self._held = {
+                "reliability": self.problem.target,
+                "unreliability": self.problem.target_unreliability,
+            }
 
     @staticmethod
     def evidence(model: CostReliabilityModel) -> Evidence:
-        rows = zip(model.names, model.scores, strict=True) if model.scores else ()
-        if model.scores:
-            # This names a score that is missing or off the scale.
-            model.development_weights(model.caution)
-        return intervals(
-            [(f"{name}: {words(key)}", row[key]) for name, row in rows for key in SIX_FACTORS]
+        if not model.scores:
+            return interval_evidence([])
+        # This refuses a score that is missing or off the scale, and names it.
+        model.development_weights(model.caution)
+        rows = zip(model.names, model.scores, strict=True)
+        return interval_evidence(
+            [(f"{name}: {in_words(key)}", row[key]) for name, row in rows for key in SIX_FACTORS]
         )
 
     @property
     def affordable(self) -> int:
         if self.problem.structure.is_series:
-            return _SERIES_WORK // max(len(self.names), 10)
+            return _SERIES_WORK // max(len(self.names), _LEAST_SIZE)
         return _STRUCTURE_WORK
 
     def respond(self, judgements: Array) -> Mapping[str, Array]:
@@ -60,7 +74,9 @@ class CostAllocator(Allocator):
         # Scores that are all 0 give no weights, so take others that are allowed.
         scores[~scores.any(axis=1)] = self._scores[:, 1]
         weights = scores / scores.sum(axis=1, keepdims=True)
-        allowed = float(hazard(np.array(self._reliability), np.array(self._unreliability)))
+        allowed = float(
+            hazard(np.array(self._held["reliability"]), np.array(self._held["unreliability"]))
+        )
         solver: WorstCostModel | WorstOnStructure = self._costs
         if not self.problem.structure.is_series:
             solver = WorstOnStructure(self._costs, self.problem.structure, np.inf)
@@ -74,13 +90,13 @@ class CostAllocator(Allocator):
         arguments: dict[str, Any] = model_arguments(self._costs.stated) | {
             "structure": self.problem.structure,
             "objectives": "cost",
-            "time_limit": _BRIEFLY,
+            "time_limit": _NO_TIME,
         }
-        if self._unreliability < 0.5:
-            arguments["target_unreliability"] = self._unreliability
+        if self._held["unreliability"] < 0.5:
+            arguments["target_unreliability"] = self._held["unreliability"]
         else:
-            arguments["target"] = self._reliability
-        if not 0 < self._unreliability < 1:
+            arguments["target"] = self._held["reliability"]
+        if not 0 < self._held["unreliability"] < 1:
             return None
         try:
             if self.model.robust:
@@ -104,7 +120,7 @@ class CostAllocator(Allocator):
         ]
 
     def notes(self) -> list[str]:
-        held = f"{self.requirement} of {getattr(self, '_' + self.requirement):.6g}"
+        held = f"{self.requirement} of {self._held[self.requirement]:.6g}"
         local = "" if self.problem.structure.is_series else ", by a local search"
         return [
             "Every score may lie anywhere in its interval, whatever the others are, and is drawn "

@@ -19,19 +19,25 @@ from relmoo.systems.internal import Mission, criterion_of, rate_limit
 from relmoo.uncertainty.internal import Evidence, Propagated
 from relmoo.weighting.internal import judgement_steps, priorities_of
 
-#: Series allocations, judgements in them, and allocations of other systems, for a few seconds.
-_SERIES_WORK, _JUDGEMENT_WORK, _SYSTEM_WORK = 3**11, 10_000_000, 3**5
+#: A few seconds' work: so many allocations of a series system, with so many judgements in all, or
+#: so many allocations of another system. A judgement has three values, hence the powers of 3.
+_SERIES_ALLOCATIONS = 3**11
+_SERIES_JUDGEMENTS = 10_000_000
+_OTHER_ALLOCATIONS = 3**5
 
 
 def _matrices(
     model: MinimumEffortModel,
 ) -> Iterator[tuple[int | None, Judgements, tuple[str, ...]]]:
-    """Yield each matrix with its factor's place, or None for that of the factors, and its items."""
+    """Yield each judgement matrix, as its factor's index, the matrix and the items it compares.
+
+    The index is None for the matrix that compares the factors themselves.
+    """
     if model.factor_judgements is not None and model.factors:
         yield None, model.factor_judgements, model.factor_names
-    for place, factor in enumerate(model.factors):
+    for index, factor in enumerate(model.factors):
         if factor.judgements is not None:
-            yield place, factor.judgements, model.names
+            yield index, factor.judgements, model.names
 
 
 class EffortAllocator(Allocator):
@@ -39,15 +45,15 @@ class EffortAllocator(Allocator):
 
     def __init__(self, model: MinimumEffortModel, solution: Solution) -> None:
         super().__init__(model, solution)
-        self.is_open = model.system.free[: len(self.names)]
+        self.is_free = model.system.free[: len(self.names)]
         self.weights = stated = model.factor_weights @ model.shares
-        self._unweighted = self.column("effort") / np.where(stated > 0, stated, 1)
+        self._effort_per_weight = self.column("effort") / np.where(stated > 0, stated, 1)
 
     @staticmethod
     def evidence(model: MinimumEffortModel) -> Evidence:
         names, steps = [], [np.empty((0, 3))]
-        for place, matrix, _ in _matrices(model):
-            owner = None if place is None else model.factor_names[place]
+        for index, matrix, _ in _matrices(model):
+            owner = None if index is None else model.factor_names[index]
             items = model.priorities[owner].names
             steps.append(judgement_steps(matrix.ordered(items), items))
             names += [f"{owner or 'Factors'}: {a} against {b}" for a, b in combinations(items, 2)]
@@ -60,21 +66,23 @@ class EffortAllocator(Allocator):
     @property
     def affordable(self) -> int:
         if not isinstance(self.problem, MinimumEffort):
-            return _SYSTEM_WORK
+            return _OTHER_ALLOCATIONS
         cells = sum(len(items) ** 2 for _, _, items in _matrices(self.model))
-        return min(_SERIES_WORK, _JUDGEMENT_WORK // (cells + len(self.names)))
+        return min(_SERIES_ALLOCATIONS, _SERIES_JUDGEMENTS // (cells + len(self.names)))
 
     def _weights(self, judgements: Array) -> Array:
+        """Return the subsystems' cost weights for each row of judgements."""
         model, start = self.model, 0
         factors = np.tile(model.factor_weights, (len(judgements), 1))
         shares = np.tile(model.shares, (len(judgements), 1, 1))
-        for place, _, items in _matrices(model):
+        for index, _, items in _matrices(model):
             end = start + len(items) * (len(items) - 1) // 2
-            found, start = priorities_of(judgements[:, start:end], len(items)), end
-            if place is None:
-                factors = found
+            priorities = priorities_of(judgements[:, start:end], len(items))
+            start = end
+            if index is None:
+                factors = priorities
             else:
-                shares[:, place] = found
+                shares[:, index] = priorities
         return np.asarray((factors[:, :, None] * shares).sum(axis=1))
 
     @cached_property
@@ -84,24 +92,25 @@ class EffortAllocator(Allocator):
     def _allocations(self, weights: Array) -> Array:
         problem = self.problem
         if not isinstance(problem, MinimumEffort):
-            nodes = map(self.model._for_nodes, weights)
-            return np.array(
-                [least_effort_problem(self._criterion, w).pareto_set()[0] for w in nodes]
+            problems = (
+                least_effort_problem(self._criterion, self.model._for_nodes(row)) for row in weights
             )
+            return np.array([reweighted.pareto_set()[0] for reweighted in problems])
         load, free = problem.quantity * problem.duty_cycle, ~problem.fixed
         present, rates = problem.failure_rate * load, np.tile(self.x, (len(weights), 1))
-        # The recommended design may be a search's, so the room comes from the target.
+        # The recommended design may be a search's, so the rate left for the free parts
+        # comes from the target and not from that design.
         room = rate_limit(problem.target_mtbf) - present[~free].sum()
         if free.any():
-            claims = (problem.quantity * weights)[:, free]
-            rates[:, free] = share_with_caps(present[free], claims, room) / load[free]
+            free_weights = (problem.quantity * weights)[:, free]
+            rates[:, free] = share_with_caps(present[free], free_weights, room) / load[free]
         return rates
 
     def respond(self, judgements: Array) -> Mapping[str, Array]:
         weights = self._weights(judgements)
         return {
             "requirements": self._allocations(weights),
-            "cost": (weights * self._unweighted).sum(axis=1, keepdims=True),
+            "cost": (weights * self._effort_per_weight).sum(axis=1, keepdims=True),
             "weights": weights,
         }
 
