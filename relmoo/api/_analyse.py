@@ -30,6 +30,7 @@ from relmoo.errors import InputError
 from relmoo.models.internal import SHEET_FIELDS
 from relmoo.systems.internal import PRESENT
 from relmoo.tables import Sheet, Table, TableOptions, find_table, with_unit
+from relmoo.workbooks import WorkbookSource
 
 
 def analyse(
@@ -48,7 +49,8 @@ def analyse(
     ----------
     table_or_path : pandas.DataFrame, str, path or list of paths
         A data frame, a CSV, TSV, XLSX or ODS file, a model file, or the Open-PSA files of a fault
-        tree, as for ``allocate``.
+        tree, as for ``allocate``. For an allocation's workbook, the predicted values are analysed:
+        each part gains its ``margin``, and the result's ``verification`` has the system's.
     time : float or str, optional
         The mission time, in hours or with a unit, such as ``"1 year"``. Failure rates need it to
         give a reliability.
@@ -114,7 +116,10 @@ def analyse_source(
         return AnalysedSource(with_origin(result, origin), paths)
     with naming(table):
         source = read_source(table, given, reading, partial(_table, reading=reading))
-        result = analyse_system(source.system, hours)
+        if isinstance(source, WorkbookSource):
+            result = source.analysis(hours)
+        else:
+            result = analyse_system(source.system, hours)
     told = source.messages(None)
     result = replace(
         result, notes=result.notes + told.notes, warnings=told.warnings + result.warnings

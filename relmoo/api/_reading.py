@@ -25,6 +25,7 @@ from relmoo.tables import (
     read_sheets,
     unit_in,
 )
+from relmoo.workbooks import workbook_source
 
 FilePath: TypeAlias = str | os.PathLike[str]
 StructureLike: TypeAlias = Structure | Mapping[str, Any] | FilePath | None
@@ -98,7 +99,9 @@ def read_source(
     if is_model_file(table):
         source = read_model_source(Path(table), reading)
     else:
-        source = read_sheet_source(choose(sheets_of(table, reading)))
+        sheets = sheets_of(table, reading)
+        book = workbook_source(sheets, Path(table), reading) if _is_path(table) else None
+        source = book or read_sheet_source(choose(sheets))
     system = replace(source.system, defaults=given.defaults)
     source = replace(source, system=system, inputs=files_of(table) + source.inputs)
     if is_fault_tree(given.structure):

@@ -127,7 +127,7 @@ def _files(result: Allocation | Comparison, target: Target) -> dict[str, str | b
     sheets["Notes"] = [{"note": note} for note in told]
     found: dict[str, str | bytes] = {
         "allocation.csv": records_file(labelled("subsystems")),
-        "allocation.xlsx": workbook(sheets),
+        "allocation.xlsx": workbook(sheets, live=allocations),
     }
     found["allocation.xml"] = allocation_tree(result, origin_of(result))
     return {**found, **({"assemblies.csv": records_file(assemblies)} if assemblies else {})}

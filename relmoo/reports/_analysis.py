@@ -24,7 +24,9 @@ from relmoo.reports._system import (
 )
 from relmoo.reports._text import cell, heading, part_names, table_of
 from relmoo.reports._units import converted, unit_of
+from relmoo.reports._verification import with_margins
 from relmoo.reports._wording import joined, readable_key, standing_sentence, stated
+from relmoo.workbooks import VerifiedAnalysis
 
 _IMPORTANCES = {
     "share_of_risk": SHARE,
@@ -130,7 +132,7 @@ def _verdict(analysis: Analysis, origin: Origin, shares: Array) -> Iterator[str]
     if len(names) > 1 and top:
         ranked = joined(f"{names[k]} ({percent(shares[k])})" for k in top)
         yield f"The largest share{'s' if top[1:] else ''} of the risk: {ranked}."
-    if target is None:
+    if target is None and not isinstance(analysis, VerifiedAnalysis):
         yield "It is not compared with any target; relmoo allocate does that."
 
 
@@ -141,20 +143,21 @@ def analysis_report(analysis: Analysis) -> Report:
         [heading(key, units), cell(key, converted(key, value, units))]
         for key, value in analysis.system.items()
     ]
+    when = "as predicted" if isinstance(analysis, VerifiedAnalysis) else "today"
     span = f", with a mission of {analysis.time:,.12g} h" if analysis.time else ""
     rows = [
         row | {"share_of_risk": share}
         for row, share in zip(analysis.subsystems, shares.tolist(), strict=True)
     ]
     summary: list[str | TextTable] = [
-        TextTable(f"The system today{span}", ["Figure", "Value"], figures),
+        TextTable(f"The system {when}{span}", ["Figure", "Value"], figures),
         *percentile_table(analysis, units),
         _table(f"Importance for {analysis.importance_of}", "Part", rows, _IMPORTANCES, origin),
         *cut_set_table(analysis.cut_sets),
     ]
 
     def details() -> Iterator[Section]:
-        yield system_section(origin.system, shares, "today", origin.spelling)
+        yield system_section(origin.system, shares, when, origin.spelling)
         tree = origin.fault_tree
         curves = (
             top_curve(tree, analysis.system["unreliability"])
@@ -187,7 +190,7 @@ def analysis_report(analysis: Analysis) -> Report:
         }
 
     verdict = list(_verdict(analysis, origin, shares))
-    return Report(
+    report = Report(
         f"Analysis of {origin.name}",
         summary,
         dict(vars(analysis)),
@@ -200,3 +203,4 @@ def analysis_report(analysis: Analysis) -> Report:
         summary_heading="The figures",
         inputs=origin.inputs,
     )
+    return with_margins(report, analysis) if isinstance(analysis, VerifiedAnalysis) else report
