@@ -12,40 +12,61 @@ from relmoo.errors import InputError
 
 #: Independent chains gain nothing from each other, so a few long ones do better than many short.
 _PLAIN_CHAINS = 20
+_PENALTY = Range(0, MOST_PENALTY, open_low=True)
 
 
 class PenaltySA(ArrayAlgorithm):
     """Simulated annealing for one objective, with inequality or equality constraints.
 
-    Several chains make Metropolis moves on ``f + penalty × sum of squared violations``, with
-    steps along their differences, or in whole numbers within and between subsystems. Frozen chains
-    start anew. The result is the best feasible design seen.
+    Several chains make Metropolis moves on the objective plus a penalty times the sum of squared
+    violations. They step along the differences between chains, or in whole numbers within and
+    between subsystems, and start anew when they have frozen. The result is the best feasible
+    design seen. ``plain`` gives textbook annealing, without those moves.
 
     Parameters
     ----------
-    pop_size
-        The number of chains.
-    cooling
-        The most of its temperature that a generation keeps, once a chain is feasible.
-    temperature, penalty
-        Starting values, in the objective's unit. By default they come from its spread over the
-        first designs. Each constraint is measured against its own spread.
-    sampling, repair
-        pymoo operators; ``sampling`` may also be an array or a population.
+    pop_size : int, default 100
+        The number of chains, at least 2.
+    cooling : float, default 0.98
+        The factor on the temperature in each generation, above 0 and below 1. It applies once a
+        chain is feasible, and the temperature falls faster when the chains draw together.
+    temperature : float, optional
+        The starting temperature, above 0, in the objective's unit. By default it is the
+        objective's spread over the first designs.
+    penalty : float, optional
+        The starting penalty, above 0 and at most 1e150, in the objective's unit. By default it is
+        ten times that spread. Each constraint's violation is measured against its own spread.
+    sampling : pymoo.core.sampling.Sampling, array_like or Population, optional
+        The first designs, one a row, or an operator that draws them. By default they are random.
+    repair : pymoo.core.repair.Repair, optional
+        An operator that changes each design before it is evaluated.
+    **kwargs
+        Keywords of pymoo's ``Algorithm``, such as ``termination`` and ``callback``.
 
-    Examples
-    --------
-    >>> import relmoo
-    >>> relmoo.solve(relmoo.get_problem("punching-machine"), PenaltySA(), seed=1).gap < 1e-6
-    True
+    Raises
+    ------
+    InputError
+        If a keyword is unknown, or a value is out of range. A run also raises it if the problem
+        has more than one objective.
 
     References
     ----------
     Wang, Yang, Chen, Li and Chen (2013), "Minimum Effort Reliability Allocation Method Considering
     Fuzzy Cost of Punching Machine Tools".
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> from relmoo.algorithms import PenaltySA
+    >>> relmoo.solve(relmoo.get_problem("punching-machine"), PenaltySA(), seed=1).gap < 1e-6
+    True
     """
 
-    cooling = Tunable(OPEN_UNIT, searched=(0.8, 0.999))
+    cooling = Tunable(
+        "The factor on the temperature in each generation, above 0 and below 1.",
+        OPEN_UNIT,
+        searched=(0.8, 0.999),
+    )
 
     def __init__(
         self,
@@ -63,12 +84,30 @@ class PenaltySA(ArrayAlgorithm):
         self.temperature = (
             None if temperature is None else number("temperature", temperature, POSITIVE)
         )
-        allowed = Range(0, MOST_PENALTY, open_low=True)
-        self.penalty = None if penalty is None else number("penalty", penalty, allowed)
+        self.penalty = None if penalty is None else number("penalty", penalty, _PENALTY)
 
     @classmethod
     def published(cls, **overrides: Any) -> Self:
-        """Return the defaults: the paper names the method, but gives no parameters."""
+        """Return the algorithm with its defaults, as the paper gives no parameters.
+
+        It still makes this project's moves. For textbook annealing, use ``plain``.
+
+        Parameters
+        ----------
+        **overrides
+            Keywords of the constructor.
+
+        Returns
+        -------
+        PenaltySA
+            A new algorithm.
+
+        Examples
+        --------
+        >>> from relmoo.algorithms import PenaltySA
+        >>> PenaltySA.published().cooling
+        0.98
+        """
         return cls(**overrides)
 
     @classmethod
@@ -90,6 +129,7 @@ class PenaltySA(ArrayAlgorithm):
 
         Examples
         --------
+        >>> from relmoo.algorithms import PenaltySA
         >>> PenaltySA.plain().pop_size
         20
         """
@@ -98,7 +138,8 @@ class PenaltySA(ArrayAlgorithm):
     def _check_objectives(self, n_obj: int) -> None:
         if n_obj != 1:
             raise InputError(
-                f"PenaltySA is for one objective, not {n_obj}; use CulturalDMOPSO or BAVP"
+                f"PenaltySA is for one objective, but this problem has {n_obj}; "
+                "use CulturalDMOPSO or BAVP"
             )
 
     def _new_search(self, box: Box) -> Search:

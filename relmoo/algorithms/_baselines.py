@@ -1,5 +1,6 @@
 """Rivals for studies that pymoo does not have: plain random search, and DEAP's NSGA-II."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,23 +8,27 @@ from deap import tools
 
 from relmoo.algorithms._base import ArrayAlgorithm
 from relmoo.algorithms._box import Box
+from relmoo.algorithms._deap_individuals import Individual, penalty
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
-from relmoo.algorithms.deap import _Individual, _penalty, make_toolbox, seeded
+from relmoo.algorithms.deap import make_toolbox, seeded
 from relmoo.common import FRACTION, Array, number
 
+#: DEAP's tournament needs a number of individuals that this divides.
+_TOURNAMENT_GROUP = 4
 
-class _Blind(Search):
+
+class _RandomDraws(Search):
     @property
     def best(self) -> Points:
         return self.elites.front
 
     def _begin(self, points: Points) -> None:
-        self.population, self.elites = points, Elites(points, self.size)
+        self.population, self.elites = points, Elites(points, self.pop_size)
 
     def _propose(self) -> Array:
-        return self.box.anywhere(self.size)
+        return self.box.anywhere(self.pop_size)
 
     def _learn(self, points: Points) -> None:
         self.population = points
@@ -37,37 +42,42 @@ class RandomSearch(ArrayAlgorithm):
         super().__init__(pop_size, None, repair, **kwargs)
 
     def _new_search(self, box: Box) -> Search:
-        return _Blind(self.pop_size, box)
+        return _RandomDraws(self.pop_size, box)
 
 
-class _Deap(Search):
+class _DeapGenerations(Search):
     """DEAP's own selection and variation; only the evaluation is done a generation at a time."""
 
-    def __init__(self, size: int, box: Box, toolbox: Any, crossover: float) -> None:
-        super().__init__(size, box)
-        self.toolbox, self.crossover = toolbox, crossover
+    def __init__(self, pop_size: int, box: Box, toolbox: Any, crossover_probability: float) -> None:
+        super().__init__(pop_size, box)
+        self.toolbox, self.crossover_probability = toolbox, crossover_probability
 
     @property
     def best(self) -> Points:
-        return Elites(self.population, self.size).front
+        return Elites(self.population, self.pop_size).front
 
     def _begin(self, points: Points) -> None:
-        members = [_Individual(x, points.F.shape[1]) for x in points.X.tolist()]
-        for row, (member, f, cv) in enumerate(zip(members, points.F, points.cv, strict=True)):
-            member.fitness.values = [_penalty(cv)] * len(f) if cv else f.tolist()
+        n_obj = points.F.shape[1]
+        members = [Individual(x, n_obj) for x in points.X.tolist()]
+        for row, member in enumerate(members):
+            violation = points.cv[row]
+            if violation:
+                member.fitness.values = [penalty(violation)] * n_obj
+            else:
+                member.fitness.values = points.F[row].tolist()
             vars(member)["row"] = row
-        self.members = self.toolbox.select(members, min(self.size, len(members)))
+        self.members = self.toolbox.select(members, min(self.pop_size, len(members)))
         self.population = points[np.array([member.row for member in self.members])]
 
     def _propose(self) -> Array:
         with seeded(int(self.random.integers(2**31))):
-            # DEAP's tournament takes groups of four.
-            pool = (self.members * 4)[: -(-len(self.members) // 4) * 4]
-            children = [list(parent) for parent in tools.selTournamentDCD(pool, len(pool))]
-            for a, b in zip(children[::2], children[1::2], strict=True):
-                if self.random.random() < self.crossover:
-                    self.toolbox.mate(a, b)
-            return np.array([self.toolbox.mutate(child)[0] for child in children[: self.size]])
+            n_parents = math.ceil(len(self.members) / _TOURNAMENT_GROUP) * _TOURNAMENT_GROUP
+            pool = (self.members * _TOURNAMENT_GROUP)[:n_parents]
+            children = [list(parent) for parent in tools.selTournamentDCD(pool, n_parents)]
+            for one, other in zip(children[::2], children[1::2], strict=True):
+                if self.random.random() < self.crossover_probability:
+                    self.toolbox.mate(one, other)
+            return np.array([self.toolbox.mutate(child)[0] for child in children[: self.pop_size]])
 
     def _learn(self, points: Points) -> None:
         self._begin(self.population + points)
@@ -86,7 +96,11 @@ class DeapNSGA2(ArrayAlgorithm):
         **kwargs: Any,
     ) -> None:
         super().__init__(pop_size, sampling, repair, **kwargs)
-        self._crossover = number("crossover_probability", crossover_probability, FRACTION)
+        self._crossover_probability = number(
+            "crossover_probability", crossover_probability, FRACTION
+        )
 
     def _new_search(self, box: Box) -> Search:
-        return _Deap(self.pop_size, box, make_toolbox(self.problem), self._crossover)
+        return _DeapGenerations(
+            self.pop_size, box, make_toolbox(self.problem), self._crossover_probability
+        )

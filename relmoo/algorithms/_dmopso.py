@@ -14,39 +14,76 @@ from relmoo.errors import InputError
 class CulturalDMOPSO(ArrayAlgorithm):
     """A particle swarm with an elitist archive and a belief space, for two or more objectives.
 
+    Each particle is a design that flies toward its own best position and toward a leader from
+    the archive of the best designs. The belief space learns which changes have improved the
+    archive, and places most particles near their leaders by those changes. Its moves are this
+    project's; ``plain`` gives the paper's steps alone.
+
     Parameters
     ----------
-    pop_size, archive_size
-        Particles, and the most designs in the result; by default as many as particles.
-    inertia, leader_step
-        The share of its velocity that a particle keeps, and its pull toward the leader (cg).
-    mutation_probability, mutation_index
-        Polynomial mutation of one variable of a flying particle.
-    pruning
-        How a full archive is cut: by ``"crowding"`` distance, or by each design's
-        ``"contribution"`` to the front, which also presses toward the true front.
-    culture
-        Whether the belief space steers particles. Turn it off to measure its worth.
-    sampling, repair
-        pymoo operators; ``sampling`` may also be an array or a population.
+    pop_size : int, default 100
+        The number of particles, at least 2.
+    archive_size : int, optional
+        The most designs in the result, at least 2. By default it is ``pop_size``.
+    inertia : float, default 0.4
+        The share of its velocity that a particle keeps, from 0 to 1.
+    leader_step : float, default 2.0
+        The strongest pull toward the leader (cg in the paper), as a multiple of the distance to
+        it, at least 0.
+    mutation_probability : float, default 0.1
+        The chance, from 0 to 1, that polynomial mutation changes a variable of a flying particle.
+    mutation_index : float, default 20.0
+        The distribution index of that mutation, at least 0. A larger one gives smaller changes.
+    pruning : {"contribution", "crowding"}, default "contribution"
+        Which designs a full archive drops: those that add least to the front, which also presses
+        toward the true front, or those of least crowding distance, as in the paper.
+    culture : bool, default True
+        Whether the belief space steers particles. Without it, every particle flies.
+    sampling : pymoo.core.sampling.Sampling, array_like or Population, optional
+        The first designs, one a row, or an operator that draws them. By default they are random.
+    repair : pymoo.core.repair.Repair, optional
+        An operator that changes each design before it is evaluated.
+    **kwargs
+        Keywords of pymoo's ``Algorithm``, such as ``termination`` and ``callback``.
 
-    Examples
-    --------
-    >>> import relmoo
-    >>> len(relmoo.solve(relmoo.get_problem("cnc-machine-tool"), CulturalDMOPSO(), seed=1).F)
-    100
+    Raises
+    ------
+    InputError
+        If a keyword is unknown, or a value is out of range. A run also raises it if the problem
+        has only one objective.
 
     References
     ----------
     Hong, Feng, Li, Tian and Tan (2017), "Reliability-Based and Cost-Oriented Product Optimization
     Integrating Fuzzy Reasoning Petri Nets, Interval Expert Evaluation and Cultural-Based DMOPSO
     Using Crowding Distance Sorting".
+
+    Examples
+    --------
+    >>> import relmoo
+    >>> from relmoo.algorithms import CulturalDMOPSO
+    >>> len(relmoo.solve(relmoo.get_problem("cnc-machine-tool"), CulturalDMOPSO(), seed=1).F)
+    100
     """
 
-    inertia = Tunable(FRACTION, searched=(0.0, 0.9))
-    leader_step = Tunable(NON_NEGATIVE, searched=(1.0, 3.0))
-    mutation_probability = Tunable(FRACTION, searched=(0.0, 1.0))
-    mutation_index = Tunable(NON_NEGATIVE, searched=(3.0, 50.0))
+    inertia = Tunable(
+        "The share of its velocity that a particle keeps, from 0 to 1.",
+        FRACTION,
+        searched=(0.0, 0.9),
+    )
+    leader_step = Tunable(
+        "The strongest pull toward the leader, as a multiple of the distance, at least 0.",
+        NON_NEGATIVE,
+        searched=(1.0, 3.0),
+    )
+    mutation_probability = Tunable(
+        "The chance that a flying particle mutates, from 0 to 1.", FRACTION, searched=(0.0, 1.0)
+    )
+    mutation_index = Tunable(
+        "The distribution index of polynomial mutation, at least 0.",
+        NON_NEGATIVE,
+        searched=(3.0, 50.0),
+    )
 
     def __init__(
         self,
@@ -73,7 +110,27 @@ class CulturalDMOPSO(ArrayAlgorithm):
 
     @classmethod
     def published(cls, **overrides: Any) -> Self:
-        """Return the swarm with the paper's parameters, its 200 generations among them."""
+        """Return the algorithm with the paper's parameters: 100 particles and 200 generations.
+
+        It prunes by crowding distance, but still makes this project's moves. For the paper's
+        steps alone, use ``plain``.
+
+        Parameters
+        ----------
+        **overrides
+            Keywords of the constructor.
+
+        Returns
+        -------
+        CulturalDMOPSO
+            A new algorithm.
+
+        Examples
+        --------
+        >>> from relmoo.algorithms import CulturalDMOPSO
+        >>> CulturalDMOPSO.published().leader_step
+        2.0
+        """
         paper: dict[str, Any] = {
             "pop_size": 100,
             "archive_size": 100,
@@ -88,7 +145,7 @@ class CulturalDMOPSO(ArrayAlgorithm):
 
     @classmethod
     def plain(cls, **overrides: Any) -> Self:
-        """Return the swarm with the paper's parameters, and only the steps that it describes.
+        """Return the algorithm with the paper's parameters, and only the steps that it describes.
 
         Every particle flies and may mutate. The belief space is the archive alone, which is cut
         by crowding distance and supplies the leaders.
@@ -103,13 +160,22 @@ class CulturalDMOPSO(ArrayAlgorithm):
         CulturalDMOPSO
             The baseline for a comparison, without this project's moves.
 
+        Raises
+        ------
+        InputError
+            If ``culture`` is given.
+
         Examples
         --------
+        >>> from relmoo.algorithms import CulturalDMOPSO
         >>> CulturalDMOPSO.plain().inertia
         0.4
         """
         if "culture" in overrides:
-            raise InputError("the plain swarm has none of this project's culture to turn on or off")
+            raise InputError(
+                "culture turns this project's moves on or off, and the plain form has none of "
+                "them; leave culture out"
+            )
         return cls.published(**overrides)._made_plain()
 
     def _check_objectives(self, n_obj: int) -> None:

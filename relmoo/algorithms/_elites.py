@@ -9,35 +9,41 @@ from relmoo.algorithms._thinning import (
     crowding,
     thin_by_crowding,
     thin_curve,
-    thin_surface,
-    thin_volume,
+    thin_many_objectives,
+    thin_three_objectives,
 )
 from relmoo.common import Array
 
 #: While the front is smaller than this share of the archive, runners-up lead as well.
-_LEAST_LEADING = 0.2
+_LEAST_LEADING_SHARE = 0.2
 #: The share of leaders that are an end of the front, which only their own steps can extend.
-_AT_THE_ENDS = 0.15
+_SHARE_AT_THE_ENDS = 0.15
+#: A smaller front is all ends, and has no crowding to compare.
+_LEAST_FOR_CROWDING = 3
 #: The front's slope at an elite is taken between the elites so many places to either side.
 _SLOPE_SPAN = 2
 
 
 class Elites:
-    """The ``size`` best designs by feasibility, then dominance rank, then spread.
+    """The ``capacity`` best designs by feasibility, then dominance rank, then spread.
 
     The first ``n_front`` are feasible, non-dominated and in order of the first objective. The
-    runners-up give the search its variety while that front is still small or empty. A curve may
-    run a little over ``size`` between generations, which saves most of the thinning.
+    runners-up give the search its variety while that front is still small or empty. A front of
+    two objectives may run over the capacity between generations, which saves most of the thinning.
     """
 
-    def __init__(self, points: Points, size: int, by_crowding: bool = False) -> None:
-        self.size, self.by_crowding = size, by_crowding
+    points: Points
+    n_front: int
+
+    def __init__(self, points: Points, capacity: int, by_crowding: bool = False) -> None:
+        self._capacity, self._by_crowding = capacity, by_crowding
         self._select(points)
 
     @property
     def front(self) -> Points:
+        """The front within the capacity, or the least infeasible design if none is feasible."""
         front = self.points[: max(self.n_front, 1)]
-        return front[self._thin(front.F, 0)] if len(front) > self.size else front
+        return front[self._thin(front.F, spare=0)] if len(front) > self._capacity else front
 
     def leaders(
         self, box: Box, size: int, runners_up: bool = True, favour_ends: bool = False
@@ -46,88 +52,104 @@ class Elites:
 
         While nothing is feasible all take part, as the least infeasible are often in a dead end.
         """
-        among = max(self.n_front, 1)
+        n_candidates = max(self.n_front, 1)
         if runners_up:
-            share = _LEAST_LEADING if self.n_front else 1
-            among = max(among, int(share * len(self.points)))
-        draw = box.random.random((3, size))
-        one, other = (draw[:2] * among).astype(np.intp)
-        if self.n_front < 3:
+            share = _LEAST_LEADING_SHARE if self.n_front else 1
+            n_candidates = max(n_candidates, int(share * len(self.points)))
+        draws = box.random.random((3, size))
+        one, other = (draws[:2] * n_candidates).astype(np.intp)
+        if self.n_front < _LEAST_FOR_CROWDING:
             return np.asarray(np.minimum(one, other))
-        room = np.zeros(among)
         F = self.points.F[: self.n_front]
-        if F.shape[1] == 2:
-            room[1 : len(F) - 1] = (F[2:] - F[:-2]) @ (1 / (F[-1] - F[0]))
-            room[0] = room[len(F) - 1] = np.inf
-        else:
-            room[: len(F)] = crowding(F)
-        chosen: Array = np.where(room[one] >= room[other], one, other)
+        distance = np.zeros(n_candidates)
+        distance[: len(F)] = _curve_crowding(F) if F.shape[1] == 2 else crowding(F)
+        chosen: Array = np.where(distance[one] >= distance[other], one, other)
         if favour_ends:
-            rows = (draw[2] < _AT_THE_ENDS).nonzero()[0]
+            rows = (draws[2] < _SHARE_AT_THE_ENDS).nonzero()[0]
             chosen[rows] = F.argmin(axis=0)[rows % F.shape[1]]
         return chosen
 
-    def weights(self, at: Array) -> Array | None:
-        """Return the objectives' weights for which the front is level near each of the elites."""
+    def objective_weights(self, indices: Array) -> Array | None:
+        """Return weights whose sum of objectives is level along the front at each of the elites.
+
+        With more than two objectives they only even out the ranges. Without a front there are none.
+        """
         if not self.n_front:
             return None
         F = self.points.F[: self.n_front]
         if F.shape[1] == 2 and len(F) > 1:
-            at = np.minimum(at, len(F) - 1)
-            before, after = F.take([at - _SLOPE_SPAN, at + _SLOPE_SPAN], axis=0, mode="clip")
+            places = np.minimum(indices, len(F) - 1)
+            before, after = F.take([places - _SLOPE_SPAN, places + _SLOPE_SPAN], 0, mode="clip")
             return np.asarray(np.abs(after - before)[:, ::-1])
         ranges = np.ptp(F, axis=0)
         return np.asarray(1 / np.where(ranges > 0, ranges, 1))
 
     def admit(self, points: Points) -> Array:
-        """Take in new points, and tell which of them stayed."""
-        known = len(self.points)
+        """Offer new points, and mark those that became elites."""
+        n_old = len(self.points)
         kept = self._select(self.points + points)
-        stayed = np.zeros(len(points), dtype=bool)
-        stayed[kept[kept >= known] - known] = True
-        return stayed
+        is_admitted = np.zeros(len(points), dtype=bool)
+        is_admitted[kept[kept >= n_old] - n_old] = True
+        return is_admitted
 
     def _select(self, pool: Points) -> Array:
-        feasible = (pool.cv == 0).nonzero()[0]
-        kept, self.n_front = feasible, 0
-        if len(feasible):
-            kept = feasible[np.lexsort(pool.F[feasible].T[::-1])]
-            F = pool.F[kept]
-            if F.shape[1] == 2:
-                first = np.ones(len(F), dtype=bool)
-                first[1:] = F[1:, 1] < np.minimum.accumulate(F[:-1, 1])
-                if np.count_nonzero(first) >= self.size:
-                    return self._keep_front(pool, kept[first])
-            distinct = np.concatenate([[True], (F[1:] != F[:-1]).any(axis=1)])
-            kept, F = kept[distinct], F[distinct]
-            rank = np.asarray(moocore.pareto_rank(F)) if F.shape[1] > 1 else np.arange(len(F))
-            first = np.flatnonzero(rank == rank.min())
-            if len(first) > self.size:
-                return self._keep_front(pool, kept[first])
-            self.n_front, order = len(first), rank.argsort(kind="stable")
-            if len(order) > self.size:
-                # Of the rank that fits only in part, keep an even share along its length.
-                last = rank[order[self.size - 1]]
-                whole, part = order[rank[order] < last], order[rank[order] == last]
-                share = np.linspace(0, len(part) - 1, self.size - len(whole))
-                order = np.concatenate([whole, part[share.round().astype(int)]])
-            kept = kept[order]
-        if len(kept) < self.size:
-            infeasible = np.flatnonzero(pool.cv > 0)
+        """Keep the best of the pool, and return their rows in it."""
+        kept, self.n_front = (pool.cv == 0).nonzero()[0], 0
+        if len(kept):
+            kept, self.n_front = self._best_feasible(pool.F, kept)
+        if len(kept) < self._capacity:
             # Among equal violations the newest come first, so that a plateau can be crossed.
-            nearest = infeasible[::-1][pool.cv[infeasible[::-1]].argsort(kind="stable")]
-            kept = np.concatenate([kept, nearest[: self.size - len(kept)]])
+            infeasible = np.flatnonzero(pool.cv > 0)[::-1]
+            nearest = infeasible[pool.cv[infeasible].argsort(kind="stable")]
+            kept = np.concatenate([kept, nearest[: self._capacity - len(kept)]])
         self.points = pool[kept]
         return np.asarray(kept)
 
-    def _keep_front(self, pool: Points, front: Array) -> Array:
-        kept: Array = front[self._thin(pool.F[front], self.size // 2)]
-        self.points, self.n_front = pool[kept], len(kept)
-        return kept
+    def _best_feasible(self, pool_F: Array, feasible: Array) -> tuple[Array, int]:
+        """Return the feasible rows to keep, best first, and how many of them are the front."""
+        rows = feasible[np.lexsort(pool_F[feasible].T[::-1])]
+        F = pool_F[rows]
+        if F.shape[1] == 2:
+            # In the usual case the front alone fills the archive, and no ranks are needed.
+            is_on_front = np.ones(len(F), dtype=bool)
+            is_on_front[1:] = F[1:, 1] < np.minimum.accumulate(F[:-1, 1])
+            if np.count_nonzero(is_on_front) >= self._capacity:
+                return self._front_alone(pool_F, rows[is_on_front])
+        is_distinct = np.concatenate([[True], (F[1:] != F[:-1]).any(axis=1)])
+        rows, F = rows[is_distinct], F[is_distinct]
+        ranks = np.asarray(moocore.pareto_rank(F)) if F.shape[1] > 1 else np.arange(len(F))
+        front = rows[ranks == ranks.min()]
+        if len(front) > self._capacity:
+            return self._front_alone(pool_F, front)
+        return rows[_lowest_ranks(ranks, self._capacity)], len(front)
+
+    def _front_alone(self, pool_F: Array, front: Array) -> tuple[Array, int]:
+        kept = front[self._thin(pool_F[front], spare=self._capacity // 2)]
+        return kept, len(kept)
 
     def _thin(self, F: Array, spare: int) -> Array:
-        if self.by_crowding:
-            return thin_by_crowding(F, self.size)
+        if self._by_crowding:
+            return thin_by_crowding(F, self._capacity)
         if F.shape[1] == 2:
-            return thin_curve(F, self.size, spare)
-        return (thin_volume if F.shape[1] == 3 else thin_surface)(F, self.size)
+            return thin_curve(F, self._capacity, spare)
+        if F.shape[1] == 3:
+            return thin_three_objectives(F, self._capacity)
+        return thin_many_objectives(F, self._capacity)
+
+
+def _curve_crowding(F: Array) -> Array:
+    """Return the crowding distances of a two-objective front, quickly, as it is already sorted."""
+    distance = np.full(len(F), np.inf)
+    distance[1:-1] = (F[2:] - F[:-2]) @ (1 / (F[-1] - F[0]))
+    return distance
+
+
+def _lowest_ranks(ranks: Array, capacity: int) -> Array:
+    """Return rows by rank. Of the rank that fits only in part, take rows evenly along it."""
+    order = ranks.argsort(kind="stable")
+    if len(order) <= capacity:
+        return order
+    last_rank = ranks[order[capacity - 1]]
+    better, last = order[ranks[order] < last_rank], order[ranks[order] == last_rank]
+    places = np.linspace(0, len(last) - 1, capacity - len(better))
+    return np.concatenate([better, last[places.round().astype(int)]])

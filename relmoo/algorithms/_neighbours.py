@@ -14,18 +14,19 @@ _Change: TypeAlias = dict[int, float]
 
 #: A variable with up to so many values may be a label, such as a type, so any value is near.
 _MOST_LABELS = 12
-#: Changes of two variables are made within this distance, or a large group would have too many.
+#: Two variables change together only if they are at most so many places apart in their group, or
+#: a large group would have too many neighbours.
 _FARTHEST_PARTNER = 12
-#: Longer ranges are no counts of parts, and need longer steps. It is the most that relmoo allows.
+#: The most units that relmoo allows. A longer range is no count of parts, and needs longer steps.
 _MOST_UNITS = 200
 #: A random step in a larger group of counts, or of choices, looks at two variables only.
 _MOST_COUNTS_LISTED, _MOST_CHOICES_LISTED = 10, 3
-#: The lists that are remembered hold at most so many numbers, which is 80 MB.
-_MOST_REMEMBERED = 10_000_000
+#: The cached lists of neighbours hold at most so many numbers, which is 80 MB.
+_MOST_CACHED = 10_000_000
 
 
 class Neighbours:
-    """Lists the neighbours of a subsystem's setting, from its variables' bounds alone.
+    """Lists the neighbours of a subsystem's values, from its variables' bounds alone.
 
     Variables that share one range from 0 are taken for counts of alternative parts: a unit is
     added, dropped or swapped, or all units of one kind become another kind. In any other group a
@@ -34,24 +35,24 @@ class Neighbours:
 
     def __init__(self, box: Box) -> None:
         self._box = box
-        movable = box.integer & (box.span > 0)
+        is_movable = box.integer & (box.span > 0)
         #: The columns of each group that has any to change.
-        self.groups = [own for group in box.groups if len(own := group[movable[group]])]
+        self.groups = [group[is_movable[group]] for group in box.groups if is_movable[group].any()]
         self._are_counts = [self._holds_counts(columns) for columns in self.groups]
         self._is_large = [
             len(columns) > (_MOST_COUNTS_LISTED if are_counts else _MOST_CHOICES_LISTED)
             for columns, are_counts in zip(self.groups, self._are_counts, strict=True)
         ]
-        self._known: dict[tuple[bytes, bytes], Array] = {}
-        self._remembered = 0
+        self._cache: dict[tuple[bytes, bytes], Array] = {}
+        self._n_cached = 0
 
     def _holds_counts(self, columns: Array) -> bool:
         lower, upper = self._box.lower[columns], self._box.upper[columns]
         return len(columns) > 1 and not lower.any() and upper.min() == upper.max() <= _MOST_UNITS
 
-    def of(self, group: int, setting: Array) -> Array:
+    def of(self, group: int, present: Array) -> Array:
         """Return a row for each neighbour of the values that a group's columns have."""
-        return self._looked_up(self.groups[group], setting, self._are_counts[group])
+        return self._cached_neighbours(self.groups[group], present, self._are_counts[group])
 
     def step(self, X: Array, rows: Array) -> None:
         """Move a random subsystem of each of the rows to a random neighbour, in place."""
@@ -60,28 +61,31 @@ class Neighbours:
         for row, group, draw in zip(rows.tolist(), chosen, draws, strict=True):
             design, columns = X[row], self.groups[group]
             if self._is_large[group]:
-                columns = self._two_of(columns, design[columns] > self._box.lower[columns])
-            options = self._looked_up(columns, design[columns], self._are_counts[group])
+                columns = self._two_columns(columns, design[columns] > self._box.lower[columns])
+            options = self._cached_neighbours(columns, design[columns], self._are_counts[group])
             design[columns] = options[int(draw * len(options))]
 
-    def _two_of(self, columns: Array, can_give: Array) -> Array:
-        first = (self._box.random.random(len(columns)) + can_give).argmax()
+    def _two_columns(self, columns: Array, is_above_lower: Array) -> Array:
+        """Draw two columns. If any is above its lower bound, the first is, so that it can fall."""
+        first = (self._box.random.random(len(columns)) + is_above_lower).argmax()
         second = (first + self._box.random.integers(1, len(columns))) % len(columns)
         return np.asarray(columns[[first, second]])
 
-    def _looked_up(self, columns: Array, setting: Array, are_counts: bool) -> Array:
-        key = columns.tobytes(), setting.tobytes()
-        if key not in self._known:
-            if self._remembered > _MOST_REMEMBERED:
-                self._known, self._remembered = {}, 0
-            self._known[key] = self._listed(columns, setting, are_counts)
-            self._remembered += self._known[key].size
-        return self._known[key]
+    def _cached_neighbours(self, columns: Array, present: Array, are_counts: bool) -> Array:
+        key = columns.tobytes(), present.tobytes()
+        if key not in self._cache:
+            if self._n_cached > _MOST_CACHED:
+                self._cache, self._n_cached = {}, 0
+            self._cache[key] = self._list_neighbours(columns, present, are_counts)
+            self._n_cached += self._cache[key].size
+        return self._cache[key]
 
-    def _listed(self, columns: Array, setting: Array, are_counts: bool) -> Array:
+    def _list_neighbours(self, columns: Array, present: Array, are_counts: bool) -> Array:
         lower, upper = self._box.lower[columns].tolist(), self._box.upper[columns].tolist()
-        values = setting.tolist()
-        changes = _of_counts(values) if are_counts else _of_choices(values, lower, upper)
+        values = present.tolist()
+        changes = (
+            _changes_of_counts(values) if are_counts else _changes_of_choices(values, lower, upper)
+        )
         found = {
             tuple(change.get(position, value) for position, value in enumerate(values))
             for change in changes
@@ -96,22 +100,25 @@ def _pairs(size: int) -> Iterator[tuple[int, int]]:
             yield first, second
 
 
-def _of_counts(counts: list[float]) -> Iterator[_Change]:
+def _changes_of_counts(counts: list[float]) -> Iterator[_Change]:
     for kind, units in enumerate(counts):
         yield {kind: units + 1}
         yield {kind: units - 1}
     for giver, taker in _pairs(len(counts)):
-        units, present = counts[giver], counts[taker]
+        units, taker_units = counts[giver], counts[taker]
         if units:
-            yield {giver: units - 1, taker: present + 1}
+            yield {giver: units - 1, taker: taker_units + 1}
             for moved in (max(units - 1, 1), units, units + 1):
-                yield {giver: 0.0, taker: present + moved}
+                yield {giver: 0.0, taker: taker_units + moved}
 
 
-def _of_choices(values: list[float], lower: list[float], upper: list[float]) -> Iterator[_Change]:
-    others = [_other_values(*own) for own in zip(values, lower, upper, strict=True)]
-    for position, own in enumerate(others):
-        yield from ({position: value} for value in own)
+def _changes_of_choices(
+    values: list[float], lower: list[float], upper: list[float]
+) -> Iterator[_Change]:
+    others = list(map(_other_values, values, lower, upper))
+    for position, alternatives in enumerate(others):
+        for value in alternatives:
+            yield {position: value}
     for position, partner in _pairs(len(values)):
         for value in others[position]:
             yield {position: value, partner: values[partner] + 1}

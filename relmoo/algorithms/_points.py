@@ -1,5 +1,7 @@
 """Evaluated designs in one array, and how they compare."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from relmoo.common import Array
@@ -9,52 +11,63 @@ EQUALITY_TOLERANCE = 1e-4
 
 
 def excess(G: Array, H: Array) -> Array:
-    """Return how far each constraint is violated, or 0."""
+    """Return how far each inequality and each equality is violated, or 0 where it is met."""
     if H.shape[1]:
         G = np.concatenate([G, np.abs(H) - EQUALITY_TOLERANCE], axis=1)
     return np.asarray(np.maximum(G, 0))
 
 
-class Points:
-    """Rows of X, F, G, H and the total violation ``cv``, which is infinite after a NaN.
+class _Starts(NamedTuple):
+    """The columns at which F, G and H start."""
 
-    If the problem puts out more than these, ``extras`` has a dictionary of it for each row.
+    F: int
+    G: int
+    H: int
+
+
+class Points:
+    """Evaluated designs, one a row, under pymoo's names.
+
+    ``X`` has the variables, ``F`` the objectives, ``G`` the inequalities and ``H`` the equalities.
+    ``cv`` is the total violation: 0 for a feasible design, and infinite for one that could not be
+    evaluated. If the problem puts out more than these, ``extras`` has a dictionary for each row.
     """
 
-    __slots__ = ("_cuts", "data", "extras")
+    __slots__ = ("_starts", "data", "extras")
 
-    def __init__(
-        self, data: Array, cuts: tuple[int, int, int], extras: Array | None = None
-    ) -> None:
-        self.data, self._cuts, self.extras = data, cuts, extras
+    def __init__(self, data: Array, starts: _Starts, extras: Array | None = None) -> None:
+        self.data, self._starts, self.extras = data, starts, extras
 
     @classmethod
     def of(cls, X: Array, F: Array, G: Array, H: Array) -> "Points":
+        """Join designs and their values, and work out the violation."""
         cv = np.zeros(len(X))
         if G.shape[1] or H.shape[1]:
             with np.errstate(over="ignore"):
                 cv = excess(G, H).sum(axis=1)
             cv[np.isnan(cv)] = np.inf
-        if not (is_finite := np.isfinite(F)).all():
+        is_finite = np.isfinite(F)
+        if not is_finite.all():
             cv[~is_finite.all(axis=1)] = np.inf
-        a, b = X.shape[1], X.shape[1] + F.shape[1]
-        return cls(np.concatenate([X, F, G, H, cv[:, None]], axis=1), (a, b, b + G.shape[1]))
+        n_var, n_obj = X.shape[1], F.shape[1]
+        starts = _Starts(n_var, n_var + n_obj, n_var + n_obj + G.shape[1])
+        return cls(np.concatenate([X, F, G, H, cv[:, None]], axis=1), starts)
 
     @property
     def X(self) -> Array:
-        return self.data[:, : self._cuts[0]]
+        return self.data[:, : self._starts.F]
 
     @property
     def F(self) -> Array:
-        return self.data[:, self._cuts[0] : self._cuts[1]]
+        return self.data[:, self._starts.F : self._starts.G]
 
     @property
     def G(self) -> Array:
-        return self.data[:, self._cuts[1] : self._cuts[2]]
+        return self.data[:, self._starts.G : self._starts.H]
 
     @property
     def H(self) -> Array:
-        return self.data[:, self._cuts[2] : -1]
+        return self.data[:, self._starts.H : -1]
 
     @property
     def cv(self) -> Array:
@@ -65,10 +78,10 @@ class Points:
 
     def __getitem__(self, rows: Array | slice) -> "Points":
         extras = None if self.extras is None else self.extras[rows]
-        return Points(self.data[rows], self._cuts, extras)
+        return Points(self.data[rows], self._starts, extras)
 
     def __add__(self, other: "Points") -> "Points":
-        joined = Points(np.concatenate([self.data, other.data]), self._cuts)
+        joined = Points(np.concatenate([self.data, other.data]), self._starts)
         if self.extras is not None or other.extras is not None:
             joined.extras = np.concatenate([self._all_extras(), other._all_extras()])
         return joined
@@ -76,7 +89,7 @@ class Points:
     def _all_extras(self) -> Array:
         return np.full(len(self), None) if self.extras is None else self.extras
 
-    def cycled(self, size: int) -> "Points":
+    def resized(self, size: int) -> "Points":
         """Return a copy with this many rows, repeating from the first if there are too few."""
         return self[np.arange(size) % len(self)]
 
@@ -87,33 +100,37 @@ class Points:
             self.extras = self._all_extras()
             self.extras[rows] = other._all_extras()
 
-    def replace(self, where: Array, other: "Points") -> None:
-        """Take over the other's rows where the mask, as long as the other, is true."""
+    def put_where(self, mask: Array, other: "Points") -> None:
+        """Take over the other's rows where the mask is true. Both may be shorter than these."""
         if self.extras is None and other.extras is None:
-            np.copyto(self.data[: len(other)], other.data, where=where[:, None])
+            np.copyto(self.data[: len(other)], other.data, where=mask[:, None])
         else:
-            self.put(where.nonzero()[0], other[where])
+            self.put(mask.nonzero()[0], other[mask])
 
     def beats(self, other: "Points") -> Array:
         """Compare row by row: less violation wins, and among the feasible, dominance."""
-        a, b, first = self.data, other.data, self._cuts[0]
-        no_worse, better = a[:, -1] == 0, a[:, first] < b[:, first]
+        ours, theirs, start = self.data, other.data, self._starts.F
+        is_feasible_and_no_worse = self.cv == 0
+        is_better_somewhere = ours[:, start] < theirs[:, start]
         # A loop over the few objectives is faster than reducing along them.
-        for k in range(first + 1, self._cuts[1]):
-            better |= a[:, k] < b[:, k]
-        for k in range(first, self._cuts[1]):
-            no_worse &= a[:, k] <= b[:, k]
-        return np.asarray((a[:, -1] < b[:, -1]) | (no_worse & better))
+        for column in range(start + 1, self._starts.G):
+            is_better_somewhere |= ours[:, column] < theirs[:, column]
+        for column in range(start, self._starts.G):
+            is_feasible_and_no_worse &= ours[:, column] <= theirs[:, column]
+        return np.asarray((self.cv < other.cv) | (is_feasible_and_no_worse & is_better_somewhere))
 
     def ranking(self) -> Array:
         """Return the rows' indices by violation, and then by the first objective."""
-        return np.lexsort((self.data[:, self._cuts[0]], self.cv))
+        return np.lexsort((self.data[:, self._starts.F], self.cv))
 
-    def champion(self, than: "Points | None" = None) -> "Points":
-        """Return a copy of the row that ranks first; no row if it is no better than the other."""
-        first, f = self.ranking()[:1], self._cuts[0]
-        if than is not None:
-            own, other = self.data[first[0]], than.data[0]
-            if not (own[-1] < other[-1] or (own[-1] == 0 and own[f] < other[f])):
-                first = first[:0]
-        return self[first]
+    def best_row(self) -> "Points":
+        """Return a copy of the row that ranks first."""
+        return self[self.ranking()[:1]]
+
+    def improvement_on(self, best: "Points") -> "Points | None":
+        """Return a copy of the row that ranks first, if it is better than the best so far."""
+        rival = self.best_row()
+        violation = rival.cv[0]
+        if violation < best.cv[0] or (violation == 0 and rival.F[0, 0] < best.F[0, 0]):
+            return rival
+        return None

@@ -1,4 +1,4 @@
-"""Between a search's arrays and pymoo's populations of individuals."""
+"""Converts between a search's arrays and pymoo's populations of individuals."""
 
 import copy
 from collections.abc import Callable, Mapping
@@ -18,39 +18,51 @@ _DERIVATIVES = ("dF", "dG", "dH", "ddF", "ddG", "ddH")
 _BOOKKEEPING = ("n_gen", "n_iter", "CV")
 
 
-def _widths(problem: Any) -> dict[str, int]:
+def _n_columns(problem: Any) -> dict[str, int]:
     return {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
 
 
-def _objects(items: list[Any]) -> Array:
+def _object_array(items: list[Any]) -> Array:
     return np.fromiter(items, dtype=object, count=len(items))
 
 
 def evaluated_points(problem: Any, X: Array, out: Mapping[str, Array]) -> Points:
     """Join designs with a problem's output. pymoo's constraint wrappers put out no G and H."""
-    values = [out[key] if width else X[:, :0] for key, width in _widths(problem).items()]
+    no_columns = X[:, :0]
+    values = [
+        out[key] if n_columns else no_columns for key, n_columns in _n_columns(problem).items()
+    ]
     points = Points.of(X, *values)
-    if others := [key for key in out if key not in _VALUES]:
-        each = {key: out[key] for key in others if np.shape(out[key])[:1] == (len(X),)}
-        shared = {key: out[key] for key in others if key not in each}
-        points.extras = _objects(
-            [shared | {key: own[row] for key, own in each.items()} for row in range(len(X))]
-        )
+    extras = {key: value for key, value in out.items() if key not in _VALUES}
+    if extras:
+        points.extras = _extras_by_row(extras, len(X))
     return points
+
+
+def _extras_by_row(extras: Mapping[str, Array], n_rows: int) -> Array:
+    """Give each row its own entry of an output that has one for each, and all of any other."""
+    by_row = {key: value for key, value in extras.items() if np.shape(value)[:1] == (n_rows,)}
+    shared = {key: value for key, value in extras.items() if key not in by_row}
+    return _object_array(
+        [shared | {key: value[row] for key, value in by_row.items()} for row in range(n_rows)]
+    )
 
 
 def points_of(problem: Any, variables: Variables, members: Any) -> Points:
     """Return evaluated individuals as points, with all else that was put out for them."""
     parts = [variables.numbers(members.get("X"))]
-    for key, width in _widths(problem).items():
-        values = floats(key, members.get(key)) if width else np.empty(0)
-        if values.size != len(members) * width:
-            raise InputError(f"tell() needs evaluated designs, but {key} is missing")
-        parts.append(values.reshape(len(members), width))
+    for key, n_columns in _n_columns(problem).items():
+        values = floats(key, members.get(key)) if n_columns else np.empty(0)
+        if values.size != len(members) * n_columns:
+            raise InputError(
+                f"tell() needs evaluated designs, but they have no {key}; "
+                "call evaluator.eval(problem, infills) first"
+            )
+        parts.append(values.reshape(len(members), n_columns))
     points = Points.of(*parts)
     extras = [_extras(member) for member in members]
     if any(extras):
-        points.extras = _objects(extras)
+        points.extras = _object_array(extras)
     return points
 
 
@@ -81,14 +93,17 @@ def _set_extras(member: Any, extras: Mapping[str, Any]) -> None:
 
 
 def starting_population(start: Any, variables: Variables, legal: Callable[[Array], Array]) -> Any:
-    """Return a user's first designs, made legal. One that was legal keeps its evaluation."""
+    """Return a user's first designs within the bounds. Those not moved keep their evaluation."""
     is_population = isinstance(start, Population)
     designs = start.get("X") if is_population else start
     if variables.kind == "named":
         designs = variables.numbers(np.array(designs))
     given = np.atleast_2d(array("sampling", designs))
     if given.shape[1:] != (variables.size,):
-        raise InputError(f"sampling must have {variables.size} columns, not {given.shape[1]}")
+        raise InputError(
+            f"sampling must have {variables.size} columns, one for each variable, "
+            f"not {given.shape[1]}"
+        )
     X = legal(given)
     members = Population.new(X=variables.typed(X))
     if is_population:

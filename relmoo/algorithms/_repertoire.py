@@ -7,21 +7,27 @@ import numpy as np
 
 from relmoo.common import Array
 
-#: The share of its record that a move keeps each generation: what works changes during a run.
-_MEMORY = 0.8
+#: The share of its counts that a move keeps each generation: what works changes during a run.
+_COUNTS_KEPT = 0.8
 #: Successes that every move is credited with, so that the shares stay defined when none succeeds.
-_CREDIT = 0.05
+_FREE_SUCCESSES = 0.05
 
 
 class Move(NamedTuple):
-    """A move keeps its ``floor`` share. The rest goes by its success rate times its ``favour``.
+    """A kind of move, which gets at least the share ``floor`` of a generation.
 
-    A small step succeeds more often than a large one and gains less, which the favour offsets.
+    The rest is shared by each move's success rate times its ``favour``. A small step succeeds
+    more often than a large one and gains less, which the favour offsets.
     """
 
     name: str
     floor: float
     favour: float = 1.0
+
+
+def n_rows(rows: slice) -> int:
+    """Return the number of rows that ``Repertoire.deal`` gave a move."""
+    return int(rows.stop - rows.start)
 
 
 class Repertoire:
@@ -30,25 +36,27 @@ class Repertoire:
     def __init__(self, moves: Iterable[Move], without: frozenset[str]) -> None:
         kept = [move for move in moves if move.name not in without]
         self._names = [move.name for move in kept]
-        self._floor = np.array([move.floor for move in kept])
-        self._spare = 1 - self._floor.sum()
-        self._favour = np.array([move.favour for move in kept])
-        self._tried, self._won = np.ones((2, len(kept)))
+        self._floors = np.array([move.floor for move in kept])
+        self._free_share = 1 - self._floors.sum()
+        self._favours = np.array([move.favour for move in kept])
+        self._trials, self._successes = np.ones((2, len(kept)))
 
     def deal(self, random: np.random.Generator, size: int) -> dict[str, slice]:
-        """Return the run of rows that each move gets, if it gets any."""
-        rate = (self._won + _CREDIT) / (self._tried + 1) * self._favour
-        counts = random.multinomial(size, self._floor + self._spare / rate.sum() * rate)
-        self._moves = np.arange(len(counts)).repeat(counts)
+        """Return the consecutive rows that each move gets, for the moves that get any."""
+        rates = (self._successes + _FREE_SUCCESSES) / (self._trials + 1) * self._favours
+        counts = random.multinomial(size, self._floors + self._free_share / rates.sum() * rates)
+        self._move_of_row = np.arange(len(counts)).repeat(counts)
         dealt, start = {}, 0
-        for name, rows in zip(self._names, counts.tolist(), strict=True):
-            if rows:
-                dealt[name] = slice(start, start + rows)
-                start += rows
+        for name, count in zip(self._names, counts.tolist(), strict=True):
+            if count:
+                dealt[name] = slice(start, start + count)
+                start += count
         return dealt
 
     def learn(self, success: Array) -> None:
-        """Take each dealt row's success."""
-        moves = self._moves
-        self._tried = _MEMORY * self._tried + np.bincount(moves, minlength=len(self._names))
-        self._won = _MEMORY * self._won + np.bincount(moves, success, minlength=len(self._names))
+        """Take the success of each row of the last deal."""
+        n_moves = len(self._names)
+        trials = np.bincount(self._move_of_row, minlength=n_moves)
+        successes = np.bincount(self._move_of_row, success, minlength=n_moves)
+        self._trials = _COUNTS_KEPT * self._trials + trials
+        self._successes = _COUNTS_KEPT * self._successes + successes

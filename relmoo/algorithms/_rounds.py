@@ -1,182 +1,152 @@
-"""The rounds of the subsystem search: survey the neighbours, try predictions, and move on."""
+"""The rounds of the subsystem search.
+
+A round surveys the designs that differ from its centre in one subsystem, and evaluates the
+combinations of those changes that are predicted to be best. The best design of the round is the
+next centre. When rounds stop gaining, the search restarts near the best design so far.
+"""
 
 import math
+from itertools import chain
 
 import numpy as np
 
 from relmoo.algorithms._box import Box
-from relmoo.algorithms._combinations import MOST_VALUE, best_combinations
+from relmoo.algorithms._combinations import best_combinations
 from relmoo.algorithms._neighbours import Neighbours
-from relmoo.algorithms._points import EQUALITY_TOLERANCE, Points
+from relmoo.algorithms._points import Points
 from relmoo.algorithms._search import Search
-from relmoo.algorithms._visited import Keys
+from relmoo.algorithms._survey import Survey
+from relmoo.algorithms._visited import KnownValues
 from relmoo.common import Array
 
 #: The predictions that a round evaluates. A survey costs far more than these.
 _PREDICTIONS = 10
-#: Rounds without a gain before the search goes on from elsewhere.
+#: The search restarts after more rounds than this without a gain.
 _PATIENCE = 3
-#: The remembered values hold at most so many numbers, which is 160 MB.
-_MOST_REMEMBERED = 20_000_000
-#: After so many rounds that find no new design, as many generations try designs anywhere.
+#: After so many rounds that find no new design, as many generations try random designs.
 _MOST_IDLE_ROUNDS = 10
 
 
 class Rounds(Search):
-    """A round surveys the centre's neighbours, tries the best predictions, and moves the centre."""
+    """Hands out the designs of its rounds, at most ``pop_size`` at a time and none twice."""
 
-    def __init__(self, size: int, box: Box, without: frozenset[str]) -> None:
-        super().__init__(size, box)
+    def __init__(self, pop_size: int, box: Box, without: frozenset[str]) -> None:
+        super().__init__(pop_size, box)
         self._without = without
-        self._neighbours, self._keys = Neighbours(box), Keys(box.n_var, box.random)
-        #: By a design's key: its violation, its objective, and each constraint.
-        self._values: dict[int, Array] = {}
-        self._centres: set[int] = set()
-        self._asked: list[int] = []
+        self._neighbours = Neighbours(box)
+        self._known = KnownValues(box.n_var, box.random)
+        self._centre_keys: set[int] = set()
+        self._asked_keys: list[int] = []
         self._n_designs = math.prod(int(span) + 1 for span in box.span.tolist())
-        self._generations_anywhere = 0
-        self.starts_without_gain = 0
+        self._random_generations_left = 0
+        self.restarts_without_gain = 0
 
     @property
     def is_finished(self) -> bool:
-        return len(self._values) >= self._n_designs
+        return len(self._known) >= self._n_designs
 
     @property
     def best(self) -> Points:
         return self._best
 
-    def _first(self) -> Array:
-        return self._unknown(self.box.legal(self.box.along_diagonal(self.size)))
+    def _first_designs(self) -> Array:
+        return self._known.new_among(self.box.legal(self.box.along_diagonal(self.pop_size)))
 
     def _begin(self, points: Points) -> None:
-        self._best = points.champion()
+        self._best = points.best_row()
         self._learn(points)
-        self._start_at(self._best.X[0])
+        self._restart_at(self._best.X[0])
 
     def _learn(self, points: Points) -> None:
         self.population = points
-        if champion := points.champion(than=self._best):
-            self._best, self.starts_without_gain = champion, 0
-        sides = [points.H - EQUALITY_TOLERANCE, -points.H - EQUALITY_TOLERANCE]
-        values = np.hstack([points.F, points.G, *sides]).clip(-MOST_VALUE, MOST_VALUE)
-        rows = np.column_stack([points.cv, values])
-        rows[points.cv == np.inf, 1:] = np.nan
-        self._values.update(zip(self._keys.of(points.X), rows, strict=True))
-        # A repair may have changed a design; what was asked for then counts as what it became.
-        self._values.update(zip(self._asked, rows, strict=False))
+        if improvement := points.improvement_on(self._best):
+            self._best, self.restarts_without_gain = improvement, 0
+        self._known.add(points, self._asked_keys)
 
-    def _start_at(self, design: Array) -> None:
-        self._record, self._rounds_without_gain = (np.inf, np.inf), 0
-        self._survey(design)
+    def _restart_at(self, centre: Array) -> None:
+        #: The violation and the objective of the best centre since the restart.
+        self._best_since_restart = (np.inf, np.inf)
+        self._rounds_without_gain = 0
+        self._start_round(centre)
 
-    def _survey(self, centre: Array) -> None:
-        if len(self._values) * len(next(iter(self._values.values()))) > _MOST_REMEMBERED:
-            self._values.clear()
-        self._centre = centre
-        self._centres.update(self._keys.of(centre[None]))
-        self._options = [
-            np.vstack([centre[columns], self._neighbours.of(group, centre[columns])])
-            for group, columns in enumerate(self._neighbours.groups)
-        ]
-        self._surveyed = [
-            self._keys.of(self._changed(group, slice(None))) for group in range(len(self._options))
-        ]
+    def _start_round(self, centre: Array) -> None:
+        self._known.forget_if_full()
+        self._centre_keys.update(self._known.keys(centre[None]))
+        self._survey = Survey(centre, self._neighbours, self._known)
+        #: The round's predicted designs, once its survey is complete.
         self._predicted: Array | None = None
-        self._group = 0
-
-    def _changed(self, group: int, options: Array | slice) -> Array:
-        settings = self._options[group][options]
-        X = np.tile(self._centre, (len(settings), 1))
-        X[:, self._neighbours.groups[group]] = settings
-        return X
 
     def _propose(self) -> Array:
-        X = None if self._generations_anywhere or self.is_finished else self._of_rounds()
+        X = None
+        if not (self._random_generations_left or self.is_finished):
+            X = self._designs_of_rounds()
         if X is None:
-            self._generations_anywhere = (self._generations_anywhere or _MOST_IDLE_ROUNDS) - 1
-            X = self._anywhere()
-        self._asked = self._keys.of(X[: self.size])
-        return X[: self.size]
-
-    def _of_rounds(self) -> Array | None:
-        for _ in range(2 * _MOST_IDLE_ROUNDS):
-            X = self._unsurveyed() if self._predicted is None else self._unknown(self._predicted)
-            if len(X):
-                return X
-            if self._predicted is None:
-                self._predicted = self._predictions()
-            else:
-                self._move()
-        return None
-
-    def _anywhere(self) -> Array:
-        """Return new designs if there are any. Once most are known, the rest are listed."""
-        box = self.box
-        if self._n_designs > 2 * len(self._values) + self.size:
-            X = self._unknown(box.legal(box.anywhere(self.size)))
-            return X if len(X) else self._anywhere()
-        free = box.span > 0
-        X = np.tile(box.lower, (self._n_designs, 1))
-        X[:, free] += np.indices(box.span[free].astype(int) + 1).reshape(-1, self._n_designs).T
-        return X if self.is_finished else self._unknown(X)
-
-    def _unknown(self, X: Array) -> Array:
-        rows = {key: row for row, key in enumerate(self._keys.of(X)) if key not in self._values}
-        return X[list(rows.values())]
-
-    def _unsurveyed(self) -> Array:
-        found, size = [self._centre[None][:0]], 0
-        for group in range(self._group, len(self._options)):
-            keys = self._surveyed[group]
-            # The centre is every group's first option, and is evaluated with the first.
-            options = [k for k in range(group > 0, len(keys)) if keys[k] not in self._values]
-            if options:
-                found.append(self._changed(group, np.array(options)))
-                size += len(options)
-            elif not size:
-                self._group = group + 1
-            if size >= self.size:
-                break
-        return np.vstack(found)
-
-    def _predictions(self) -> Array:
-        tables = [np.array([self._values[key][1:] for key in keys]) for keys in self._surveyed]
-        present = tables[0][0]
-        if not np.isfinite(present).all() or "combine" in self._without:
-            return self._centre[None][:0]
-        effects = [table - present for table in tables]
-        choices = best_combinations(present, effects, self.random)[:_PREDICTIONS]
-        X = np.tile(self._centre, (len(choices), 1))
-        for group, columns in enumerate(self._neighbours.groups):
-            X[:, columns] = self._options[group][choices[:, group]]
+            if not self._random_generations_left:
+                self._random_generations_left = _MOST_IDLE_ROUNDS
+            self._random_generations_left -= 1
+            X = self._new_designs_anywhere()
+        X = X[: self.pop_size]
+        self._asked_keys = self._known.keys(X)
         return X
 
-    def _move(self) -> None:
-        """Go to the best design of the round that was no centre yet, even if it is worse."""
-        assert self._predicted is not None
-        keys = [*self._keys.of(self._predicted), *(key for own in self._surveyed for key in own)]
-        values = np.array([self._values[key][:2] for key in keys])
-        order = np.lexsort(values.T[::-1]).tolist()
-        best = next((k for k in order if keys[k] not in self._centres), None)
+    def _designs_of_rounds(self) -> Array | None:
+        """Go on with the rounds until they need new designs, or give up and return None."""
+        # A round has two stages: the survey and the predictions.
+        for _ in range(2 * _MOST_IDLE_ROUNDS):
+            if self._predicted is None:
+                X = self._survey.unevaluated(enough=self.pop_size)
+                if len(X):
+                    return X
+                self._predicted = self._predictions()
+            else:
+                X = self._known.new_among(self._predicted)
+                if len(X):
+                    return X
+                self._end_round(self._predicted)
+        return None
+
+    def _new_designs_anywhere(self) -> Array:
+        """Draw new designs at random. Once about half of all are known, list the rest."""
+        box = self.box
+        while self._n_designs > 2 * len(self._known) + self.pop_size:
+            X = self._known.new_among(box.legal(box.anywhere(self.pop_size)))
+            if len(X):
+                return X
+        is_free = box.span > 0
+        offsets = np.indices(box.span[is_free].astype(int) + 1).reshape(-1, self._n_designs).T
+        X = np.tile(box.lower, (self._n_designs, 1))
+        X[:, is_free] += offsets
+        return X if self.is_finished else self._known.new_among(X)
+
+    def _predictions(self) -> Array:
+        tables = [self._known.objective_and_constraints(keys) for keys in self._survey.keys]
+        at_centre = tables[0][0]
+        if not np.isfinite(at_centre).all() or "combine" in self._without:
+            return np.empty((0, self.box.n_var))
+        effects = [table - at_centre for table in tables]
+        choices = best_combinations(at_centre, effects, self.random)
+        return self._survey.combined(choices[:_PREDICTIONS])
+
+    def _end_round(self, predicted: Array) -> None:
+        """Go on from the round's best design that was no centre yet, even if it is worse."""
+        keys = [*self._known.keys(predicted), *chain.from_iterable(self._survey.keys)]
+        values = self._known.violation_and_objective(keys)
+        ranking = np.lexsort((values[:, 1], values[:, 0])).tolist()
+        best = next((k for k in ranking if keys[k] not in self._centre_keys), None)
         self._rounds_without_gain += 1
-        if best is not None and tuple(values[best]) < self._record:
-            self._record, self._rounds_without_gain = tuple(values[best]), 0
+        if best is not None and tuple(values[best]) < self._best_since_restart:
+            self._best_since_restart, self._rounds_without_gain = tuple(values[best]), 0
         if best is None or self._rounds_without_gain > _PATIENCE:
-            self.starts_without_gain += 1
-            self._start_at(self._elsewhere())
+            self.restarts_without_gain += 1
+            self._restart_at(self._perturbed_best())
+        elif best < len(predicted):
+            self._start_round(predicted[best].copy())
         else:
-            self._survey(self._design(best, self._predicted))
+            self._start_round(self._survey.design(best - len(predicted)))
 
-    def _design(self, index: int, predicted: Array) -> Array:
-        if index < len(predicted):
-            return np.array(predicted[index])
-        ends = len(predicted) + np.cumsum([len(own) for own in self._options])
-        group = int(ends.searchsorted(index, "right"))
-        return np.array(self._changed(group, np.array([index - ends[group]]))[0])
-
-    def _elsewhere(self) -> Array:
-        """Shake the best design, by anything from two moves to two for each subsystem."""
+    def _perturbed_best(self) -> Array:
+        """Return the best design after anything from two random moves to two for each subsystem."""
         X = self._best.X.copy()
-        moves = int(2 * len(self._options) ** self.random.random())
-        self._neighbours.step(X, np.zeros(moves, dtype=np.intp))
+        n_moves = int(2 * len(self._neighbours.groups) ** self.random.random())
+        self._neighbours.step(X, np.zeros(n_moves, dtype=np.intp))
         return np.array(X[0])

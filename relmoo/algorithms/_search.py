@@ -10,20 +10,24 @@ from relmoo.common import Array
 class Search(ABC):
     """Proposes designs as arrays, and learns from their values.
 
-    ``tell`` may get fewer rows than ``ask`` gave, when the evaluation budget ends.
+    A search that takes ``without`` leaves out the moves that it names, which is how the ablation
+    benchmark measures them.
     """
 
+    #: The designs that the search now works from.
     population: Points
 
-    def __init__(self, size: int, box: Box) -> None:
-        self.size, self.box, self.random = size, box, box.random
+    def __init__(self, pop_size: int, box: Box) -> None:
+        self.pop_size, self.box, self.random = pop_size, box, box.random
         self.generation = 0
 
     def ask(self) -> Array:
-        X = self._propose() if self.generation else self._first()
+        """Return the designs to evaluate next."""
+        X = self._propose() if self.generation else self._first_designs()
         return self.box.legal(X)
 
     def tell(self, points: Points) -> None:
+        """Take the designs of ``ask`` with their values; only the first ones if the budget ends."""
         if self.generation:
             self._learn(points)
         else:
@@ -35,19 +39,22 @@ class Search(ABC):
         """Whether no design is left to try."""
         return False
 
-    def _first(self) -> Array:
-        return self.box.anywhere(self.size)
-
     @property
     @abstractmethod
     def best(self) -> Points:
         """The best feasible designs so far, or failing that the least infeasible one."""
 
-    @abstractmethod
-    def _begin(self, points: Points) -> None: ...
+    def _first_designs(self) -> Array:
+        return self.box.anywhere(self.pop_size)
 
     @abstractmethod
-    def _propose(self) -> Array: ...
+    def _begin(self, points: Points) -> None:
+        """Set the search up from its first generation."""
 
     @abstractmethod
-    def _learn(self, points: Points) -> None: ...
+    def _propose(self) -> Array:
+        """Return a later generation, which ``ask`` rounds and holds within the bounds."""
+
+    @abstractmethod
+    def _learn(self, points: Points) -> None:
+        """Take the values of what ``_propose`` gave."""

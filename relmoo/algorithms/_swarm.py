@@ -14,6 +14,8 @@ from relmoo.common import Array
 
 @dataclass(frozen=True)
 class SwarmSettings:
+    """The parameters of ``CulturalDMOPSO``."""
+
     archive_size: int
     inertia: float
     leader_step: float
@@ -26,8 +28,8 @@ class SwarmSettings:
 class PlainSwarm(Search):
     """Each particle flies toward its own best design and a leader from the archive's front."""
 
-    def __init__(self, size: int, box: Box, settings: SwarmSettings) -> None:
-        super().__init__(size, box)
+    def __init__(self, pop_size: int, box: Box, settings: SwarmSettings) -> None:
+        super().__init__(pop_size, box)
         self.settings = settings
 
     @property
@@ -35,60 +37,65 @@ class PlainSwarm(Search):
         return self.elites.front
 
     def _begin(self, points: Points) -> None:
-        self.population, self.memory = points.cycled(self.size), points.cycled(self.size)
+        self.population = points.resized(self.pop_size)
+        self._personal_bests = points.resized(self.pop_size)
         self.velocity = np.zeros_like(self.population.X)
         self.elites = Elites(points, self.settings.archive_size, self.settings.by_crowding)
 
     def _fly(self, leaders: Array) -> Array:
         """Return where the first particles fly to, one for each leader. The others come to rest."""
-        settings, flying = self.settings, len(leaders)
-        particles, velocity = self.population[:flying], self.velocity[:flying]
-        self.memory.replace(~self.memory[:flying].beats(particles), particles)
+        settings, n_flying = self.settings, len(leaders)
+        particles, velocity = self.population[:n_flying], self.velocity[:n_flying]
+        bests = self._personal_bests
+        bests.put_where(~bests[:n_flying].beats(particles), particles)
         here = particles.X
-        own, social, chance = self.random.random((3, flying, 1))
+        personal_pull, leader_pull, mutation_draws = self.random.random((3, n_flying, 1))
         velocity *= settings.inertia
-        velocity += own * (self.memory.X[:flying] - here)
-        velocity += settings.leader_step * social * (self.elites.points.X[leaders] - here)
-        self.velocity[flying:] = 0
+        velocity += personal_pull * (bests.X[:n_flying] - here)
+        velocity += settings.leader_step * leader_pull * (self.elites.points.X[leaders] - here)
+        self.velocity[n_flying:] = 0
         X: Array = here + velocity
-        if len(mutants := (chance < settings.mutation_probability).nonzero()[0]):
+        mutants = (mutation_draws < settings.mutation_probability).nonzero()[0]
+        if len(mutants):
             self.box.mutate(X, mutants, settings.mutation_index)
         return X
 
     def _propose(self) -> Array:
-        return self._fly(self.elites.leaders(self.box, self.size, runners_up=False))
+        return self._fly(self.elites.leaders(self.box, self.pop_size, runners_up=False))
 
     def _learn(self, points: Points) -> None:
         self.population.put(slice(len(points)), points)
         self._accept(points, self.elites.admit(points))
 
-    def _accept(self, points: Points, stayed: Array) -> None:
-        """Learn from a generation, of which those that ``stayed`` became elites."""
+    def _accept(self, points: Points, is_admitted: Array) -> None:
+        """Learn from a generation, given which of its designs became elites."""
 
 
 class CulturalSwarm(PlainSwarm):
     """The belief space lets some particles fly on, and puts the others near their leaders."""
 
     def __init__(
-        self, size: int, box: Box, settings: SwarmSettings, without: frozenset[str]
+        self, pop_size: int, box: Box, settings: SwarmSettings, without: frozenset[str]
     ) -> None:
-        super().__init__(size, box, settings)
+        super().__init__(pop_size, box, settings)
         self._without = without
 
-    def _first(self) -> Array:
-        return super()._first() if "diagonal" in self._without else self.box.varied(self.size)
+    def _first_designs(self) -> Array:
+        return self.box.starting_designs(self.pop_size, self._without)
 
     def _begin(self, points: Points) -> None:
         super()._begin(points)
-        has_beliefs = self.settings.culture
-        self._beliefs = BeliefSpace(self.box, self.elites, self._without) if has_beliefs else None
+        self._beliefs: BeliefSpace | None = None
+        if self.settings.culture:
+            self._beliefs = BeliefSpace(self.box, self.elites, self._without)
 
     def _propose(self) -> Array:
-        leaders = self.elites.leaders(self.box, self.size, favour_ends="ends" not in self._without)
+        favour_ends = "ends" not in self._without
+        leaders = self.elites.leaders(self.box, self.pop_size, favour_ends=favour_ends)
         if self._beliefs is None:
             return self._fly(leaders)
         return self._beliefs.influence(leaders, self._fly)
 
-    def _accept(self, points: Points, stayed: Array) -> None:
+    def _accept(self, points: Points, is_admitted: Array) -> None:
         if self._beliefs is not None:
-            self._beliefs.accept(points, stayed)
+            self._beliefs.accept(points, is_admitted)

@@ -10,56 +10,76 @@ from relmoo.common import Array
 from relmoo.decision.internal import unchecked_beta2
 
 
-class Trace:
-    """Each generation's mean and standard deviation of fitness, and its number of bats.
+def _mean_and_deviation(fitness: Array) -> tuple[float, float]:
+    # Costs near a pole would overflow when squared.
+    scale = float(np.abs(fitness).max()) or 1.0
+    scaled = fitness / scale
+    mean = float(scaled.sum()) / len(scaled)
+    scaled -= mean
+    return scale * mean, scale * math.sqrt(scaled @ scaled / len(scaled))
 
-    Fitness is the objective, or with several objectives the index beta2.
+
+def _running_mean(values: Array) -> Array:
+    """Return the mean of the values up to each one, leaving out NaN."""
+    n_known = np.isfinite(values).cumsum()
+    return np.asarray(np.where(n_known, np.nancumsum(values) / np.maximum(n_known, 1), np.nan))
+
+
+class Trace:
+    """The bats' fitness and their number, with one entry for each generation.
+
+    Fitness is the objective, or with several objectives the index beta2. It is NaN for a
+    generation in which no bat could be evaluated.
     """
 
     def __init__(self) -> None:
-        self._rows: list[tuple[float, float, int]] = []
+        self._means: list[float] = []
+        self._deviations: list[float] = []
+        self._sizes: list[int] = []
 
-    def _add(self, bats: Points) -> None:
+    def _record(self, bats: Points) -> None:
         F = bats.F[bats.cv < np.inf]
         mean = deviation = math.nan
         if len(F):
             fitness = F[:, 0] if F.shape[1] == 1 else unchecked_beta2(F)
-            # Costs near a pole would overflow when squared.
-            scale = float(np.abs(fitness).max()) or 1.0
-            unit = fitness / scale
-            mean = float(unit.sum()) / len(F)
-            unit -= mean
-            mean, deviation = scale * mean, scale * math.sqrt(unit @ unit / len(F))
-        self._rows.append((mean, deviation, len(bats)))
-
-    def _column(self, k: int) -> Array:
-        return np.array([row[k] for row in self._rows])
-
-    def _running_mean(self, k: int) -> Array:
-        values = self._column(k)
-        known = np.isfinite(values).cumsum()
-        return np.asarray(np.where(known, np.nancumsum(values) / np.maximum(known, 1), np.nan))
+            mean, deviation = _mean_and_deviation(fitness)
+        self._means.append(mean)
+        self._deviations.append(deviation)
+        self._sizes.append(len(bats))
 
     @property
     def mean(self) -> Array:
-        return self._column(0)
+        """Each generation's mean fitness."""
+        return np.array(self._means)
 
     @property
     def mmap(self) -> Array:
-        """The running mean of the generations' means."""
-        return self._running_mean(0)
+        """The running mean of the generations' means, which the paper calls mmAP."""
+        return _running_mean(self.mean)
 
     @property
     def mmstd(self) -> Array:
-        """The running mean of the generations' standard deviations."""
-        return self._running_mean(1)
+        """The running mean of the generations' standard deviations, the paper's mmSTD."""
+        return _running_mean(np.array(self._deviations))
 
     @property
     def population(self) -> Array:
-        return self._column(2)
+        """Each generation's number of bats."""
+        return np.array(self._sizes)
 
     def plot(self, axes: Any = None) -> Any:
-        """Draw mmAP within its band of mmSTD, on new matplotlib axes if none are given."""
+        """Draw mmAP by generation, within a band of mmSTD to either side.
+
+        Parameters
+        ----------
+        axes : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         if axes is None:
             from matplotlib import pyplot
 

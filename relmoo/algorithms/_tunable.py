@@ -6,19 +6,35 @@ from pymoo.core.variable import Real
 
 from relmoo.common import Range, number
 
+_DOCSTRING = """{summary}
+
+pymoo's hyperparameter tools try values from {low:g} to {high:g}. To have them try another range,
+give a ``pymoo.core.variable.Real`` with those bounds in place of the number.
+
+Examples
+--------
+>>> from relmoo.algorithms import {owner}
+>>> {owner}({name}={high}).{name}
+{high}
+"""
+
 
 class Tunable:
     """An attribute that reads as a float, and is stored as the pymoo variable that tools look for.
 
-    ``allowed`` is what the algorithm accepts, and ``searched`` is what a tool tries. Giving a
-    ``Real`` in place of a number sets both the value and that range.
+    ``allowed`` is what the algorithm accepts, and ``searched`` is what a tool tries. The
+    ``summary`` opens the attribute's docstring.
     """
 
-    def __init__(self, allowed: Range, searched: tuple[float, float]) -> None:
-        self._allowed, self._searched = allowed, searched
+    def __init__(self, summary: str, allowed: Range, searched: tuple[float, float]) -> None:
+        self._summary, self._allowed, self._searched = summary, allowed, searched
 
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
+        low, high = self._searched
+        self.__doc__ = _DOCSTRING.format(
+            summary=self._summary, owner=owner.__name__, name=name, low=low, high=high
+        )
 
     def __get__(self, algorithm: Any, owner: type | None = None) -> Any:
         if algorithm is None:

@@ -11,27 +11,28 @@ from relmoo.common import Array, choice, shown
 from relmoo.errors import InputError
 
 #: NumPy's kinds for objects and for text.
-_NOT_NUMBERS = "OUS"
+_NON_NUMERIC_KINDS = "OUS"
 #: Past this, floats skip whole numbers.
 _MOST_WHOLE = 2**53 - 1
 #: Fewer rows than this could all be permutations by chance.
-_TELLING_ROWS = 4
+_LEAST_PERMUTATIONS = 4
 
 
 class Variables:
-    """Designs are rows of numbers. ``kind`` is real, integer, binary, or mixed of the first two."""
+    """The variables of a problem whose designs are rows of numbers."""
 
     def __init__(self, problem: Any) -> None:
+        # Problems that were written for older versions of pymoo declare ``type_var``.
         vtype = problem.vtype or getattr(problem, "data", {}).get("type_var")
         self._type: np.dtype[Any] = np.dtype(vtype if _is_whole_type(vtype) else float)
         self.size = problem.n_var
+        # A problem that does not declare its number of variables has -1.
+        n_columns = max(self.size, 1)
         whole = getattr(problem, "integer_variables", self._type.kind != "f")
-        self.integer = np.zeros(max(self.size, 1), dtype=bool) | np.asarray(whole, dtype=bool)
-        ends = (0, 1) if self._type.kind == "b" else (-np.inf, np.inf)
-        self.lower, self.upper = (
-            np.zeros(len(self.integer)) + np.asarray(usual if own is None else own, dtype=float)
-            for own, usual in zip((problem.xl, problem.xu), ends, strict=True)
-        )
+        self.integer = np.zeros(n_columns, dtype=bool) | np.asarray(whole, dtype=bool)
+        lowest, highest = (0, 1) if self._type.kind == "b" else (-np.inf, np.inf)
+        self.lower = _bound_for_each(problem.xl, lowest, len(self.integer))
+        self.upper = _bound_for_each(problem.xu, highest, len(self.integer))
         names = getattr(problem, "variable_names", None)
         self.names = [f"x{k + 1}" for k in range(self.size)] if names is None else list(names)
 
@@ -45,19 +46,20 @@ class Variables:
 
     @property
     def kind(self) -> str:
+        """One of "real", "integer" and "binary", or "mixed" for both reals and integers."""
         if not self.integer.all():
             return "mixed" if self.integer.any() else "real"
         return "binary" if self._type.kind == "b" else "integer"
 
     @cached_property
-    def _box(self) -> tuple[Array, Array]:
+    def _legal_bounds(self) -> tuple[Array, Array]:
         return (
             np.where(self.integer, np.ceil(self.lower), self.lower),
             np.where(self.integer, np.floor(self.upper), self.upper),
         )
 
     def _legal_numbers(self, X: Array) -> Array:
-        lower, upper = self._box
+        lower, upper = self._legal_bounds
         if self.integer.any():
             X = np.where(self.integer, np.rint(X), X)
         # Unlike clip, these also put a NaN at a bound.
@@ -65,13 +67,13 @@ class Variables:
 
     def legal(self, X: Array) -> Array:
         """Return the nearest designs within the bounds, in the type that the problem declares."""
-        if X.dtype.kind in _NOT_NUMBERS:
+        if X.dtype.kind in _NON_NUMERIC_KINDS:
             return X
         inside = self._legal_numbers(X.astype(float))
         if _are_permutations(X) and (inside != X).any():
             raise InputError(
-                "the algorithm makes permutations, which the problem's bounds would spoil; give "
-                f"the problem xl=0 and xu={X.shape[1] - 1}"
+                "the algorithm makes permutations, but some of their entries lie outside the "
+                f"problem's bounds; give the problem xl=0 and xu={X.shape[1] - 1}"
             )
         if self._type.kind != "f":
             return inside.astype(self._type)
@@ -85,7 +87,7 @@ class Variables:
 
     def numbers(self, X: Array) -> Array:
         """Return designs as rows of floats, which for objects of the user's own are NaN."""
-        if X.dtype.kind in _NOT_NUMBERS:
+        if X.dtype.kind in _NON_NUMERIC_KINDS:
             return np.full((len(X), max(self.size, 0)), np.nan)
         return X.astype(float)
 
@@ -96,8 +98,9 @@ class NamedVariables(Variables):
     def __init__(self, problem: Any) -> None:
         self._variables, self._type = dict(problem.vars), np.dtype(object)
         self.names, self.size = list(self._variables), len(self._variables)
-        self.integer = np.array([not isinstance(own, Real) for own in self._variables.values()])
-        self.lower, self.upper = np.array(list(map(_ends, self._variables.values())), dtype=float).T
+        declared = self._variables.values()
+        self.integer = np.array([not isinstance(variable, Real) for variable in declared])
+        self.lower, self.upper = np.array(list(map(_bounds_of, declared)), dtype=float).T
 
     @property
     def kind(self) -> str:
@@ -106,7 +109,10 @@ class NamedVariables(Variables):
     def numbers(self, X: Array) -> Array:
         if X.dtype != object:
             return X.astype(float)
-        rows = [[_number(own, x[name]) for name, own in self._variables.items()] for x in X.ravel()]
+        rows = [
+            [_as_number(variable, design[name]) for name, variable in self._variables.items()]
+            for design in X.ravel()
+        ]
         return np.array(rows, dtype=float).reshape(-1, self.size)
 
     def legal(self, X: Array) -> Array:
@@ -116,12 +122,17 @@ class NamedVariables(Variables):
         designs = np.empty(len(X), dtype=object)
         for row, values in enumerate(X.tolist()):
             pairs = zip(self._variables.items(), values, strict=True)
-            designs[row] = {name: _value(own, value) for (name, own), value in pairs}
+            designs[row] = {name: _as_value(variable, value) for (name, variable), value in pairs}
         return designs
 
 
+def _bound_for_each(given: Any, default: float, size: int) -> Array:
+    bounds = np.asarray(default if given is None else given, dtype=float)
+    return np.asarray(np.zeros(size) + bounds)
+
+
 def _are_permutations(X: Array) -> bool:
-    if X.dtype.kind not in "iu" or X.ndim != 2 or len(X) < _TELLING_ROWS or X.shape[1] < 2:
+    if X.dtype.kind not in "iu" or X.ndim != 2 or len(X) < _LEAST_PERMUTATIONS or X.shape[1] < 2:
         return False
     return bool((np.sort(X, axis=1) == np.arange(X.shape[1])).all())
 
@@ -133,7 +144,7 @@ def _is_whole_type(vtype: Any) -> bool:
         return False
 
 
-def _ends(variable: Any) -> tuple[float, float]:
+def _bounds_of(variable: Any) -> tuple[float, float]:
     if isinstance(variable, Choice):
         return 0, len(variable.options) - 1
     if isinstance(variable, Binary):
@@ -146,7 +157,7 @@ def _ends(variable: Any) -> tuple[float, float]:
     return -np.inf if low is None else low, np.inf if high is None else high
 
 
-def _number(variable: Any, value: Any) -> float:
+def _as_number(variable: Any, value: Any) -> float:
     if not isinstance(variable, Choice):
         return float(value)
     # The same object comes first, as 1 and True are equal.
@@ -159,7 +170,7 @@ def _number(variable: Any, value: Any) -> float:
     return texts.index(choice("option", str(value), texts))
 
 
-def _value(variable: Any, number: float) -> Any:
+def _as_value(variable: Any, number: float) -> Any:
     if isinstance(variable, Choice):
         return variable.options[int(number)]
     if isinstance(variable, Binary):
@@ -168,4 +179,5 @@ def _value(variable: Any, number: float) -> Any:
 
 
 def variables_of(problem: Any) -> Variables:
+    """Return the variables that a pymoo problem declares, by ``vars=`` or by its bounds."""
     return NamedVariables(problem) if getattr(problem, "vars", None) else Variables(problem)

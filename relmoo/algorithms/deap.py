@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from deap import base, tools
@@ -13,10 +13,11 @@ from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 
 from relmoo.algorithms._base import ArrayAlgorithm
-from relmoo.algorithms._box import checked_box
+from relmoo.algorithms._bounds import checked_bounds
+from relmoo.algorithms._deap_individuals import Fitness, Individual
+from relmoo.algorithms._deap_operators import evaluate, evaluate_designs, mutate, random_individual
 from relmoo.algorithms._points import Points
-from relmoo.algorithms._populations import evaluated_points
-from relmoo.algorithms._variables import Variables, variables_of
+from relmoo.algorithms._variables import variables_of
 from relmoo.common import Array, common_size, count, floats, own_random_state, shown
 from relmoo.errors import InfeasibleError, InputError
 
@@ -25,61 +26,74 @@ __all__ = ["Strategy", "make_toolbox", "seeded"]
 Limits: TypeAlias = Callable[[Any], ArrayLike]
 
 
-def _penalty(violation: float) -> float:
-    """Return a value beyond any objective, which still grows with the violation."""
-    return 1e100 * (1 + min(violation, 1e50))
+#: The distribution index of crossover and of mutation, as is usual for NSGA-II.
+_DISTRIBUTION_INDEX = 20.0
 
 
-class _Penalised(tuple[float, ...]):
-    """What an infeasible design scores, with its true objectives attached."""
+class _Generation(NamedTuple):
+    """The designs that ``generate`` gave, with their inequalities and equalities."""
 
-    objectives: tuple[float, ...]
-
-
-class _Fitness(base.Fitness):  # type: ignore[misc]
-    """Shows its true ``values``, but with a violation loses every comparison to one without.
-
-    It needs no class from ``creator``, and survives cloning and pickling.
-    """
-
-    def __init__(self, weights: Sequence[float], violation: float = 0.0) -> None:
-        self.weights, self.violation = tuple(weights), violation
-        self._values: tuple[float, ...] = ()
-
-    @property
-    def values(self) -> tuple[float, ...]:
-        return self._values
-
-    @values.setter
-    def values(self, values: Sequence[float]) -> None:
-        if self.violation:
-            self._values = tuple(getattr(values, "objectives", values))
-            self.wvalues = (-_penalty(self.violation),) * len(self.weights)
-        else:
-            self._values = tuple(values)
-            self.wvalues = tuple(v * w for v, w in zip(values, self.weights, strict=True))
-
-    @values.deleter
-    def values(self) -> None:
-        self._values = self.wvalues = ()
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> "_Fitness":
-        return copy.copy(self)
-
-
-class _Individual(list[float]):
-    def __init__(self, values: Sequence[float], n_obj: int) -> None:
-        super().__init__(values)
-        self.fitness = _Fitness((-1.0,) * n_obj)
+    X: Array
+    G: Array
+    H: Array
 
 
 class Strategy:
-    """One of relmoo's algorithms as the ``generate`` and ``update`` of ``eaGenerateUpdate``.
+    """One of relmoo's algorithms as the ``generate`` and ``update`` of DEAP's ``eaGenerateUpdate``.
 
-    ``constraints`` and ``equalities`` take an individual, and return values that must be at most 0
-    and equal to 0. An infeasible individual keeps its true ``fitness.values`` and gets a
-    ``fitness.violation``; it loses to every feasible one, also in a hall of fame. ``integer`` marks
-    the variables that take whole numbers, and ``variable_groups`` lists each subsystem's variables.
+    The weights of the individuals' fitness say which objectives are minimised. An infeasible
+    individual keeps its true ``fitness.values`` and gets a ``fitness.violation``. It loses to every
+    feasible one, also in a hall of fame.
+
+    Parameters
+    ----------
+    algorithm : BAVP, CulturalDMOPSO, PenaltySA or SubsystemSearch
+        The algorithm to run. A copy of it is kept as the attribute ``algorithm``.
+    lower, upper : array_like
+        Each variable's finite bounds. One of the two may be a single number for all variables.
+    constraints : callable, optional
+        Takes an individual, and returns values that must be at most 0.
+    equalities : callable, optional
+        Takes an individual, and returns values that must be 0, to within 1e-4.
+    integer : bool or array_like of bool, default False
+        Whether the variables take whole numbers, for all of them or for each.
+    seed : int, default 0
+        The seed of the algorithm's random numbers, at least 0.
+    variable_groups : sequence of sequence of int, optional
+        The indices of each subsystem's variables. By default each variable is a subsystem.
+
+    Raises
+    ------
+    InputError
+        If the algorithm is not one of relmoo's, or a bound or the seed is wrong.
+
+    References
+    ----------
+    Fortin, De Rainville, Gardner, Parizeau and Gagné (2012), "DEAP: Evolutionary Algorithms Made
+    Easy".
+
+    Examples
+    --------
+    Find the least sum of two reliabilities whose product is at least 0.81:
+
+    >>> from deap import algorithms, base
+    >>> from relmoo.algorithms import PenaltySA
+    >>> from relmoo.algorithms.deap import Strategy
+    >>> class Cost(base.Fitness):
+    ...     weights = (-1.0,)
+    >>> class Design(list):
+    ...     def __init__(self, values):
+    ...         super().__init__(values)
+    ...         self.fitness = Cost()
+    >>> strategy = Strategy(PenaltySA(20), [0.5, 0.5], 1, constraints=lambda r: 0.81 - r[0] * r[1])
+    >>> toolbox = base.Toolbox()
+    >>> toolbox.register("generate", strategy.generate, Design)
+    >>> toolbox.register("update", strategy.update)
+    >>> toolbox.register("evaluate", lambda design: (sum(design),))
+    >>> population, log = algorithms.eaGenerateUpdate(toolbox, ngen=60, verbose=False)
+    >>> designs, costs = strategy.result()
+    >>> costs.round(2).tolist()
+    [[1.8]]
     """
 
     def __init__(
@@ -99,104 +113,161 @@ class Strategy:
                 f"give one of relmoo's algorithms, such as BAVP(), not {shown(algorithm)}"
             )
         self.algorithm = copy.deepcopy(algorithm)
-        size = common_size(lower=lower, upper=upper)
-        low, high = checked_box(lower, upper, size)
-        self._problem = Problem(n_var=size, xl=low, xu=high)
+        n_var = common_size(lower=lower, upper=upper)
+        low, high = checked_bounds(lower, upper, n_var)
+        self._problem = Problem(n_var=n_var, xl=low, xu=high)
         self._problem.integer_variables, self._problem.variable_groups = integer, variable_groups
         self._lower = low
         self._constraints, self._equalities = constraints, equalities
         self._seed = count("seed", seed, least=0)
-        self._asked: list[Array] = []
+        self._pending: _Generation | None = None
+        #: The weights of the fitness, which the first individual shows.
         self._weights = np.empty(0)
 
-    def _limits(self, X: Array, individuals: list[Any]) -> list[Array]:
-        return [
-            floats("the constraints", [limit(one) for one in individuals]).reshape(len(X), -1)
-            if limit
-            else np.empty((len(X), 0))
-            for limit in (self._constraints, self._equalities)
-        ]
-
     def generate(self, make_individual: Callable[[list[float]], Any]) -> list[Any]:
-        """Return the next individuals, each made from a list of its variables."""
+        """Return the next generation, to be evaluated and then given to ``update``.
+
+        Parameters
+        ----------
+        make_individual : callable
+            Makes an individual, with a ``fitness``, from a list of its variables. A class from
+            DEAP's ``creator`` does. A toolbox from ``make_toolbox`` has it filled in.
+
+        Returns
+        -------
+        list
+            The new individuals.
+
+        Raises
+        ------
+        InputError
+            If the algorithm is not made for this number of objectives or these variables.
+
+        Examples
+        --------
+        >>> import relmoo
+        >>> from relmoo.algorithms import BAVP
+        >>> from relmoo.algorithms.deap import make_toolbox
+        >>> toolbox = make_toolbox(relmoo.get_problem("punching-machine"), BAVP(20))
+        >>> len(toolbox.generate())
+        20
+        """
         if not len(self._weights):
             weights = np.array(make_individual(self._lower.tolist()).fitness.weights, float)
             self._problem.n_obj = len(weights)
             self.algorithm.setup(self._problem, seed=self._seed, termination=NoTermination())
             self._weights = weights
-        X = self.algorithm._designs()
-        individuals = [make_individual(x) for x in self._rows(X)]
-        self._asked = [X, *self._limits(X, individuals)]
-        violations = Points.of(X, X[:, :0], *self._asked[1:]).cv.tolist()
+        X = self.algorithm._next_designs()
+        individuals = [make_individual(design) for design in self._as_lists(X)]
+        G, H = self._constraint_values(X, individuals)
+        self._pending = _Generation(X, G, H)
+        no_objectives = X[:, :0]
+        violations = Points.of(X, no_objectives, G, H).cv.tolist()
         for individual, violation in zip(individuals, violations, strict=True):
             if violation:
-                individual.fitness = _Fitness(self._weights.tolist(), violation)
+                individual.fitness = Fitness(self._weights.tolist(), violation)
         return individuals
 
-    def _rows(self, X: Array) -> list[list[float]]:
-        whole = self.algorithm._running().box.integer.tolist()
-        return [[int(v) if k else v for v, k in zip(x, whole, strict=True)] for x in X.tolist()]
+    def _as_lists(self, X: Array) -> list[list[float]]:
+        whole_columns = np.flatnonzero(self.algorithm._current_search().box.integer).tolist()
+        designs: list[list[float]] = X.tolist()
+        for design in designs:
+            for column in whole_columns:
+                design[column] = int(design[column])
+        return designs
+
+    def _constraint_values(self, X: Array, individuals: list[Any]) -> tuple[Array, Array]:
+        return _values_of(self._constraints, individuals), _values_of(self._equalities, individuals)
 
     def update(self, individuals: Sequence[Any]) -> None:
-        """Learn from the evaluated individuals of the last ``generate``, in their order."""
-        asked = self._asked
-        if not asked or len(individuals) != len(asked[0]):
+        """Learn from a generation that has been evaluated.
+
+        Parameters
+        ----------
+        individuals : sequence
+            Those of the last ``generate``, in the same order, each with its ``fitness.values``.
+
+        Raises
+        ------
+        InputError
+            If their number is wrong, or one has not been evaluated.
+
+        Examples
+        --------
+        >>> import relmoo
+        >>> from relmoo.algorithms import BAVP
+        >>> from relmoo.algorithms.deap import make_toolbox
+        >>> toolbox = make_toolbox(relmoo.get_problem("punching-machine"), BAVP(20))
+        >>> individuals = toolbox.generate()
+        >>> for individual in individuals:
+        ...     individual.fitness.values = toolbox.evaluate(individual)
+        >>> toolbox.strategy.update(individuals)
+        """
+        pending = self._pending
+        if pending is None or len(individuals) != len(pending.X):
             raise InputError("update() needs the individuals that generate() gave, in order")
-        if not all(len(one.fitness.values) == len(self._weights) for one in individuals):
+        values = [individual.fitness.values for individual in individuals]
+        if any(len(row) != len(self._weights) for row in values):
             raise InputError("update() needs evaluated individuals, with a value for each weight")
-        F = floats("the fitness", [one.fitness.values for one in individuals])
-        self.algorithm._take(Points.of(asked[0], -np.sign(self._weights) * F, *asked[1:]))
-        self.algorithm.is_initialized, self._asked = True, []
+        F = -np.sign(self._weights) * floats("the fitness", values)
+        self.algorithm._tell_search(Points.of(pending.X, F, pending.G, pending.H))
+        self.algorithm.is_initialized = True
+        self._pending = None
 
     def result(self) -> tuple[Array, Array]:
-        """Return the best feasible designs so far and their fitness values, one a row."""
-        best = self.algorithm._running().best if self.algorithm.is_initialized else None
+        """Return the best feasible design so far, or with several objectives the front.
+
+        Returns
+        -------
+        designs : numpy.ndarray
+            The variables, with a row for each design.
+        values : numpy.ndarray
+            The fitness values, with a row for each design and a column for each objective.
+
+        Raises
+        ------
+        InfeasibleError
+            If no feasible design has been found.
+
+        Examples
+        --------
+        >>> import relmoo
+        >>> from deap.algorithms import eaGenerateUpdate
+        >>> from relmoo.algorithms import BAVP
+        >>> from relmoo.algorithms.deap import make_toolbox
+        >>> toolbox = make_toolbox(relmoo.get_problem("punching-machine"), BAVP(20))
+        >>> population, log = eaGenerateUpdate(toolbox, ngen=20, verbose=False)
+        >>> designs, values = toolbox.strategy.result()
+        >>> values.shape
+        (1, 1)
+        """
+        best = self.algorithm._current_search().best if self.algorithm.is_initialized else None
         if best is None or best.cv[0] > 0:
             raise InfeasibleError("no feasible design was found", proven=False)
         return best.X.copy(), -np.sign(self._weights) * best.F
 
 
+def _values_of(function: Limits | None, individuals: list[Any]) -> Array:
+    """Return a row of the function's values for each individual; no columns without a function."""
+    if function is None:
+        return np.empty((len(individuals), 0))
+    values = floats("the constraints", [function(individual) for individual in individuals])
+    return values.reshape(len(individuals), -1)
+
+
 class _ProblemStrategy(Strategy):
+    """Takes its bounds and its constraints from a pymoo problem."""
+
     def __init__(self, algorithm: ArrayAlgorithm, problem: Any, seed: int) -> None:
         self._variables = variables_of(problem)
         super().__init__(algorithm, self._variables.lower, self._variables.upper, seed=seed)
         self._problem = problem
 
-    def _limits(self, X: Array, individuals: list[Any]) -> list[Array]:
+    def _constraint_values(self, X: Array, individuals: list[Any]) -> tuple[Array, Array]:
         if not self._problem.has_constraints():
-            return [X[:, :0], X[:, :0]]
-        points = _points(self._problem, self._variables, X)
-        return [points.G, points.H]
-
-
-def _points(problem: Any, variables: Variables, X: Array) -> Points:
-    designs = X if variables.kind in ("real", "mixed") else variables.legal(X)
-    out = problem.evaluate(designs, return_values_of=["F", "G", "H"], return_as_dictionary=True)
-    return evaluated_points(problem, X, out)
-
-
-def _evaluate(problem: Any, variables: Variables, individual: Sequence[float]) -> tuple[float, ...]:
-    point = _points(problem, variables, np.array([individual], dtype=float))
-    objectives = tuple(point.F[0].tolist())
-    if not point.cv[0]:
-        return objectives
-    values = _Penalised([_penalty(float(point.cv[0]))] * len(objectives))
-    values.objectives = objectives
-    return values
-
-
-def _draw(source: np.random.Generator, lower: Array, upper: Array, n_obj: int) -> _Individual:
-    return _Individual(source.uniform(lower, upper).tolist(), n_obj)
-
-
-def _mutate(individual: list[float], low: list[float], up: list[float], eta: float) -> Any:
-    # DEAP divides by each variable's range, so fixed variables are kept from it.
-    free = [k for k in range(len(low)) if low[k] < up[k]]
-    values, *bounds = ([row[k] for k in free] for row in (individual, low, up))
-    tools.mutPolynomialBounded(values, eta, *bounds, indpb=1 / len(low))
-    for k, value in zip(free, values, strict=True):
-        individual[k] = value
-    return (individual,)
+            return X[:, :0], X[:, :0]
+        points = evaluate_designs(self._problem, self._variables, X)
+        return points.G, points.H
 
 
 def make_toolbox(problem: Any, algorithm: ArrayAlgorithm | None = None, *, seed: int = 0) -> Any:
@@ -211,37 +282,46 @@ def make_toolbox(problem: Any, algorithm: ArrayAlgorithm | None = None, *, seed:
     Parameters
     ----------
     problem : pymoo.core.problem.Problem
-        Its variables must be bounded.
-    algorithm : optional
-        One of relmoo's. The toolbox then also has ``generate``, ``update`` and ``strategy``.
+        A problem with finite bounds for every variable.
+    algorithm : BAVP, CulturalDMOPSO, PenaltySA or SubsystemSearch, optional
+        With one, the toolbox also has ``generate`` and ``update`` for ``eaGenerateUpdate``, and
+        their ``Strategy`` as ``strategy``.
     seed : int, default 0
-        Governs the algorithm and the first population. For DEAP's own operators see ``seeded``.
+        The seed of the algorithm and of the first population, at least 0. To seed DEAP's own
+        operators, use ``seeded``.
 
     Returns
     -------
     deap.base.Toolbox
+        The toolbox, with simulated binary crossover and polynomial mutation of index 20.
+
+    Raises
+    ------
+    InputError
+        If a bound is missing, the seed is wrong, or the algorithm is not one of relmoo's.
 
     Examples
     --------
     >>> import relmoo
+    >>> from relmoo.algorithms.deap import make_toolbox
     >>> toolbox = make_toolbox(relmoo.get_problem("cnc-machine-tool"))
     >>> len(toolbox.evaluate(toolbox.individual()))
     2
     """
     variables = variables_of(problem)
-    lower, upper = checked_box(variables.lower, variables.upper, variables.size)
-    bounds = {"low": lower.tolist(), "up": upper.tolist(), "eta": 20.0}
-    source = np.random.default_rng(count("seed", seed, least=0))
+    lower, upper = checked_bounds(variables.lower, variables.upper, variables.size)
+    bounds = {"low": lower.tolist(), "up": upper.tolist(), "eta": _DISTRIBUTION_INDEX}
+    random = np.random.default_rng(count("seed", seed, least=0))
     toolbox = base.Toolbox()
-    toolbox.register("individual", _draw, source, lower, upper, problem.n_obj)
+    toolbox.register("individual", random_individual, random, lower, upper, problem.n_obj)
     toolbox.register("population", tools.initRepeat, list, toolbox.individual)
-    toolbox.register("evaluate", _evaluate, problem, variables)
+    toolbox.register("evaluate", evaluate, problem, variables)
     toolbox.register("mate", tools.cxSimulatedBinaryBounded, **bounds)
-    toolbox.register("mutate", _mutate, **bounds)
+    toolbox.register("mutate", mutate, **bounds)
     toolbox.register("select", tools.selNSGA2)
     if algorithm is not None:
         toolbox.strategy = strategy = _ProblemStrategy(algorithm, problem, seed)
-        toolbox.register("generate", strategy.generate, partial(_Individual, n_obj=problem.n_obj))
+        toolbox.register("generate", strategy.generate, partial(Individual, n_obj=problem.n_obj))
         toolbox.register("update", strategy.update)
     return toolbox
 
@@ -252,12 +332,23 @@ def seeded(seed: int) -> Iterator[None]:
 
     Parameters
     ----------
-    seed
-        A whole number from 0, for both Python's ``random`` and NumPy's.
+    seed : int
+        The seed, at least 0, for both Python's ``random`` and NumPy's.
+
+    Yields
+    ------
+    None
+        The generators are seeded within the ``with`` block.
+
+    Raises
+    ------
+    InputError
+        If the seed is negative or not a whole number.
 
     Examples
     --------
     >>> import random
+    >>> from relmoo.algorithms.deap import seeded
     >>> with seeded(1):
     ...     print(round(random.random(), 3))
     0.134

@@ -111,7 +111,7 @@ def test_a_study_takes_the_plain_form():
         ({"name": "ga", "plain": True}, "from the papers have a plain form"),
         ({"name": "subsystem-search", "plain": True}, "from the papers have a plain form"),
         ({"name": "bavp", "plain": "false"}, "plain must be true or false"),
-        ({"name": "cultural-dmopso", "plain": True, "culture": True}, "none of this project's"),
+        ({"name": "cultural-dmopso", "plain": True, "culture": True}, "the plain form has none"),
     ],
 )
 def test_a_plain_form_that_does_not_exist(entry, message):

@@ -9,9 +9,9 @@ from pymoo.optimize import minimize
 
 import relmoo
 from relmoo.algorithms import BAVP, PenaltySA, SubsystemSearch
+from relmoo.algorithms._bounds import checked_groups
 from relmoo.algorithms._box import Box
 from relmoo.algorithms._combinations import best_combinations
-from relmoo.algorithms._groups import checked_groups
 from relmoo.algorithms._neighbours import Neighbours
 from relmoo.algorithms._subsystem_steps import SubsystemSteps
 from relmoo.problems import random_redundancy
@@ -56,7 +56,7 @@ def test_each_group_is_one_subsystem(name):
 @pytest.mark.parametrize(
     ("groups", "message"),
     [
-        ([[0, 1], [1]], "column 1 is in group 0, and again in 1"),
+        ([[0, 1], [1]], "column 1 is in group 0, and again in group 1"),
         ([[0], [3]], "group 1: a column is 3, but must be at least 0 and at most 2"),
         ([[-1]], "a column is -1"),
         ([[0.5]], "whole number"),
@@ -206,4 +206,4 @@ def test_a_step_in_a_large_group_lists_few_neighbours(lower):
     own, X = Neighbours(box([lower] * 100, [8] * 100, [range(100)])), np.full((200, 100), 3.0)
     own.step(X, np.arange(200))
     assert set((X != 3).sum(axis=1)) == {1, 2}
-    assert own._remembered < 200 * 100
+    assert own._n_cached < 200 * 100

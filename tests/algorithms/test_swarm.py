@@ -6,11 +6,11 @@ from pymoo.problems import get_problem
 
 import relmoo
 from relmoo.algorithms import CulturalDMOPSO
-from relmoo.algorithms._box import box_of
+from relmoo.algorithms._bounds import box_of
 from relmoo.algorithms._elites import Elites
 from relmoo.algorithms._points import Points
 from relmoo.algorithms._slopes import Slope
-from relmoo.algorithms._thinning import thin_volume
+from relmoo.algorithms._thinning import thin_three_objectives
 from relmoo.algorithms._variables import variables_of
 from relmoo.common._fronts import igd_plus
 from relmoo.problems import random_cost
@@ -106,4 +106,4 @@ def test_three_objectives_are_thinned_greedily_by_hypervolume(seed):
     while len(kept) > 12:
         rests = [[k for k in kept if k != out] for out in kept]
         kept = max(rests, key=lambda rest: moocore.hypervolume(unit[rest], ref=[1.5] * 3))
-    assert thin_volume(F, 12).tolist() == kept
+    assert thin_three_objectives(F, 12).tolist() == kept
