@@ -9,11 +9,15 @@ from sklearn.neural_network import MLPRegressor
 
 from relmoo.common import Array
 
-#: Table 3's epochs, and its goal for the mean squared error, which it prints as 10E-5.
-_EPOCHS, _GOAL = 1500, 1e-4
-#: The defaults of the training function that the table names: the damping's start, its factor
-#: and its end, and the gradient at which training ends.
-_FIRST_DAMPING, _DAMPING_FACTOR, _MOST_DAMPING, _LEAST_GRADIENT = 1e-3, 10.0, 1e10, 1e-7
+#: Table 3's number of epochs.
+_EPOCHS = 1500
+#: Table 3's goal for the mean squared error, which it prints as 10E-5.
+_ERROR_GOAL = 1e-4
+#: These four are the defaults of the training function that the table names.
+_FIRST_DAMPING = 1e-3
+_DAMPING_FACTOR = 10.0
+_MOST_DAMPING = 1e10
+_LEAST_GRADIENT = 1e-7
 #: Less damping would be lost in rounding, and leave a singular system.
 _LEAST_DAMPING = 1e-12
 #: The paper gives no starting weights. Small ones start every unit in its linear range.
@@ -26,7 +30,7 @@ class _Errors:
     def __init__(self, inputs: Array, targets: Array, hidden_units: int) -> None:
         self._inputs, self._targets = _with_bias(inputs), targets
         self._shapes = (inputs.shape[1] + 1, hidden_units), (hidden_units + 1, targets.shape[1])
-        self.size = sum(rows * columns for rows, columns in self._shapes)
+        self.n_weights = sum(rows * columns for rows, columns in self._shapes)
 
     def layers(self, weights: Array) -> tuple[Array, Array]:
         """Return each layer's weights, with its biases in the last row."""
@@ -51,7 +55,7 @@ def _with_bias(values: Array) -> Array:
 
 
 def _step(jacobian: Array, errors: Array, damping: float) -> Array:
-    """Solve the damped normal equations, in the smaller of their two equal forms."""
+    """Solve the damped normal equations, in the smaller of their two equivalent forms."""
     rows, columns = jacobian.shape
     if rows < columns:
         damped = jacobian @ jacobian.T + damping * np.eye(rows)
@@ -60,23 +64,32 @@ def _step(jacobian: Array, errors: Array, damping: float) -> Array:
     return np.asarray(-np.linalg.solve(damped, jacobian.T @ errors))
 
 
-def _trained(errors_of: _Errors, weights: Array) -> Array:
-    """SciPy's method of this name is no use here: it needs more errors than weights."""
-    errors, damping = errors_of.at(weights), _FIRST_DAMPING
+def _downhill(
+    errors_of: _Errors, weights: Array, jacobian: Array, damping: float
+) -> tuple[Array, float] | None:
+    """Raise the damping until a step lowers the error. Return the new weights and that damping."""
+    errors = errors_of.at(weights)
+    while damping <= _MOST_DAMPING:
+        moved = weights + _step(jacobian, errors, damping)
+        new_errors = errors_of.at(moved)
+        if new_errors @ new_errors < errors @ errors:
+            return moved, damping
+        damping *= _DAMPING_FACTOR
+    return None
+
+
+def _train(errors_of: _Errors, weights: Array) -> Array:
+    """Return the trained weights. SciPy's version cannot fit more weights than there are errors."""
+    damping = _FIRST_DAMPING
     for _ in range(_EPOCHS):
-        jacobian = errors_of.jacobian(weights)
+        errors, jacobian = errors_of.at(weights), errors_of.jacobian(weights)
         gradient = 2 * np.linalg.norm(errors @ jacobian) / len(errors)
-        if np.mean(errors**2) <= _GOAL or gradient < _LEAST_GRADIENT:
+        if np.mean(errors**2) <= _ERROR_GOAL or gradient < _LEAST_GRADIENT:
             break
-        while damping <= _MOST_DAMPING:
-            moved = weights + _step(jacobian, errors, damping)
-            new_errors = errors_of.at(moved)
-            if new_errors @ new_errors < errors @ errors:
-                break
-            damping *= _DAMPING_FACTOR
-        else:
+        found = _downhill(errors_of, weights, jacobian, damping)
+        if found is None:
             break
-        weights, errors = moved, new_errors
+        weights, damping = found
         damping = max(damping / _DAMPING_FACTOR, _LEAST_DAMPING)
     return weights
 
@@ -84,8 +97,9 @@ def _trained(errors_of: _Errors, weights: Array) -> Array:
 def levenberg_marquardt_network(inputs: Array, targets: Array, hidden_units: int, seed: int) -> Any:
     """Return a fitted ``MLPRegressor`` whose weights come from Levenberg-Marquardt."""
     errors_of = _Errors(inputs, targets.reshape(len(inputs), -1), hidden_units)
-    start = np.random.default_rng(seed).uniform(-_STARTING_WEIGHT, _STARTING_WEIGHT, errors_of.size)
-    layers = errors_of.layers(_trained(errors_of, start))
+    random = np.random.default_rng(seed)
+    start = random.uniform(-_STARTING_WEIGHT, _STARTING_WEIGHT, errors_of.n_weights)
+    layers = errors_of.layers(_train(errors_of, start))
     network = MLPRegressor(
         hidden_layer_sizes=(hidden_units,), activation="tanh", max_iter=1, random_state=seed
     )

@@ -1,4 +1,4 @@
-"""Neural fuzzy synthetic assessment."""
+"""Neural fuzzy synthetic assessment as a scikit-learn regressor (Liu et al. 2013)."""
 
 import warnings
 from collections.abc import Iterable, Sequence
@@ -7,65 +7,83 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPRegressor
+from sklearn.exceptions import DataConversionWarning
+from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
-from threadpoolctl import ThreadpoolController
 
-from relmoo.common import NON_NEGATIVE, OPEN_UNIT, Array, choice, count, number
+from relmoo.common import OPEN_UNIT, Array, choice, count, number
 from relmoo.errors import InputError
-from relmoo.prediction._fuzzy import (
-    around,
-    crisp,
-    evaluation_grid,
-    fuzzy_reliabilities,
-    fuzzy_scores,
-    memberships,
-)
-from relmoo.prediction._levenberg_marquardt import levenberg_marquardt_network
+from relmoo.prediction._architectures import Ensemble, Published
+from relmoo.prediction._fuzzy import evaluation_grid
+from relmoo.prediction._inputs import fuzzy_reliabilities, fuzzy_scores, new_scores
 from relmoo.prediction._memberships import LinguisticMemberships
+from relmoo.prediction._training import Solver, Training
 
-_FOLDS = 10
-_THREADS = ThreadpoolController()
+#: A network needs two products to learn from, while a third is left out.
 LEAST_PRODUCTS = 3
+_MOST_HIDDEN_UNITS = 1000
 
 
 class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
-    """Predicts a new product's reliability from experts' scores of it and of earlier products.
+    """Predict a new product's reliability from experts' scores of it and of earlier products.
 
-    ``X`` is as for ``LinguisticMemberships``, and ``y`` is (products,) or (products, 3).
+    The scores become memberships of linguistic levels, from which small neural networks learn the
+    earlier products' reliabilities. A prediction is a number, a range, or a fuzzy reliability.
+    This is a scikit-learn regressor, whose targets must lie from 0 to 1.
 
     Parameters
     ----------
-    levels
-        The linguistic levels; see ``LinguisticMemberships``.
-    evaluation_set
-        The reliabilities whose memberships are predicted; by default 8 that span ``y``.
-    architecture
-        ``"ensemble"`` averages networks that predict the mode from the scores and their levels,
-        each trained without one product or a tenth of them, and gives it the mean spreads.
-        ``"published"`` is one network from the levels to the memberships.
-    hidden_units
-        A number of tanh units, or several, among which ``fit`` chooses by cross-validation.
-    alpha, random_state
-        The weight decay of L-BFGS, and the seed.
-    solver
-        ``"lbfgs"``, or the paper's ``"levenberg-marquardt"`` with the settings of its Table 3.
-        That has no weight decay, and is slow past a few dozen products.
+    levels : int or sequence, default 3
+        The linguistic levels of each factor, as for ``LinguisticMemberships``.
+    evaluation_set : array_like, optional
+        Two or more different reliabilities, from 0 to 1, at which a fuzzy reliability's
+        membership is given. They must span the known ones. By default there are eight that do.
+    architecture : {"ensemble", "published"}, default "ensemble"
+        ``"ensemble"`` averages up to ten networks, each trained without some of the products.
+        They predict the most likely reliability (the mode) from the scores and their levels.
+        ``"published"`` is the paper's one network, from the levels to the memberships.
+    hidden_units : int or sequence of int, default 10
+        The number of tanh units in the hidden layer, from 1 to 1000. Among several numbers,
+        ``fit`` chooses by cross-validation.
+    alpha : float, default 0.02
+        The weight decay of the L-BFGS solver, at least 0.
+    random_state : int, numpy.random.RandomState or None, default 0
+        The seed of the folds and the starting weights, at least 0. With None, every fit differs.
+    solver : {"lbfgs", "levenberg-marquardt"}, default "lbfgs"
+        The training method. Levenberg-Marquardt is the paper's, with the settings of its Table 3.
+        It has no weight decay, and is slow past a few dozen products.
 
     Attributes
     ----------
-    evaluation_set_, hidden_units_
-        What was used.
-    search_errors_
+    evaluation_set_ : numpy.ndarray
+        The evaluation set that was used.
+    hidden_units_ : int
+        The number of hidden units that was chosen.
+    search_errors_ : dict of int to float
         The cross-validated error (Eq. 15) of each number of hidden units that was tried.
-    residuals_
+    residuals_ : numpy.ndarray
         Each product's mode minus its prediction by a network that has not seen it.
+    memberships_ : LinguisticMemberships
+        The fitted levels.
+    networks_ : list of sklearn.neural_network.MLPRegressor
+        The networks whose outputs are averaged.
+    n_features_in_ : int
+        The number of factors.
 
     References
     ----------
     Liu, Huang and Ling (2013), "Reliability prediction for evolutionary product in the conceptual
     design phase using neural network-based fuzzy synthetic assessment".
+
+    Examples
+    --------
+    Five made-up products are scored on two factors:
+
+    >>> from relmoo.prediction import FuzzyAssessmentRegressor
+    >>> scores = [[3, 4], [5, 4], [5, 7], [7, 6], [8, 9]]
+    >>> model = FuzzyAssessmentRegressor().fit(scores, [0.70, 0.76, 0.83, 0.86, 0.93])
+    >>> model.predict([[6, 8], [3, 5]]).round(1).tolist()
+    [0.9, 0.7]
     """
 
     def __init__(
@@ -89,57 +107,79 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
 
     @classmethod
     def published(cls, **overrides: Any) -> Self:
-        """Return the paper's network. Add ``solver="levenberg-marquardt"`` for its training."""
+        """Return the paper's network, with ten hidden units and almost no weight decay.
+
+        Parameters
+        ----------
+        **overrides
+            Keywords of the constructor. Add ``solver="levenberg-marquardt"`` to train the
+            network as the paper does.
+
+        Returns
+        -------
+        FuzzyAssessmentRegressor
+            A regressor that is not yet fitted.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> FuzzyAssessmentRegressor.published().architecture
+        'published'
+        """
         paper: dict[str, Any] = {"architecture": "published", "hidden_units": 10, "alpha": 1e-4}
         return cls(**paper | overrides)
 
     def fit(self, X: Any, y: ArrayLike) -> Self:
+        """Learn from the scores and the reliabilities of three or more earlier products.
+
+        Parameters
+        ----------
+        X : array_like
+            The scores, on any scale. The shape is (products, factors) for crisp scores,
+            (products, factors, 3) for scores given as (low, mode, high), or
+            (products, experts, factors, 3) for several experts' scores, which are averaged.
+        y : array_like
+            The reliabilities, from 0 to 1, in the shape (products,), or (products, 3) as
+            (low, mode, high).
+
+        Returns
+        -------
+        FuzzyAssessmentRegressor
+            This regressor, fitted.
+
+        Raises
+        ------
+        InputError
+            If a parameter, a score or a reliability is wrong, or there are too few products.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> scores = [[(2, 3, 4)], [(4, 5, 6)], [(7, 8, 9)]]
+        >>> model = FuzzyAssessmentRegressor(hidden_units=[2, 4]).fit(scores, [0.7, 0.8, 0.9])
+        >>> list(model.search_errors_)
+        [2, 4]
+        """
         choice("architecture", self.architecture, ("ensemble", "published"))
-        choice("solver", self.solver, ("lbfgs", "levenberg-marquardt"))
-        scores = fuzzy_scores(X)
-        self._known = known = fuzzy_reliabilities(y, len(scores))
-        if len(scores) < LEAST_PRODUCTS:
-            raise InputError(
-                f"too few products: {len(scores)}, but at least {LEAST_PRODUCTS} are needed"
-            )
+        solver = Solver(choice("solver", self.solver, ("lbfgs", "levenberg-marquardt")), self.alpha)
+        scores, known = _earlier_products(X, y)
         self.n_features_in_ = scores.shape[1]
-        self._columns = list(getattr(X, "columns", ()))
-        self.evaluation_set_ = evaluation_grid(self.evaluation_set, known)
+        self._factor_names = list(getattr(X, "columns", ()))
+        self.evaluation_set_ = grid = evaluation_grid(self.evaluation_set, known)
         self.memberships_ = LinguisticMemberships(self.levels).fit(scores)
-        modes = scores[:, :, 1]
-        self._scaling = (
-            modes.mean(axis=0),
-            np.where(np.ptp(modes, axis=0) > 0, modes.std(axis=0), np.inf),
+        self._architecture: Ensemble | Published = (
+            Published(self.memberships_, grid)
+            if self.architecture == "published"
+            else Ensemble(self.memberships_, grid, scores, known)
         )
-        inputs, truth = self._inputs(scores), memberships(known, self.evaluation_set_)
-        random = np.random.default_rng(self._seed())
-        folds = np.array_split(random.permutation(len(scores)), min(len(scores), _FOLDS))
-        seeds = random.integers(2**31, size=len(folds) + 1).tolist()
-        given = self.hidden_units
-        sizes = [
-            count("hidden_units", n, most=1000)
-            for n in (given if isinstance(given, Iterable) else [given])
-        ]
-        if not sizes:
-            raise InputError("hidden_units is empty")
-        self.search_errors_: dict[int, float] = {}
-        for size in sizes:
-            networks, values, degrees = [], np.empty(len(known)), np.empty(truth.shape)
-            for rows, seed in zip(folds, seeds, strict=False):
-                networks.append(
-                    self._network(np.delete(inputs, rows, 0), np.delete(known, rows, 0), size, seed)
-                )
-                values[rows], degrees[rows] = self._outputs(networks[-1:], inputs[rows])
-            error = float(((degrees - truth) ** 2).sum(axis=1).mean())
-            if error < min(self.search_errors_.values(), default=np.inf):
-                self.hidden_units_, self.networks_, self.residuals_ = (
-                    size,
-                    networks,
-                    known[:, 1] - values,
-                )
-            self.search_errors_[size] = error
+        training = Training(self._architecture, solver, scores, known, self._seed())
+        trials = {size: training.cross_validate(size, grid) for size in self._sizes_to_try()}
+        self.search_errors_ = {size: trial.error for size, trial in trials.items()}
+        self.hidden_units_ = min(trials, key=lambda size: trials[size].error)
+        chosen = trials[self.hidden_units_]
+        self.networks_, self.residuals_ = chosen.networks, chosen.residuals
         if self.architecture == "published":
-            self.networks_ = [self._network(inputs, known, self.hidden_units_, seeds[-1])]
+            self.networks_ = [training.train_on_all(self.hidden_units_)]
         return self
 
     def _seed(self) -> int | None:
@@ -148,83 +188,162 @@ class FuzzyAssessmentRegressor(RegressorMixin, BaseEstimator):  # type: ignore[m
             return int(state.randint(2**31 - 1))
         return None if state is None else count("random_state", state, least=0)
 
-    def _inputs(self, scores: Array) -> Array:
-        levels = self.memberships_.transform(scores)
-        if self.architecture == "published":
-            return levels
-        centre, scale = self._scaling
-        return np.hstack([levels, 0.5 * (scores[:, :, 1] - centre) / scale])
+    def _sizes_to_try(self) -> list[int]:
+        given = self.hidden_units
+        listed = given if isinstance(given, Iterable) else [given]
+        sizes = [count("hidden_units", size, most=_MOST_HIDDEN_UNITS) for size in listed]
+        if not sizes:
+            raise InputError("hidden_units is empty; give a number, or a list of numbers to try")
+        return sizes
 
-    def _network(self, inputs: Array, y: Array, size: int, seed: int) -> Any:
-        modes = self._known[:, 1]
-        targets = (y[:, 1] - modes.mean()) / (modes.std() or 1)
-        if self.architecture == "published":
-            targets = memberships(y, self.evaluation_set_)
-        # On arrays this small, further BLAS threads only spin.
-        with _THREADS.limit(limits=1):
-            if self.solver == "levenberg-marquardt":
-                return levenberg_marquardt_network(inputs, targets, size, seed)
-            return self._lbfgs_network(inputs, targets, size, seed)
-
-    def _lbfgs_network(self, inputs: Array, targets: Array, size: int, seed: int) -> Any:
-        network = MLPRegressor(
-            hidden_layer_sizes=(size,),
-            activation="tanh",
-            solver="lbfgs",
-            alpha=number("alpha", self.alpha, NON_NEGATIVE),
-            max_iter=100 if self.architecture == "ensemble" else 200,
-            random_state=seed,
-        )
-        with warnings.catch_warnings():
-            # Stopping at the limit only regularises a little more.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            return network.fit(inputs, targets)
-
-    def _outputs(self, networks: list[Any], inputs: Array) -> tuple[Array, Array]:
-        raw, grid = np.mean([net.predict(inputs) for net in networks], axis=0), self.evaluation_set_
-        if self.architecture == "published":
-            # Where no output is above 0, the largest still names a value.
-            degrees = np.maximum(raw.clip(0, 1), 1e-12 * (raw == raw.max(axis=1, keepdims=True)))
-            return crisp(degrees, grid), degrees
-        modes = self._known[:, 1]
-        values = (modes.mean() + modes.std() * raw).clip(0, 1)
-        return values, around(values, self._known, grid)
-
-    def _predicted(self, X: Any) -> tuple[Array, Array]:
+    def _predict_both(self, X: Any) -> tuple[Array, Array]:
+        """Return the crisp reliabilities and the memberships."""
         check_is_fitted(self, "networks_")
-        if self._columns and hasattr(X, "columns"):
-            for name in self._columns:
-                if name not in X.columns:
-                    raise InputError(f"X is missing the factor {name!r}")
-            X = X[self._columns]
-        inputs = self._inputs(fuzzy_scores(X, self.n_features_in_))
-        values, degrees = self._outputs(self.networks_, inputs)
-        if self.architecture == "ensemble":
-            # The mode is itself uncertain, so its triangle is averaged over the left-out errors.
-            misses = np.quantile(np.abs(self.residuals_), [0.1, 0.3, 0.5, 0.7])
-            grid, modes = self.evaluation_set_, values + np.r_[misses, -misses][:, None]
-            degrees = np.mean([around(own, self._known, grid) for own in modes], axis=0)
+        if self._factor_names and hasattr(X, "columns"):
+            missing = [name for name in self._factor_names if name not in X.columns]
+            if missing:
+                raise InputError(f"X is missing the factor {missing[0]!r}")
+            X = X[self._factor_names]
+        inputs = self._architecture.inputs(new_scores(X, self))
+        outputs = np.mean([network.predict(inputs) for network in self.networks_], axis=0)
+        values, degrees = self._architecture.decode(outputs)
+        if isinstance(self._architecture, Ensemble):
+            degrees = self._architecture.widened_memberships(values, self.residuals_)
         return values, degrees
 
     def predict(self, X: Any) -> Array:
-        """Return crisp reliabilities."""
-        return self._predicted(X)[0]
+        """Predict each product's reliability as one number.
+
+        Parameters
+        ----------
+        X : array_like
+            Scores in any shape that ``fit`` takes. If both are data frames, the factors are
+            matched by name.
+
+        Returns
+        -------
+        numpy.ndarray
+            A reliability from 0 to 1 for each product.
+
+        Raises
+        ------
+        InputError
+            If a score is missing or out of order, or the factors are not those of ``fit``.
+        sklearn.exceptions.NotFittedError
+            If ``fit`` has not been called.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> model = FuzzyAssessmentRegressor().fit([[3], [5], [7]], [0.7, 0.8, 0.9])
+        >>> model.predict([[5]]).round(1).tolist()
+        [0.8]
+        """
+        return self._predict_both(X)[0]
 
     def predict_membership(self, X: Any) -> Array:
-        """Return each product's membership of each value of ``evaluation_set_``."""
-        return self._predicted(X)[1]
+        """Predict each product's reliability as a fuzzy number.
+
+        Parameters
+        ----------
+        X : array_like
+            Scores, as for ``predict``.
+
+        Returns
+        -------
+        numpy.ndarray
+            Memberships from 0 to 1, with a row for each product and a column for each value of
+            ``evaluation_set_``.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> model = FuzzyAssessmentRegressor().fit([[3], [5], [7]], [0.7, 0.8, 0.9])
+        >>> model.predict_membership([[4], [6]]).shape
+        (2, 8)
+        """
+        return self._predict_both(X)[1]
 
     def predict_range(self, X: Any, coverage: float = 0.9) -> Array:
-        """Return rows of (low, high) that held that share of the left-out products.
+        """Predict a range for each product's reliability, from the errors on left-out products.
 
-        With fewer than coverage / (1 - coverage) products, it is the largest left-out error.
+        Parameters
+        ----------
+        X : array_like
+            Scores, as for ``predict``.
+        coverage : float, default 0.9
+            The share of new products that the range should hold, above 0 and below 1. With fewer
+            than ``coverage / (1 - coverage)`` earlier products, the range is only as wide as the
+            largest error, and may hold a smaller share.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row of (low, high) for each product, from 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If ``coverage`` is out of range, or ``predict`` refuses the scores.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> model = FuzzyAssessmentRegressor().fit([[3], [5], [7]], [0.7, 0.8, 0.9])
+        >>> low, high = model.predict_range([[5]], coverage=0.7)[0]
+        >>> bool(low < 0.8 < high)
+        True
         """
-        values, errors = self.predict(X), np.sort(np.abs(self.residuals_))
+        values = self.predict(X)
+        errors = np.sort(np.abs(self.residuals_))
         rank = int(np.ceil(number("coverage", coverage, OPEN_UNIT) * (len(errors) + 1)))
-        width = errors[min(rank, len(errors)) - 1]
-        return np.column_stack([values - width, values + width]).clip(0, 1)
+        half_width = errors[min(rank, len(errors)) - 1]
+        return np.column_stack([values - half_width, values + half_width]).clip(0, 1)
 
     def score(self, X: Any, y: ArrayLike, sample_weight: Any = None) -> float:
-        """Return R squared against the modes."""
-        modes = fuzzy_reliabilities(y, len(X))[:, 1]
-        return float(super().score(X, modes, sample_weight))
+        """Return the coefficient of determination, R squared, of the predictions.
+
+        Parameters
+        ----------
+        X : array_like
+            Scores, as for ``predict``.
+        y : array_like
+            The true reliabilities, as for ``fit``. Of a fuzzy one, the mode counts.
+        sample_weight : array_like, optional
+            A weight for each product. By default all count the same.
+
+        Returns
+        -------
+        float
+            1 for perfect predictions, and 0 or less for those that are no better than the mean.
+
+        Examples
+        --------
+        >>> from relmoo.prediction import FuzzyAssessmentRegressor
+        >>> scores, reliabilities = [[3], [5], [7], [9]], [0.6, 0.7, 0.8, 0.9]
+        >>> FuzzyAssessmentRegressor().fit(scores, reliabilities).score(scores, reliabilities) > 0.9
+        True
+        """
+        predicted = self.predict(X)
+        modes = fuzzy_reliabilities(y, len(predicted))[:, 1]
+        return float(r2_score(modes, predicted, sample_weight=sample_weight))
+
+
+def _earlier_products(X: Any, y: ArrayLike) -> tuple[Array, Array]:
+    """Return the checked scores and reliabilities that ``fit`` was given."""
+    scores = fuzzy_scores(X)
+    known = fuzzy_reliabilities(y, len(scores))
+    if len(scores) < LEAST_PRODUCTS:
+        raise InputError(
+            f"too few products: at least {LEAST_PRODUCTS} are needed, but X has {len(scores)} "
+            f"(n_samples={len(scores)})"
+        )
+    if np.asarray(y).shape == (len(scores), 1):
+        # These are scikit-learn's words, which its users' warning filters match.
+        warnings.warn(
+            "A column-vector y was passed when a 1d array was expected. It is read as one "
+            "reliability for each product.",
+            DataConversionWarning,
+            stacklevel=3,
+        )
+    return scores, known

@@ -2,65 +2,53 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
-from math import comb
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from sklearn.linear_model import Ridge
 
 from relmoo.common import Array
 from relmoo.errors import InputError
-from relmoo.prediction._fuzzy import (
-    around,
-    evaluation_grid,
-    fuzzy_reliabilities,
-    fuzzy_scores,
-    memberships,
-)
+from relmoo.prediction._baselines import baselines
+from relmoo.prediction._fuzzy import evaluation_grid, memberships
+from relmoo.prediction._inputs import fuzzy_reliabilities, fuzzy_scores
 from relmoo.prediction._regressor import LEAST_PRODUCTS, FuzzyAssessmentRegressor
 
-MAX_LEFT_OUT = 100
-_FOLDS = 20
-_MAX_TERMS = 1023
+#: With more products, a fit for each one takes too long, and they are left out in folds.
+_MOST_LEFT_OUT_SINGLY = 100
+_FOLDS_OF_MANY = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """Results for ``"network"``, ``"product"``, ``"ridge"`` and ``"mean"``.
+    """The errors of the network and of three simple models, as ``leave_one_out`` returns them.
 
-    ``errors`` is Eq. 15, and ``predictions`` has each product's reliability as predicted without
-    it. ``folds`` is the number of products, unless there are more than 100.
+    The models are named ``"network"``, ``"product"`` (the paper's regression on the scores
+    multiplied together), ``"ridge"`` (ridge regression) and ``"mean"`` (the other products' mean).
+
+    Parameters
+    ----------
+    errors : dict of str to float
+        Each model's squared errors in membership, summed over the evaluation set and averaged
+        over the products (Eq. 15). Lower is better, and 0 is perfect.
+    predictions : dict of str to numpy.ndarray
+        Each model's reliability for each product, from 0 to 1, as predicted without that product.
+    folds : int
+        The number of fits: one for each product, or 20 if there are more than 100 products.
+
+    Examples
+    --------
+    >>> from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
+    >>> scores, reliabilities = [[3], [5], [7], [9]], [0.6, 0.7, 0.8, 0.9]
+    >>> validation = leave_one_out(FuzzyAssessmentRegressor(), scores, reliabilities)
+    >>> validation.folds, validation.predictions["mean"].round(2).tolist()
+    (4, [0.8, 0.77, 0.73, 0.7])
     """
 
     errors: dict[str, float]
     predictions: dict[str, Array]
     folds: int
-
-
-def _products(modes: Array) -> Array:
-    """Return the products of all sets of factors; of many factors, only the smaller sets."""
-    n = modes.shape[1]
-    sets: list[tuple[int, ...]] = [(k,) for k in range(n)]
-    for order in range(2, n + 1):
-        if len(sets) + comb(n, order) > _MAX_TERMS:
-            break
-        sets += combinations(range(n), order)
-    return np.column_stack([modes[:, chosen].prod(axis=1) for chosen in sets])
-
-
-def baselines(scores: Array, y: Array, new: Array, grid: Array) -> dict[str, tuple[Array, Array]]:
-    """Return each simple model's crisp values and memberships for the new scores."""
-    modes, fresh = scores[:, :, 1], new[:, :, 1]
-    values = {
-        "product": _products(fresh) @ np.linalg.lstsq(_products(modes), y[:, 1])[0],
-        "ridge": Ridge(alpha=0.1).fit(modes, y[:, 1]).predict(fresh),
-    }
-    found = {name: (v.clip(0, 1), around(v, y, grid)) for name, v in values.items()}
-    mean = np.tile(memberships(y, grid).mean(axis=0), (len(new), 1))
-    return found | {"mean": (np.full(len(new), y[:, 1].mean()), mean)}
 
 
 def leave_one_out(
@@ -70,31 +58,69 @@ def leave_one_out(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> Validation:
-    """Predict each product from the others, by a new fit of the estimator and by each baseline.
+    """Predict each product from the others, by the estimator and by three simple models.
 
-    Every choice that the estimator makes is made inside the fold. Only the evaluation set, the
-    scale on which errors are measured, is common to all.
+    The estimator is fitted anew each time, so the product that is left out affects none of its
+    choices. Only the evaluation set, on which the errors are measured, is common to all fits.
+    More than 100 products are left out in 20 folds.
+
+    Parameters
+    ----------
+    estimator : FuzzyAssessmentRegressor
+        The regressor to validate. It is copied, and need not be fitted.
+    X : array_like
+        The scores of four or more products, as for ``FuzzyAssessmentRegressor.fit``.
+    y : array_like
+        Their reliabilities, from 0 to 1, in the shape (products,) or (products, 3).
+    progress : callable, optional
+        Is called after each fit with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    Validation
+        Each model's error and predictions.
+
+    Raises
+    ------
+    InputError
+        If a score or a reliability is wrong, or there are fewer than four products.
+
+    References
+    ----------
+    Liu, Huang and Ling (2013), "Reliability prediction for evolutionary product in the conceptual
+    design phase using neural network-based fuzzy synthetic assessment", Eq. 15.
+
+    Examples
+    --------
+    >>> from relmoo.prediction import FuzzyAssessmentRegressor, leave_one_out
+    >>> scores, reliabilities = [[3], [5], [7], [9]], [0.6, 0.7, 0.8, 0.9]
+    >>> errors = leave_one_out(FuzzyAssessmentRegressor(), scores, reliabilities).errors
+    >>> min(errors, key=errors.get)
+    'ridge'
     """
     scores = fuzzy_scores(X)
-    known, size = fuzzy_reliabilities(y, len(scores)), len(scores)
-    if size <= LEAST_PRODUCTS:
+    n_products = len(scores)
+    known = fuzzy_reliabilities(y, n_products)
+    if n_products <= LEAST_PRODUCTS:
         raise InputError(
-            f"too few products: {size}, but leaving one out needs at least {LEAST_PRODUCTS + 1}"
+            f"too few products: leaving one out needs at least {LEAST_PRODUCTS + 1}, "
+            f"but X has {n_products}"
         )
     grid = evaluation_grid(estimator.evaluation_set, known)
-    truth, folds = memberships(known, grid), size if size <= MAX_LEFT_OUT else _FOLDS
+    truth = memberships(known, grid)
+    folds = n_products if n_products <= _MOST_LEFT_OUT_SINGLY else _FOLDS_OF_MANY
     errors: dict[str, float] = {}
     predictions: dict[str, Array] = {}
     for fold in range(folds):
-        out = np.arange(size) % folds == fold
-        fitted = clone(estimator).set_params(evaluation_set=grid).fit(scores[~out], known[~out])
-        simple = baselines(scores[~out], known[~out], scores[out], grid)
-        for name, (values, degrees) in {
-            "network": fitted._predicted(scores[out]),
-            **simple,
-        }.items():
-            errors[name] = errors.get(name, 0) + float(((degrees - truth[out]) ** 2).sum()) / size
-            predictions.setdefault(name, np.empty(size))[out] = values
+        left_out = np.arange(n_products) % folds == fold
+        fitted = clone(estimator).set_params(evaluation_set=grid)
+        fitted.fit(scores[~left_out], known[~left_out])
+        by_model = {"network": fitted._predict_both(scores[left_out])}
+        by_model |= baselines(scores[~left_out], known[~left_out], scores[left_out], grid)
+        for name, (values, degrees) in by_model.items():
+            squared_error = float(((degrees - truth[left_out]) ** 2).sum())
+            errors[name] = errors.get(name, 0) + squared_error / n_products
+            predictions.setdefault(name, np.empty(n_products))[left_out] = values
         if progress is not None:
             progress((fold + 1) / folds)
     return Validation(errors, predictions, folds)

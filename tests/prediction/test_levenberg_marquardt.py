@@ -12,7 +12,7 @@ from relmoo.prediction._levenberg_marquardt import _Errors, _step, levenberg_mar
 def test_the_jacobian_against_differences(seed):
     random = np.random.default_rng(seed)
     errors = _Errors(random.random((5, 3)), random.random((5, 2)), 4)
-    weights = random.normal(size=errors.size)
+    weights = random.normal(size=errors.n_weights)
     assert errors.jacobian(weights) == pytest.approx(approx_fprime(weights, errors.at), abs=1e-5)
 
 

@@ -12,8 +12,8 @@ from sklearn.pipeline import make_pipeline
 from relmoo import InputError
 from relmoo.models._catalogue import case_path, read_model
 from relmoo.prediction import FuzzyAssessmentRegressor, LinguisticMemberships, leave_one_out
+from relmoo.prediction._baselines import baselines
 from relmoo.prediction._fuzzy import evaluation_grid, memberships
-from relmoo.prediction._validation import baselines
 
 PUMP = read_model(case_path("fuel-injection-pump"), {})
 _, X, Y = PUMP.split(known=True)
