@@ -36,7 +36,7 @@ def public_callables():
                         yield f"{package}.{key}.{name}"
 
 
-@pytest.mark.parametrize("name", public_callables())
+@pytest.mark.parametrize("name", list(public_callables()))
 def test_docstring(name):
     assert [error for error in validate(name)["errors"] if error[0] not in OPTIONAL] == []
 

@@ -34,6 +34,18 @@ def _own_members(cls: type) -> list[str]:
     ]
 
 
+def _class_entry(name: str, cls: type) -> str:
+    """List the members that relmoo defines, and none that come from pymoo or scikit-learn."""
+    own = _own_members(cls)
+    entry = f".. autoclass:: {name}"
+    if own:
+        foreign = [member for member in dir(cls) if member[0] != "_" and member not in own]
+        entry += f"\n   :members: {', '.join(own)}\n   :inherited-members:"
+        if foreign:
+            entry += f"\n   :exclude-members: {', '.join(foreign)}"
+    return entry
+
+
 def _reference(package: str) -> str:
     module, entries = import_module(package), []
     for name in module.__all__:
@@ -41,9 +53,7 @@ def _reference(package: str) -> str:
         if package != "relmoo" and getattr(import_module("relmoo"), name, None) is thing:
             continue
         if inspect.isclass(thing):
-            members = ", ".join(_own_members(thing))
-            options = f"\n   :members: {members}\n   :inherited-members:" if members else ""
-            entries.append(f".. autoclass:: {package}.{name}{options}")
+            entries.append(_class_entry(f"{package}.{name}", thing))
         elif callable(thing):
             entries.append(f".. autofunction:: {package}.{name}")
         else:

@@ -51,4 +51,4 @@ def tables(quick: bool, folder: Path) -> Iterator[Table]:
             [method, f"{plain:.1f}", f"{seconds:.1f}", f"{seconds / plain:.1f}", f"{chance:.4f}"]
         )
     header = ["Method", "Plain (s)", "With confidence (s)", "Ratio", "Simulated confidence"]
-    yield f"A confidence of {LEVEL} for {size:,} parts in series", header, rows
+    yield "Allocation with a confidence", header, rows

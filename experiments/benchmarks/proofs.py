@@ -1,4 +1,4 @@
-"""Proofs off series: beside the first release and RePyability, and how far they reach."""
+"""Proofs on networks: their speed beside the first release and RePyability, and their reach."""
 
 import json
 import os
@@ -212,7 +212,7 @@ def _redundancy_rows() -> Iterator[tuple[str, list[Any]]]:
 
 
 def _continuous_rows() -> Iterator[tuple[str, list[Any]]]:
-    yield "The catalogue's five cases off series", list(map(relmoo.get_problem, _CONTINUOUS))
+    yield "The catalogue's five structures", list(map(relmoo.get_problem, _CONTINUOUS))
     for size, units in ((6, 1), (6, 6), (8, 1)):
         problems = [_coupled(size, units, law, seed) for law in _LAWS for seed in range(3)]
         yield (

@@ -5,11 +5,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 #: A task that ends within so many seconds shows nothing.
 QUIET_SECONDS = 2.0
 #: Later lines come after this share of the time so far, so that a log stays short.
 _PAUSE_SHARE = 0.2
+#: Only the outermost task is shown, as an allocation, for one, calls a solver.
+_is_ticking = ContextVar("is_ticking", default=False)
 
 
 @contextmanager
@@ -32,9 +35,11 @@ def ticking(task: str, show: Callable[[str], None]) -> Iterator[Callable[[float]
     # A thread, as an exact solver may not return to its caller for a minute.
     thread = threading.Thread(target=tick, daemon=True)
     thread.start()
+    before = _is_ticking.set(True)
     try:
         yield advance
     finally:
+        _is_ticking.reset(before)
         is_over.set()
         thread.join()
 
@@ -42,7 +47,8 @@ def ticking(task: str, show: Callable[[str], None]) -> Iterator[Callable[[float]
 @contextmanager
 def watched(task: str) -> Iterator[Callable[[float], None]]:
     """Show a library call's progress on one passing line, in a terminal or a notebook only."""
-    if "ipykernel" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
+    has_viewer = "ipykernel" in sys.modules or (sys.stderr and sys.stderr.isatty())
+    if _is_ticking.get() or not has_viewer:
         yield lambda share: None
         return
     width = 0

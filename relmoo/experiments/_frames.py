@@ -54,6 +54,13 @@ class StudyFrames:
         """Each run's ``value``, the gap or IGD+, after so many ``evaluations``.
 
         With one objective there is a row for each improvement, and otherwise about 25 a run.
+
+        Examples
+        --------
+        >>> from relmoo.experiments import Study, run_study
+        >>> result = run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1)
+        >>> list(result.traces)
+        ['problem', 'algorithm', 'seed', 'evaluations', 'value']
         """
         rows = (
             (problem.label, algorithm, trace.seed, int(time), score)
@@ -66,7 +73,15 @@ class StudyFrames:
 
     @cached_property
     def expected_running_times(self) -> "pd.DataFrame":
-        """For each pair and ``target``, the ``ert``: the runs' evaluations per success."""
+        """For each pair and ``target``, the ``ert``: the runs' evaluations per success.
+
+        Examples
+        --------
+        >>> from relmoo.experiments import Study, run_study
+        >>> result = run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1)
+        >>> list(result.expected_running_times)
+        ['problem', 'algorithm', 'indicator', 'target', 'runs', 'successes', 'ert']
+        """
         rows = expected_running_times(self._analysis.problems)
         return frame_of(rows, "problem algorithm indicator target runs successes ert")
 
@@ -75,6 +90,13 @@ class StudyFrames:
         """The ``share`` of all targets, runs and problems that is met after so many evaluations.
 
         A ``group`` is the problems that have the same indicator and the same algorithms.
+
+        Examples
+        --------
+        >>> from relmoo.experiments import Study, run_study
+        >>> result = run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1)
+        >>> list(result.runtime_distributions)
+        ['group', 'problems', 'indicator', 'algorithm', 'evaluations', 'share']
         """
         rows = []
         for number, group in enumerate(comparable_groups(self._analysis.problems), 1):
@@ -89,7 +111,14 @@ class StudyFrames:
 
     @property
     def warnings(self) -> list[str]:
-        """What a reader must know before trusting the results, the gravest first."""
+        """What a reader must know before trusting the results, the gravest first.
+
+        Examples
+        --------
+        >>> from relmoo.experiments import Study, run_study
+        >>> run_study(Study(["punching-machine"], ["de"], 2, 300), jobs=1).warnings
+        []
+        """
         return list(_warnings(self))
 
     def compare(self, indicator: str) -> "pd.DataFrame":
@@ -97,8 +126,8 @@ class StudyFrames:
 
         Parameters
         ----------
-        indicator
-            ``"gap"``, ``"igd_plus"``, ``"hypervolume"`` or ``"epsilon"``.
+        indicator : {"gap", "igd_plus", "hypervolume", "epsilon"}
+            What the runs are compared by.
 
         Returns
         -------
@@ -119,7 +148,37 @@ class StudyFrames:
         return frame_of(rows, COLUMNS["comparisons"])
 
     def designs(self, problem: str, algorithm: str, seed: int) -> tuple[Array, Array]:
-        """Read one run's final X and F from the store. A choice is given by its option's index."""
+        """Read one run's final designs from the study's folder.
+
+        Parameters
+        ----------
+        problem, algorithm : str
+            Their labels, as in ``runs``.
+        seed : int
+            The run's seed.
+
+        Returns
+        -------
+        X : ndarray
+            The designs, one a row. A variable that is a choice is given by its option's index.
+        F : ndarray
+            Their objectives, row for row.
+
+        Raises
+        ------
+        KeyError
+            If the study has no such run.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> from relmoo.experiments import Study, run_study
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     result = run_study(Study(["zdt1"], ["bavp"], 1, 200), folder, jobs=1, report=False)
+        ...     X, F = result.designs("zdt1", "bavp", seed=1)
+        >>> X.shape[1], F.shape[1]
+        (30, 2)
+        """
         with opened(self._folder) as store:
             found = planned_run(store, self._analysis.plan["problems"][problem], algorithm, seed)
         if found is None:

@@ -18,24 +18,30 @@ from relmoo.reports import notebook_html, plot_chart, write_report
 class StudyResult(StudyFrames):
     """A study's results as data frames. In a notebook it shows who won where.
 
-    Attributes
+    ``run_study`` and ``load_results`` make it.
+
+    Parameters
     ----------
-    runs
+    runs : pandas.DataFrame
         A row for each run. Its ``status`` is ``done`` or ``failed``.
-    summary
+    summary : pandas.DataFrame
         A row for each problem and algorithm.
-    comparisons, ranks
-        Pairwise tests on each problem, and Friedman ranks over problems with the same algorithms.
-        Both are on the gap, or with several objectives on IGD+.
-    skipped
-        The pairs that do not fit, with the reason.
+    comparisons : pandas.DataFrame
+        A test of each pair of algorithms on each problem. It is on the gap to the optimum, or with
+        several objectives on IGD+.
+    ranks : pandas.DataFrame
+        Friedman ranks by the same indicator, over the problems that have the same algorithms.
+    skipped : pandas.DataFrame
+        Each algorithm and problem that do not fit each other, with the reason.
+    _analysis, _folder : object
+        Private: what was read from the run store, and where that is.
 
     Examples
     --------
     >>> from relmoo.experiments import Study, run_study
     >>> result = run_study(Study(["punching-machine"], ["de"], seeds=2, evaluations=300), jobs=1)
-    >>> list(result.traces)
-    ['problem', 'algorithm', 'seed', 'evaluations', 'value']
+    >>> result.summary[["algorithm", "runs", "failed"]].values.tolist()
+    [['de', 2, 0]]
     """
 
     def plot(self, ax: Any = None) -> Any:
@@ -52,6 +58,7 @@ class StudyResult(StudyFrames):
         Returns
         -------
         matplotlib.axes.Axes
+            The axes that were drawn on.
 
         Examples
         --------
@@ -69,9 +76,9 @@ class StudyResult(StudyFrames):
 
         Parameters
         ----------
-        folder
+        folder : str or path-like
             Where to write. It need not be the study's own, and is made if it is missing.
-        baseline
+        baseline : str, optional
             The algorithm that the tables compare with, in place of the study's own.
 
         Returns
@@ -101,12 +108,18 @@ def load_results(out: str | os.PathLike[str]) -> StudyResult:
 
     Parameters
     ----------
-    out
+    out : str or path-like
         The folder that was given to ``run_study``.
 
     Returns
     -------
     StudyResult
+        The results of the study that last ran in the folder.
+
+    Raises
+    ------
+    InputError
+        If the folder has no run store, or one that cannot be read.
 
     Examples
     --------

@@ -174,17 +174,21 @@ def run_study(
 
     Parameters
     ----------
-    out
+    study : Study, str or path-like
+        The study, or the path of its file.
+    out : str or path-like, optional
         The folder for the run store and the report. Runs that are already there are not repeated,
         unless they failed. Without a folder, nothing is kept.
-    jobs, scheduler
-        The number of local processes, by default one a core; or a Dask scheduler's address.
-    report
+    jobs : int, optional
+        The number of local processes; by default one for each core.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then do the runs.
+    report : bool, default True
         Whether to write the report, tables and figures beside the store.
-    progress
+    progress : callable, optional
         Called after each run with the share that is done. By default a terminal or a notebook
         shows the progress.
-    reuse
+    reuse : bool, default False
         Whether to count stored runs that other code made, such as an earlier relmoo or an earlier
         version of your own. Otherwise they stay in the store, and are run again.
 
@@ -192,6 +196,11 @@ def run_study(
     -------
     StudyResult
         Its ``warnings`` are also issued as ``RelmooWarning``.
+
+    Raises
+    ------
+    InputError
+        If the study is malformed, or the folder is in use by another study that is running.
 
     Examples
     --------

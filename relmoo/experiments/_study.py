@@ -56,26 +56,40 @@ class Study:
 
     Parameters
     ----------
-    problems, algorithms
-        Lists, or mappings from labels. An entry is a name, a pymoo object, or a dictionary with
-        ``name``, optionally ``label``, and parameters. A problem's name is from the catalogue,
-        a generator such as ``random-cost``, a model file, or pymoo's. For
-        either, ``"module:Class"`` imports that module, and so runs its code. A dictionary's
+    problems : iterable or mapping
+        A list of entries, or a mapping from labels to entries. An entry is a pymoo problem, a name,
+        or a dictionary with ``name``, optionally ``label``, and parameters. The name is that of a
+        problem in the catalogue, a generator such as ``random-cost``, a model file, or a problem of
+        pymoo. The name ``"module:Class"`` imports that module, and so runs its code. A dictionary's
         ``grid`` maps parameters to lists of values, and stands for an entry for each combination.
-        A problem's ``evaluations`` is its own budget.
-    seeds
-        A count, which stands for 1 up to it, or the seeds themselves.
-    time_limit
-        Seconds after which a run counts as failed.
-    success_gap, success_igd_plus
-        What a run must reach to count as a success, with one objective and with several.
-    front_size
-        The number of points to which every front is cut before it is scored. By default that is
-        the smallest population or archive among a problem's algorithms, and at most 100.
-    baseline
-        The label of the algorithm that the tables compare the others with; by default the first.
-    folder
+        Its ``evaluations`` gives the problem a budget of its own.
+    algorithms : iterable or mapping
+        The algorithms, in the same forms as the problems.
+    seeds : int or iterable of int, default 10
+        The seeds, or a count of at most 100,000, which stands for the seeds from 1 up to it.
+    evaluations : int, default 20000
+        The number of designs that each run may evaluate.
+    time_limit : float, optional
+        The seconds after which a run counts as failed. By default there is no limit.
+    success_gap : float, default 1e-4
+        The relative gap to the optimum at which a run with one objective counts as a success.
+    success_igd_plus : float, default 1e-2
+        The IGD+ at which a run with several objectives counts as a success.
+    title : str, optional
+        The title of the report.
+    folder : str or path-like, default "."
         Where model files and modules are looked for.
+    front_size : int, optional
+        The number of points, at least 2, to which every front is cut before it is scored. By
+        default that is the smallest population or archive among a problem's algorithms, and at
+        most 100.
+    baseline : str, optional
+        The label of the algorithm that the tables compare the others with; by default the first.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, or an entry is malformed.
 
     Examples
     --------
@@ -119,7 +133,33 @@ class Study:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Study":
-        """Read a study file."""
+        """Read a study file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A TOML file whose keys are the parameters of ``Study``.
+
+        Returns
+        -------
+        Study
+            The study, which looks for model files and modules beside the file.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be read, or has an unknown key or a bad value.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "trial.toml")
+        ...     _ = path.write_text('problems = ["zdt1"]\\nalgorithms = ["bavp"]\\nseeds = 3')
+        ...     study = Study.load(path)
+        >>> study.title, study.seeds
+        ('trial', (1, 2, 3))
+        """
         with at(os.fspath(path)):
             content = dict(_File.parse(read_toml(Path(path))))
             content["title"] = content["title"] or Path(path).stem

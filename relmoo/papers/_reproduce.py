@@ -30,9 +30,9 @@ def reproduce(*papers: str, seed: int = 0) -> "pd.DataFrame":
 
     Parameters
     ----------
-    *papers
-        Names from ``PAPERS``.
-    seed
+    *papers : str
+        Any of "hong2017", "ren2019", "feng2017", "liu2013" and "wang2013".
+    seed : int, default 0
         The seed of the papers' searches and networks.
 
     Returns
@@ -41,6 +41,11 @@ def reproduce(*papers: str, seed: int = 0) -> "pd.DataFrame":
         The columns are paper, where, quantity, basis, printed, ours, tolerance, verdict, note,
         cause, like_for_like and relative_difference. The last is against the printed value, or
         for a value that is improved on, against ``like_for_like``.
+
+    Raises
+    ------
+    InputError
+        If a name is not that of a paper.
 
     Examples
     --------

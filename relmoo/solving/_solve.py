@@ -2,9 +2,10 @@
 
 import copy
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, Literal
 
-from relmoo.common import Array, count, issue_warnings, own_random_state, shown
+from relmoo.common import Array, count, issue_warnings, own_random_state, shown, watched
 from relmoo.decision import best_compromise
 from relmoo.errors import InfeasibleError, InputError
 from relmoo.problems.internal import Optimum, optimum_of, recommended_design
@@ -47,6 +48,7 @@ def solve(
         The number of points on an exact continuous front, at least 1.
     progress : callable, optional
         Called after each generation of a search with the share of it that is done, from 0 to 1.
+        By default a terminal or a notebook shows the progress after two seconds.
 
     Returns
     -------
@@ -88,15 +90,18 @@ def solve(
     if algorithm is None:
         if not has_solver(problem):
             raise InputError("only relmoo's problems have a solver of their own; give an algorithm")
-        optimum = optimum_of(problem, n_points)
+        with watched("Solving"):
+            optimum = optimum_of(problem, n_points)
         X, F = checked_front(problem, optimum.X)
     else:
         algorithm = _fresh_algorithm(problem, algorithm)
         termination = _termination(algorithm, termination)
         # If no design is feasible, this says so with a proof, before any time goes into a search.
-        optimum = optimum_of(problem, n_points) if has_solver(problem) else None
-        with own_random_state(seed):
-            X, F = checked_front(problem, _search(problem, algorithm, seed, termination, progress))
+        with watched("Solving") if progress is None else nullcontext(progress) as advance:
+            optimum = optimum_of(problem, n_points) if has_solver(problem) else None
+            with own_random_state(seed):
+                found = _search(problem, algorithm, seed, termination, advance)
+                X, F = checked_front(problem, found)
     if not len(X):
         raise InfeasibleError(
             "no feasible design was found, which does not prove that there is none. "
@@ -166,7 +171,7 @@ def _search(
     algorithm: Any,
     seed: int,
     termination: Any,
-    progress: Callable[[float], None] | None,
+    progress: Callable[[float], None],
 ) -> Array:
     """Run the algorithm, and return its best designs, which are yet to be checked."""
     # relmoo's problems need no guard: they round their own integers, and give no NaN.
@@ -174,7 +179,6 @@ def _search(
     set_up(algorithm, searched, seed, termination)
     while algorithm.has_next():
         algorithm.next()
-        if progress is not None:
-            progress(min(algorithm.termination.perc, 1.0))
+        progress(min(algorithm.termination.perc, 1.0))
     X = returned_designs(algorithm)
     return X.astype(float) if has_solver(problem) else X

@@ -6,6 +6,7 @@ import gc
 import json
 import pickle
 import re
+import sys
 import threading
 from pathlib import Path
 
@@ -171,3 +172,20 @@ def test_a_library_call_shows_progress_in_a_terminal_only(monkeypatch):
         monkeypatch.setattr("sys.stderr", stream := Stream(is_terminal))
         with watched("Allocating"):
             assert stream.used.wait(seconds) == is_terminal
+
+
+@pytest.mark.parametrize("algorithm", [None, "bavp"])
+def test_only_the_outermost_task_shows_its_progress(monkeypatch, algorithm):
+    tasks = []
+
+    def recording(task, show):
+        tasks.append(task)
+        return ticking(task, show)
+
+    monkeypatch.setattr(_progress, "ticking", recording)
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
+    problem = relmoo.get_problem("punching-machine")
+    with watched("Allocating"):
+        relmoo.solve(problem, algorithm, termination=("n_eval", 500))
+    relmoo.solve(problem, algorithm, termination=("n_eval", 500))
+    assert tasks == ["Allocating", "Solving"]
