@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relmoo.common import FRACTION, Messages, listed, shown, unknown
+from relmoo.common import FRACTION, Messages, Range, listed, shown, unknown
 from relmoo.errors import InputError
 from relmoo.formats._open_psa._definitions import (
     BASIC_EVENT,
@@ -27,6 +27,7 @@ from relmoo.formats._open_psa._xml import Element, read_xml
 
 SUFFIXES = (".xml", ".opsa", ".mef")
 MAX_FILES = 1000
+_SAMPLE = Range(0, 1e30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +129,9 @@ class FaultTreeModel:
             found.setdefault(event.group or event, []).append(event)
         return found
 
-    def _estimates(self, values: Expressions, messages: Messages) -> list[Estimate]:
+    def _estimates(
+        self, values: Expressions, messages: Messages, allowed: Range = FRACTION
+    ) -> list[Estimate]:
         found = []
         for own in self.members:
             holder = expression_holder(own)
@@ -141,7 +144,7 @@ class FaultTreeModel:
             shares = () if own.kind == BASIC_EVENT else shares_by_level(own, values, messages)
             law = values.law_of(expression, own.containers)
             found.append(
-                Estimate(own, values.within(expression, value, name, FRACTION), law, shares)
+                Estimate(own, values.within(expression, value, name, allowed), law, shares)
             )
         return found
 
@@ -158,9 +161,12 @@ class FaultTreeModel:
         return self._estimates(Expressions(self.definitions, time), Messages())
 
     def sampled(self, time: float | None, random: np.random.Generator, size: int) -> list[Estimate]:
-        """Return the estimates with so many samples of each deviate."""
+        """Return the estimates with so many samples of each deviate.
+
+        A sample may pass 1, because a requirement scales it before it counts as a probability.
+        """
         values = Expressions(self.definitions, time or HOURS_A_YEAR, random, size)
-        return self._estimates(values, Messages())
+        return self._estimates(values, Messages(), _SAMPLE)
 
     def _tell(self, values: Expressions, time: float | None) -> None:
         messages = self.messages

@@ -52,9 +52,10 @@ class EventSamples:
     size: int
 
     def _of(self, design: Array) -> Sequence[Estimate]:
-        if self.means is None:
-            return self.samples
-        return list(map(_required, self.means, self.samples, (-np.expm1(-design)).tolist()))
+        found = self.samples
+        if self.means is not None:
+            found = list(map(_required, self.means, found, (-np.expm1(-design)).tolist()))
+        return [replace(own, probability=np.minimum(own.probability, 1)) for own in found]
 
     def hazards(self, design: Array) -> Array:
         columns = [np.broadcast_to(own.probability, self.size) for own in self._of(design)]
