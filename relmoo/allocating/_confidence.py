@@ -67,6 +67,15 @@ def _trial(
     return _sampled(inputs, percentile, hazards, shares)
 
 
+def _tangent_at_the_best(
+    method: Method, inputs: AllocationInputs, percentile: Percentile, plain: Trial
+) -> tuple[Tangent, float]:
+    """Return the tangent at the best design there is, and that design's percentile."""
+    least = method.least_hazards(inputs) if method.least_hazards else 0.0
+    best = _sampled(inputs, percentile, np.where(inputs.free, least, plain.hazards), plain.shares)
+    return percentile.tangent(best.hazards * inputs.importance, best.value), best.value
+
+
 def _tolerance(trial: Trial, level: float) -> float:
     """Where the true figure hardly varies, a small step in it is a large one in confidence."""
     lower = float(np.quantile(trial.samples, level - _MOST_EXTRA_CONFIDENCE))
@@ -79,11 +88,11 @@ def _confident_design(
 ) -> Trial:
     """Start from the plain allocation. The result's percentile never passes the target."""
     allowed, trial, met = percentile.allowed, plain, None
-    last = math.nan, math.nan
+    last, highest = (math.nan, math.nan), math.inf
     for done in range(_MOST_ROUNDS):
         tolerance = _tolerance(trial, percentile.level)
         aim = allowed * (1 - tolerance / 2)
-        if done < _TURNING_ROUNDS:
+        if done < _TURNING_ROUNDS and highest == math.inf:
             tangent = percentile.tangent(trial.hazards * inputs.importance, trial.value)
             scale = math.log(tangent.scale * allowed / aim)
         else:
@@ -91,9 +100,18 @@ def _confident_design(
             response = (last[1] - miss) / ((scale - last[0]) or math.nan)
             last = scale, miss
             scale += miss / (max(response, _LEAST_RESPONSE) if response > 0 else 1)
+            scale = min(scale, (last[0] + highest) / 2)
         before = trial
         tangent = Tangent(tangent.plain, tangent.factors, math.exp(scale))
-        trial = _trial(method, inputs, percentile, tangent)
+        try:
+            trial = _trial(method, inputs, percentile, tangent)
+        except InfeasibleError:
+            # Only the tangent at the best design tells whether that meets the target. From here on
+            # it is kept, at scales that leave the target within reach.
+            tangent, least = _tangent_at_the_best(method, inputs, percentile, plain)
+            last, scale = (math.nan, math.nan), math.log(tangent.scale)
+            highest = scale + math.log(allowed) - math.log(max(least, 1e-300))
+            trial = _trial(method, inputs, percentile, tangent)
         if trial.value <= allowed:
             met = trial if met is None or trial.value > met.value else met
             # A method that stops at the present state leaves the percentile below the target.

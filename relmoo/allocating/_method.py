@@ -103,6 +103,8 @@ class Method:
     #: Whether its own problem handles a structure, where the parts have no spares.
     takes_structure: bool = False
     uses_importance: bool = False
+    #: Gives each node's least hazard, if the method keeps to ceilings.
+    least_hazards: Callable[[AllocationInputs], Array] | None = None
 
     def missing(self, fields: Container[str]) -> list[str]:
         """Name the inputs that none of the fields gives."""

@@ -339,3 +339,37 @@ def test_an_uncertain_fixed_part_at_the_edge(method, room):
     else:
         result = relmoo.allocate(parts, method, **options)
         assert (true_rates(result) @ UNITS <= options["failure_rate"]).mean() == near(0.95)
+
+
+@pytest.mark.parametrize("method", ["equal", "min-effort", "mettas"])
+def test_a_target_just_within_reach_is_met_and_one_beyond_it_gets_the_true_best(method):
+    factors = [10, 10, 1.5, 3]
+    parts = BASIC.assign(**{"Error factor": factors, "Fixed": ["yes", "", "", ""]})
+    least = 10 ** (norm.ppf(0.99) / norm.ppf(0.95)) / 4000
+    options = {"confidence": 0.99, "time": 1}
+    result = relmoo.allocate(parts, method, failure_rate=1.02 * least, **options)
+    rates = values(result, "failure_rate") * draws(factors) @ UNITS
+    assert (rates <= 1.02 * least).mean() == pytest.approx(0.99, abs=0.001)
+    with pytest.raises(relmoo.InfeasibleError, match=r"can be reached is 0\.006[45]"):
+        relmoo.allocate(parts, method, failure_rate=0.5 * least, **options)
+
+
+def test_the_best_within_ceilings_is_that_of_the_ceilings():
+    part = pd.DataFrame({"Item": ["A"], "Reliability": [0.9], "Max reliability": [0.99]})
+    options = {"time": 1, "confidence": 0.95, "error_factor": 3, "feasibility": 0.5}
+    with pytest.raises(relmoo.InfeasibleError, match=r"reliability of 0\.970.*ceiling"):
+        relmoo.allocate(part, "mettas", reliability=0.98, **options)
+
+
+def test_a_requirement_keeps_the_tail_of_a_deviate_that_passes_1_today(tmp_path):
+    path = write(tmp_path, {"top": gate("or", "a", "b")}, {"a": lognormal(0.5, 3.0), "b": 1e-6})
+    result = relmoo.allocate(path, "arinc", unreliability=0.01, confidence=0.95)
+    assert (result.subsystems[0]["unreliability"] * about_its_mean([3]) <= 0.01).mean() == near(
+        0.95
+    )
+
+
+def test_a_groups_sample_is_a_probability_before_it_is_shared_out(tmp_path):
+    pumps = group("g", "beta-factor", "ab", lognormal(0.5, 3.0), {2: 0.5})
+    found = relmoo.analyse(write(tmp_path, {"top": gate("and", "a", "b")}, {}, pumps))
+    assert found.percentiles["unreliability"]["99"] == pytest.approx(1 - 0.5 * (1 - 0.5**2))

@@ -43,20 +43,22 @@ def _allocate(inputs: AllocationInputs) -> Shares:
 def _name_obstacles(inputs: AllocationInputs) -> None:
     """On a structure, the problem's own message cannot tell which parts are in the way."""
     if inputs.system.structure is not None:
-        best = -np.log1p(-complements(np.nan_to_num(_ceilings(inputs), nan=1)))
-        best = np.where(inputs.free, best, np.nan_to_num(inputs.mission.present))
+        best = np.where(inputs.free, _least_hazards(inputs), np.nan_to_num(inputs.mission.present))
         if inputs.criterion.of(best) >= inputs.criterion.allowed:
             raise out_of_reach(inputs.criterion, best)
 
 
 def _on_hazards(inputs: AllocationInputs, feasibility: Array) -> Shares:
     tree = inputs.system.tree
-    ceilings = _availability_ceilings if inputs.mission.target.counts_repairs else _ceilings
-    best = -np.log1p(-complements(np.nan_to_num(ceilings(inputs), nan=1)))
-    solution = solve(mettas_problem(inputs.criterion, feasibility, best))
+    solution = solve(mettas_problem(inputs.criterion, feasibility, _least_hazards(inputs)))
     hazards = solution.recommended * inputs.mission.present[tree.is_part]
     unit_cost = solution.problem.part_costs(solution.X)[0] / tree.copies[tree.is_part]
     return Shares(hazards[inputs.free[tree.is_part]], solution, {"cost": unit_cost})
+
+
+def _least_hazards(inputs: AllocationInputs) -> Array:
+    ceilings = _availability_ceilings if inputs.mission.target.counts_repairs else _ceilings
+    return np.asarray(-np.log1p(-complements(np.nan_to_num(ceilings(inputs), nan=1))))
 
 
 def _availability_ceilings(inputs: AllocationInputs) -> Array:
@@ -94,4 +96,5 @@ METTAS = Method(
     optional=("max_reliability",),
     optimises=True,
     takes_structure=True,
+    least_hazards=_least_hazards,
 )
