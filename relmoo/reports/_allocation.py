@@ -1,6 +1,7 @@
 """The report of `relmoo allocate`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from relmoo.allocating import Allocation, Comparison
@@ -86,8 +87,12 @@ def _status(one: Allocation) -> Iterator[str]:
 
 def _sections(view: View, reviews: list[AllocationReview], compares: bool) -> Iterator[Section]:
     system, first = view.origin.system, view.allocations[0]
-    when = "today" if reviews[0].today else f"at the requirements ({first.method})"
-    yield system_section(system, reviews[0].shares, when, view.origin.spelling)
+    drawn = reviews[0]
+    if first.confidence:
+        # A review knows no today if the confidence is missed, but the stated rates still hold.
+        drawn = review_allocation(replace(first, confidence=None), view.origin)
+    when = "today" if drawn.today else f"at the requirements ({first.method})"
+    yield system_section(system, drawn.shares, when, view.origin.spelling)
     charts: list[Block] = [requirement_chart(view)]
     if not compares:
         margins = list(margin_chart(view.names, reviews[0].changes.margins))

@@ -1,6 +1,7 @@
 """The answer of an allocation, in three sentences: today, what must change, and at what cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from relmoo.allocating import Allocation
 from relmoo.allocating.internal import AllocationReview, most_asked, present_figures, strictest
@@ -21,14 +22,17 @@ from relmoo.reports._wording import (
 def allocation_verdict(
     view: View, reviews: Sequence[AllocationReview], compares: bool
 ) -> list[str]:
-    today = reviews[0].today
+    today, target = reviews[0].today, view.target
+    if tree := view.origin.fault_tree:
+        # The tree keeps the mission time, without which its probability means little.
+        target = replace(target, time=tree.time)
     if view.allocations[0].confidence:
-        opening = confidence_opening(view.allocations[0], view.target, view.units)
+        opening = confidence_opening(view.allocations[0], target, view.units)
     elif today:
-        opening = standing_sentence(today, view.target, view.units)
+        opening = standing_sentence(today, target, view.units)
     else:
         opening = (
-            f"The target is {target_words(view.target, view.units)}. The table does not tell "
+            f"The target is {target_words(target, view.units)}. The table does not tell "
             "whether the system meets it today."
         )
     if compares:

@@ -52,6 +52,10 @@ _MEANINGS = (
     "RAW is the factor by which a failed unit raises it, and RRW that by which a perfect one "
     "lowers it; a dash stands for no limit."
 )
+_NO_SHARE = (
+    "An event that makes the top less likely has no share of the risk. The shares are those of the "
+    "other events among themselves."
+)
 _PARTS_NAMED = 3
 
 
@@ -67,7 +71,7 @@ def _table(
     nodes = tree.is_part if first == "Part" else tree.is_assembly
     kept, headings = identified(kept, nodes, origin.spelling)
     if "share_of_risk" in keys:
-        kept.sort(key=lambda row: -round(row["share_of_risk"], 12))
+        kept.sort(key=lambda row: -round(row["share_of_risk"] or 0, 12))
     return table_of(
         caption,
         kept,
@@ -126,7 +130,7 @@ def _verdict(analysis: Analysis, origin: Origin, shares: Array) -> Iterator[str]
         if key in figures
     ]
     yield f"The system has {joined(phrases)}." if phrases else "The system never fails."
-    yield from percentile_sentence(analysis, units)
+    yield from percentile_sentence(analysis, units, life)
     names = part_labels(origin.system, origin.spelling)
     top = [k for k in np.argsort(-shares, kind="stable")[:_PARTS_NAMED].tolist() if shares[k] > 0]
     if len(names) > 1 and top:
@@ -145,9 +149,13 @@ def analysis_report(analysis: Analysis) -> Report:
     ]
     when = "as predicted" if isinstance(analysis, VerifiedAnalysis) else "today"
     span = f", with a mission of {analysis.time:,.12g} h" if analysis.time else ""
+    # In a tree that is not coherent, a share of 0 would say that such an event does not matter.
+    lowers_risk = [(row.get("birnbaum") or 0) < 0 for row in analysis.subsystems]
     rows = [
-        row | {"share_of_risk": share}
-        for row, share in zip(analysis.subsystems, shares.tolist(), strict=True)
+        row | {"share_of_risk": None if lowers else share}
+        for row, share, lowers in zip(
+            analysis.subsystems, shares.tolist(), lowers_risk, strict=True
+        )
     ]
     summary: list[str | TextTable] = [
         TextTable(f"The system {when}{span}", ["Figure", "Value"], figures),
@@ -157,7 +165,9 @@ def analysis_report(analysis: Analysis) -> Report:
     ]
 
     def details() -> Iterator[Section]:
-        yield system_section(origin.system, shares, when, origin.spelling)
+        notes = ["lowers the risk" if lowers else "" for lowers in lowers_risk]
+        drawn = np.where(lowers_risk, np.nan, shares)
+        yield system_section(origin.system, drawn, when, origin.spelling, notes)
         tree = origin.fault_tree
         curves = (
             top_curve(tree, analysis.system["unreliability"])
@@ -198,7 +208,12 @@ def analysis_report(analysis: Analysis) -> Report:
         details=details,
         files=files,
         verdict=verdict,
-        notes=[SHARE_MEANING, _MEANINGS, *analysis.notes],
+        notes=[
+            SHARE_MEANING,
+            *([_NO_SHARE] if any(lowers_risk) else []),
+            _MEANINGS,
+            *analysis.notes,
+        ],
         brief=list(system_sentence(origin.system)),
         summary_heading="The figures",
         inputs=origin.inputs,

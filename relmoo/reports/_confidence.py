@@ -58,9 +58,12 @@ def _main_key(analysis: Analysis) -> str:
     )
 
 
-def percentile_sentence(analysis: Analysis, units: Units) -> Iterator[str]:
+def percentile_sentence(analysis: Analysis, units: Units, life: str) -> Iterator[str]:
+    """``life`` is the measure, an MTBF or a failure rate, that the verdict has just stated."""
     if analysis.percentiles:
         key = _main_key(analysis)
+        if key == "mtbf" and life in analysis.percentiles:
+            key = life
         low, high = (analysis.percentiles[key][end] for end in ("5", "95"))
         if low is not None and high is not None:
             yield (
@@ -98,7 +101,8 @@ def confidence_opening(one: Allocation, target: Target, units: Units) -> str:
     if today is None:
         return f"The target is {asked}. The table does not tell whether the system meets it today."
     verb = "meets" if today >= level else "misses"
-    return f"The system {verb} its target of {asked}: today its chance of that is {_chance(today)}."
+    chance = f"today its chance of meeting it is {_chance(today)}"
+    return f"The system {verb} its target of {asked}: {chance}."
 
 
 def price_sentence(one: Allocation) -> Iterator[str]:

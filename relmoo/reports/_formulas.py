@@ -19,9 +19,9 @@ _METHODS = {
     "performance time × environment.",
     "albert": "h = min(present h, c), with the one level c at which Σ h = H.",
     "min-effort": "Minimise Σ cost weight × ln(present rate / new rate), such that the system "
-    "meets the target and no rate rises.",
+    "meets the target and no rate rises. The sum runs over all units.",
     "mettas": "Minimise Σ exp((1 - feasibility) × (R - present R) / (ceiling - R)), such that the "
-    "system meets the target. A unit that stays as it is costs 1.",
+    "system meets the target. The sum runs over all units, and one that stays as it is costs 1.",
     "rpn": "h = H × w / Σ w, where w = 1 - RPN / Σ RPN, and a part's RPN is the mean of severity "
     "× occurrence over its failure modes.",
     "kim": "h = H × w / Σ w, where w = 1 / (m × F × exp(0.8 × S)). S is a part's worst severity, m "
@@ -31,7 +31,7 @@ _METHODS = {
     "(difficulty × -ln present rate). S is a part's worst severity, and m counts its modes of that "
     "severity. No part loses over 99% of its rate, unless all must.",
 }
-_EFFORT = f"{_METHODS['min-effort']} The sum runs over all units."
+_EFFORT = _METHODS["min-effort"]
 _CONTINUOUS = "Each part costs its cost × the cost law at its reliability."
 _ROBUST = "A design costs its worst over the weights that the experts' intervals allow."
 _PROBLEMS = {

@@ -50,7 +50,9 @@ def _outline(
     parts = np.flatnonzero(system.tree.is_part)
     by_node = np.zeros(len(system.tree))
     by_node[parts] = 0 if shares is None else shares
-    nodes = system_nodes(system, None if shares is None else by_node)
+    nodes = system_nodes(system, None if shares is None else np.nan_to_num(by_node))
+    for part in np.flatnonzero(np.isnan(by_node)).tolist():
+        nodes[part].importance = None
     for numbers in list(spelling.identifiers.values())[:1]:
         for node, number in zip(nodes, numbers, strict=True):
             node.note = number
@@ -62,7 +64,10 @@ def _outline(
 def system_section(
     system: System, shares: Array | None, when: str, spelling: Spelling, notes: Sequence[str] = ()
 ) -> Section:
-    """``shares`` and ``notes`` are the parts'. ``when`` says which state the shares are of."""
+    """``shares`` and ``notes`` are the parts', with NaN for a part that has no share.
+
+    ``when`` says which state the shares are of.
+    """
     caption = "" if shares is None else f"Each percentage is a share of the risk {when}."
     top = _outline(system, shares, notes, spelling)
     stated = " ".join(system_sentence(system))

@@ -44,7 +44,8 @@ def _system_sentence(own: Mapping[str, Any], units: Units) -> str:
             f"tree's deviates: {state}."
         )
     if own["chance"] is not None:
-        state = f"its chance is {math.floor(1000 * own['chance']) / 10:g}%, and {state}"
+        chance = math.floor(1000 * own["chance"]) / 10
+        state = f"its chance of meeting it is {chance:g}%, and {state}"
     outcome = "lacks the reserve in" if own["meets"] else "misses"
     outcome = "meets" if own["keeps_reserve"] else outcome
     return f"With the predicted values, the system {outcome} its target of {goal}: {state}."

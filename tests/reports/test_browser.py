@@ -123,3 +123,12 @@ def test_a_check(browser, cli, case):
     cli("solve", case, "--algorithm", "random-search", "--evaluations", 200, "--out", "found")
     cli("check", case, "found/front.csv", "--out", "out")
     look(browser)
+
+
+def test_a_narrow_table_shows_that_it_has_more_columns(browser, cli):
+    cli("analyse", ROOT / "problems/machining-centre.csv", "--time", 720, "--out", "out")
+    page = browser.new_page(viewport={"width": 375, "height": 800})
+    page.goto(Path("out/report.html").resolve().as_uri())
+    shadow = page.locator(".scroll").first.evaluate("own => getComputedStyle(own).backgroundImage")
+    assert "gradient" in shadow
+    page.close()

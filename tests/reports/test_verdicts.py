@@ -186,3 +186,48 @@ def test_many_warnings_are_folded_and_none_is_lost():
     assert (before.count("Doubt"), folded.count("Doubt")) == (8, 12)
     assert "12 more" in folded
     assert "<p>Result</p>" in after
+
+
+def test_a_missed_confidence_is_drawn_as_the_system_is_today():
+    result = relmoo.allocate(PAIR, "equal", mtbf=700, error_factor=3, confidence=0.9)
+    report = allocation_report(result)
+    drawing = next(iter(report.details())).blocks[0]
+    assert "share of the risk today" in drawing.caption
+    assert [node.importance for node in drawing.tops[0].children] == pytest.approx([0.75, 0.25])
+
+
+def test_a_chance_is_said_to_be_that_of_meeting_the_target():
+    opening = verdict(PAIR, "equal", mtbf=700, error_factor=3, confidence=0.9)[0]
+    assert re.match("The system misses .* its chance of meeting it is", opening)
+
+
+def test_an_uncertain_rate_has_its_range_in_the_same_unit():
+    parts = pd.DataFrame({"Item": ["Relay", "Fuse"], "Failure rate (FIT)": [100, 300]})
+    sentences = analysis_report(relmoo.analyse(parts, error_factor=3)).verdict
+    assert re.search(r"a failure rate of [\d,.]+ FIT to [\d,.]+ FIT", sentences[1])
+
+
+def test_a_fault_trees_target_names_its_mission():
+    tree = ROOT / "problems/cooling-loop.xml"
+    assert "0.001, over 1,000 h:" in verdict(tree, "arinc", unreliability=1e-3, time=1000)[0]
+
+
+@pytest.mark.parametrize("method", ["min-effort", "mettas"])
+def test_a_cost_formula_says_that_it_counts_units(method):
+    assert "over all units" in method_formula(method)[0]
+
+
+def test_an_event_that_lowers_the_risk_has_no_share(tmp_path):
+    events = "".join(
+        f'<define-basic-event name="{name}"><float value="0.1"/></define-basic-event>'
+        for name in ("leak", "trip")
+    )
+    (tmp_path / "tree.xml").write_text(
+        '<opsa-mef><define-fault-tree name="tank"><define-gate name="top"><and>'
+        '<basic-event name="leak"/><not><basic-event name="trip"/></not>'
+        f"</and></define-gate>{events}</define-fault-tree></opsa-mef>"
+    )
+    page = relmoo.analyse(tmp_path / "tree.xml").report(tmp_path / "out").read_text()
+    assert "lowers the risk" in page
+    assert ">100.0%<" in page
+    assert ">0.0%<" not in page
