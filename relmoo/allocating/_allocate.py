@@ -15,7 +15,7 @@ from relmoo.allocating._requirements import requirements
 from relmoo.allocating._result import Allocation, Comparison
 from relmoo.allocating._scaled import scaled_shares
 from relmoo.common import Array, Messages, complements, listed, shown, with_allowance
-from relmoo.errors import InputError, RelmooError
+from relmoo.errors import InfeasibleError, InputError, RelmooError
 from relmoo.systems.internal import Mission, Percentile, System, Target, criterion_of
 
 
@@ -71,13 +71,22 @@ def _allocated(
     criterion = criterion_of(mission, options.improve or "mtbf")
     importance = importances_of(method.name, mission.system)
     inputs = AllocationInputs(criterion, options, importance, np.nan, messages)
-    if inputs.adds_up or (inputs.is_without_groups and method.takes_structure):
-        required = requirements(method, inputs)
-        hazards, shares = required.hazards, Shares(required.hazards[inputs.free], required.solution)
-        figures = tabulated(mission, required)
-    else:
-        hazards, shares = scaled_shares(method, inputs)
-        figures = exact_figures(inputs, hazards, shares)
+    try:
+        if inputs.adds_up or (inputs.is_without_groups and method.takes_structure):
+            required = requirements(method, inputs)
+            hazards = required.hazards
+            shares = Shares(hazards[inputs.free], required.solution)
+            figures = tabulated(mission, required)
+        else:
+            hazards, shares = scaled_shares(method, inputs)
+            figures = exact_figures(inputs, hazards, shares)
+    except InfeasibleError as error:
+        if percentile is None:
+            raise
+        # A percentile may lie below the stated figure, so this proves nothing about it.
+        raise InfeasibleError(
+            f"--confidence starts from the stated rates, and at those {error}", proven=False
+        ) from None
     confidence = None
     if percentile is not None:
         hazards, shares, confidence = with_confidence(method, inputs, percentile, hazards, shares)

@@ -373,3 +373,36 @@ def test_a_groups_sample_is_a_probability_before_it_is_shared_out(tmp_path):
     pumps = group("g", "beta-factor", "ab", lognormal(0.5, 3.0), {2: 0.5})
     found = relmoo.analyse(write(tmp_path, {"top": gate("and", "a", "b")}, {}, pumps))
     assert found.percentiles["unreliability"]["99"] == pytest.approx(1 - 0.5 * (1 - 0.5**2))
+
+
+def test_a_refusal_at_the_stated_rates_is_not_taken_for_one_of_the_confidence():
+    parts = BASIC.assign(Fixed=["yes", "", "", ""])
+    with pytest.raises(relmoo.InfeasibleError, match=r"from the stated rates.*'Pump'") as refusal:
+        relmoo.allocate(parts, "equal", mtbf=4100, confidence=0.2)
+    assert not refusal.value.proven
+
+
+def test_the_error_factor_of_a_part_that_wears_out_applies_to_its_mean_life():
+    part = pd.DataFrame({"Item": ["Belt"], "Weibull shape": [3], "Weibull scale": [1000]})
+    found = relmoo.analyse(part, 100, error_factor=2).percentiles["reliability"]
+    assert -math.log(found["5"]) == pytest.approx((100 / 500) ** 3, rel=2e-3)
+
+
+def test_the_importances_count_in_the_confidence():
+    importances = np.array([0.2, 0.5, 0.3, 0.4])
+    parts = PLANT.assign(Importance=importances)
+    result = relmoo.allocate(parts, "agree", reliability=0.99, time=100, confidence=0.9)
+    assert (np.exp(-100 * true_rates(result) @ (UNITS * importances)) >= 0.99).mean() == near(0.9)
+
+
+def test_a_part_takes_the_error_factor_of_its_assembly_before_the_default():
+    parts = pd.DataFrame(
+        {
+            "Item": ["Drive", "Motor"],
+            "Parent": ["", "Drive"],
+            "MTBF (h)": [None, 1000],
+            "Error factor": [5, None],
+        }
+    )
+    found = relmoo.analyse(parts, error_factor=2).percentiles["mtbf"]
+    assert found["5"] == pytest.approx(200, rel=2e-3)
