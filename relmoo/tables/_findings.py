@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from relmoo.tables._grid import Cell, Formatting
 
-#: One step of a cell's indent is about as wide as so many spaces.
+#: One step of a cell's indent is about as wide as this many spaces.
 SPACES_PER_INDENT = 2
 #: Columns past this have no header that could be read.
 MOST_COLUMNS = 1024
@@ -14,7 +14,11 @@ MOST_COLUMNS = 1024
 
 @dataclass
 class Findings:
-    """``faults`` are cells that would pass for empty. A merged range is two opposite corners."""
+    """What the scan found in one sheet.
+
+    ``faults`` has the text to show for each cell that holds an error, which the library reports as
+    empty. Each range in ``merged`` is given by its top left and bottom right cells.
+    """
 
     faults: dict[Cell, str] = field(default_factory=dict)
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)

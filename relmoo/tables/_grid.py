@@ -1,6 +1,7 @@
 """A sheet of cells, and the limits on its size."""
 
 from dataclasses import dataclass, field
+from string import ascii_uppercase
 from typing import Any, TypeAlias
 
 from relmoo.common import is_blank
@@ -26,14 +27,18 @@ class Formatting:
     #: For a cell whose formula sums a range of its own column, the rows of that range.
     summed_rows: dict[Cell, range] = field(default_factory=dict)
     outline_levels: dict[int, int] = field(default_factory=dict)
-    #: In spaces, or about as wide.
+    #: Each indented cell's indent, converted to spaces.
     indents: dict[Cell, int] = field(default_factory=dict)
     struck_out: set[Cell] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Rows from the first of the file. Only a text file has a delimiter, and no name."""
+    """A grid of cells, from the file's first row on.
+
+    A workbook's sheet has a ``name``, and a text file has a ``delimiter``. ``form`` describes the
+    format to the user, as in "a workbook".
+    """
 
     rows: list[list[Any]]
     name: str = ""
@@ -70,4 +75,6 @@ def text_of(cell: Any) -> str:
 
 
 def letter(column: int) -> str:
-    return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    """Return a spreadsheet's name for a column: "A" for 0, and "AA" for 26."""
+    leading, last = divmod(column, len(ascii_uppercase))
+    return (letter(leading - 1) if leading else "") + ascii_uppercase[last]

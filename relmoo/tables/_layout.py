@@ -10,12 +10,7 @@ from relmoo.errors import InputError
 from relmoo.tables._grid import Sheet, letter
 from relmoo.tables._header_rows import find_header
 from relmoo.tables._headers import (
-    EXTENDED_QUANTITIES,
     MEASURES,
-    RATED,
-    SYNONYMS,
-    WEAKER_SYNONYMS,
-    WEIBULL_NAMES,
     is_known,
     names_of,
     resource_name,
@@ -23,12 +18,20 @@ from relmoo.tables._headers import (
     split_header,
     words,
 )
-from relmoo.tables._numbers import written
+from relmoo.tables._name_column import DESCRIPTION_HEADERS, GROUP_HEADERS, groups_the_parts
+from relmoo.tables._numbers import is_number, written
 from relmoo.tables._options import TableOptions
 from relmoo.tables._probabilities import Probabilities, find_probabilities
-from relmoo.tables._units import LESSER_TIMES, UNITS
+from relmoo.tables._synonyms import (
+    EXTENDED_QUANTITIES,
+    RATING_FIELDS,
+    SYNONYMS,
+    WEAKER_SYNONYMS,
+    WEIBULL_NAMES,
+)
+from relmoo.tables._units import SECONDARY_TIMES, UNITS
 
-TEXTS = ("name", "parent", "subsystem", "failure_mode", "reference", "level", "redundancy")
+TEXT_FIELDS = ("name", "parent", "subsystem", "failure_mode", "reference", "level", "redundancy")
 _MASSES = {("weight", unit) for unit in ("kg", "g", "t", "lb", "lbs")}
 #: Kinds of column that only get a warning, which leaving them out silences.
 _NEVER_READ = ("fitted", "life", "beta", "factors", "assembly_quantity")
@@ -38,16 +41,24 @@ _LESSER_ROLES = ("base", "mode", "line", "observed")
 
 
 class Layout:
-    """``headers`` has each column's text, from the row ``top``; the data start at ``first``."""
+    """``top`` is the header's main row, and ``headers`` has each column's text."""
 
     def __init__(self, sheet: Sheet, fields: Sequence[str], options: TableOptions) -> None:
         self.sheet, self.fields, self.options = sheet, fields, options
         header = find_header(sheet, fields, options)
-        self.top, self.first, self.headers = header.top, header.first, header.texts
+        self.top, self.first_data_row = header.top, header.first_data_row
+        self.headers = header.texts
         self.cell, self.text = sheet.cell, sheet.text
         self.messages = Messages()
         #: The column of each field that has been read.
         self.used: dict[str, int] = {}
+
+    @property
+    def rows_below_header(self) -> range:
+        end = len(self.sheet.rows)
+        if self.options.last_row is not None:
+            end = min(end, count("last_row", self.options.last_row, least=self.first_data_row + 1))
+        return range(self.first_data_row, end)
 
     def place(self, row: int, column: int | None = None) -> str:
         sheet = f"sheet {self.sheet.name!r}, " if self.sheet.name else ""
@@ -91,10 +102,7 @@ class Layout:
             column for column in self.headed(names_of("unreliability")) if column not in taken
         ]
         headers = {column: self.headers[column] for column in headed}
-        end = len(self.sheet.rows)
-        if self.options.last_row is not None:
-            end = min(end, count("last_row", self.options.last_row, least=self.first + 1))
-        found = find_probabilities(self.sheet, range(self.first, end), headers, self._by_header)
+        found = find_probabilities(self.sheet, self.rows_below_header, headers, self._by_header)
         return replace(found, columns=self._best_numbers("unreliability", found.columns))
 
     @cached_property
@@ -110,7 +118,7 @@ class Layout:
         for field in (field for field in self.fields if field not in (*given, "unreliability")):
             own = self.headed(names_of(field)) or self.headed(WEAKER_SYNONYMS.get(field, ()))
             own = [column for column in own if column not in taken]
-            if field in TEXTS:
+            if field in TEXT_FIELDS:
                 own = self._best_text(field, own)
                 taken.update(own)
             else:
@@ -143,9 +151,28 @@ class Layout:
             is_numbered = field != "level" and self._is_numbered(column)
             return is_numbered, names.index(split_header(self.headers[column])[0])
 
-        return sorted(set(columns) - set(self.unit_columns.values()), key=lambda k: (rank(k), k))[
-            :1
-        ]
+        ranked = sorted(set(columns) - set(self.unit_columns.values()), key=lambda k: (rank(k), k))
+        if field == "name" and ranked:
+            for other in ranked[1:]:
+                if self._describes_parts_of(other, ranked[0]):
+                    return [other]
+        return ranked[:1]
+
+    def _describes_parts_of(self, column: int, group_column: int) -> bool:
+        """Tell whether a column of descriptions names the parts of another column's assemblies."""
+        if "parent" not in self.fields or "parent" in self.options.columns:
+            return False
+        if column not in self.headed(DESCRIPTION_HEADERS):
+            return False
+        if group_column not in self.headed(GROUP_HEADERS):
+            return False
+        # Rows may also share a name as its failure modes, or be told apart by their designators.
+        if self.headed([*names_of("failure_mode"), *names_of("reference")]):
+            return False
+        # A row without a number only continues a description.
+        rows = [row for row in self.rows_below_header if any(map(is_number, self.sheet.texts(row)))]
+        groups = [self.text(row, group_column) for row in rows]
+        return groups_the_parts(groups, [self.text(row, column) for row in rows])
 
     def _best_numbers(self, field: str, columns: list[int]) -> list[int]:
         split = {column: split_header(self.headers[column]) for column in columns}
@@ -162,7 +189,7 @@ class Layout:
             columns = [k for k in columns if split[k][0] == names_of(field)[0]] or columns
         columns = [k for k in columns if split[k][0] not in EXTENDED_QUANTITIES] or columns
         actions = [k for k, header in enumerate(self.headers) if "action" in words(header)]
-        if field in RATED and actions:
+        if field in RATING_FIELDS and actions:
             # An FMEA rates each mode again after its recommended actions.
             columns = [k for k in columns if k < actions[0]] or columns
         for role in _LESSER_ROLES if field in MEASURES else ():
@@ -171,7 +198,7 @@ class Layout:
 
     def sample(self, column: int) -> list[str]:
         """Return the first few texts under a header."""
-        rows = range(self.first, min(self.first + _SAMPLE, len(self.sheet.rows)))
+        rows = range(self.first_data_row, min(self.first_data_row + _SAMPLE, len(self.sheet.rows)))
         return [text for row in rows if (text := self.text(row, column))]
 
     def _is_numbered(self, column: int) -> bool:
@@ -184,7 +211,7 @@ class Layout:
     def unit_columns(self) -> dict[str, int]:
         """The columns that give each row's unit, such as "MTBF unit" or just "Unit"."""
         fields = [next((f for f in UNITS if is_known(header, f)), None) for header in self.headers]
-        main = [field for field in fields if field and field not in LESSER_TIMES]
+        main = [field for field in fields if field and field not in SECONDARY_TIMES]
         found: dict[str, int] = {}
         for k, header in enumerate(map(words, self.headers)):
             if not (match := re.fullmatch(r"(?:(.*) )?(?:units?|uom)(?: of measure)?", header)):
@@ -193,7 +220,7 @@ class Layout:
             if not match[1]:
                 owners = [own] if k and (own := fields[k - 1]) else []
                 # Behind "MTBF" and "MTTR", one column of units serves both.
-                if not owners or (owners[0] in LESSER_TIMES and not found):
+                if not owners or (owners[0] in SECONDARY_TIMES and not found):
                     owners += main[:1]
             for field in owners:
                 units = (text for text in self.sample(k) if len(text) > 1 or text == "h")
@@ -226,7 +253,7 @@ class Layout:
     def _warn_of_observed(self, field: str, column: int) -> None:
         if field not in MEASURES or field in self.options.columns:
             return
-        for other in self.others(names_of(field)):
+        for other in self.unassigned(names_of(field)):
             if "observed" in roles_of(self.headers[other]) - roles_of(self.headers[column]):
                 self.messages.warn(
                     f"The present state is read from {self.title(column)}, and not from "
@@ -241,7 +268,7 @@ class Layout:
         if column is not None:
             self.candidates[field] = [column]
 
-    def others(self, names: Collection[str]) -> list[int]:
+    def unassigned(self, names: Collection[str]) -> list[int]:
         """Return the columns with such headers that no field has taken."""
         taken = {k for own in self.candidates.values() for k in own}
         return [column for column in self.headed(names) if column not in taken]

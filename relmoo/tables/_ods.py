@@ -62,7 +62,7 @@ class _Scan:
         self.start_sheet("")
 
     def start_sheet(self, name: str) -> None:
-        self._own, self.level = self.findings[name], 0
+        self._sheet, self.level = self.findings[name], 0
         self._rows, self._column, self._width, self._is_hidden = range(0), 0, 0, False
         self._is_noted = False
         self._column_styles: list[str] = []
@@ -72,7 +72,7 @@ class _Scan:
         times = min(whole_attribute(attributes, "number-columns-repeated", 1), room)
         if attribute(attributes, "visibility") == "collapse":
             start = len(self._column_styles)
-            self._own.formatting.hidden_columns.update(range(start, start + times))
+            self._sheet.formatting.hidden_columns.update(range(start, start + times))
         self._column_styles += [attribute(attributes, "default-cell-style-name")] * times
 
     def add_rows(self, attributes: bytes) -> None:
@@ -89,16 +89,16 @@ class _Scan:
         if b"spanned" in attributes:
             rows = whole_attribute(attributes, "number-rows-spanned", 1)
             columns = whole_attribute(attributes, "number-columns-spanned", 1)
-            self._own.merged.append((cell, (cell[0] + rows - 1, cell[1] + columns - 1)))
+            self._sheet.merged.append((cell, (cell[0] + rows - 1, cell[1] + columns - 1)))
         if b"value-type" not in attributes:
             return
         self._width = max(self._width, self._column)
         check_size(self._rows.stop, self._width)
         if b'value-type="error"' in attributes:
             for row in self._rows:
-                self._own.faults |= {(row, k): "#ERROR" for k in range(cell[1], self._column)}
+                self._sheet.faults |= {(row, k): "#ERROR" for k in range(cell[1], self._column)}
         if (summed := _SUM.search(attributes)) and summed[1].decode() == letter(cell[1]):
-            self._own.formatting.summed_rows[cell] = range(int(summed[2]) - 1, int(summed[3]))
+            self._sheet.formatting.summed_rows[cell] = range(int(summed[2]) - 1, int(summed[3]))
         self._note_row()
         if self._indents or self._struck:
             self._note_style(cell[1], attribute(attributes, "style-name"))
@@ -106,15 +106,15 @@ class _Scan:
     def _note_row(self) -> None:
         """Only rows that have a value are noted: an empty one may stand for a million."""
         if self._is_hidden and not self._is_noted:
-            self._own.formatting.hidden_rows.update(self._rows)
+            self._sheet.formatting.hidden_rows.update(self._rows)
         if self.level and not self._is_noted:
-            self._own.formatting.outline_levels |= dict.fromkeys(self._rows, self.level)
+            self._sheet.formatting.outline_levels |= dict.fromkeys(self._rows, self.level)
         self._is_noted = True
 
     def _note_style(self, column: int, style: str) -> None:
         style = style or "".join(self._column_styles[column : column + 1])
         for row in self._rows:
             if style in self._indents:
-                self._own.formatting.indents[row, column] = self._indents[style]
+                self._sheet.formatting.indents[row, column] = self._indents[style]
             if style in self._struck:
-                self._own.formatting.struck_out.add((row, column))
+                self._sheet.formatting.struck_out.add((row, column))

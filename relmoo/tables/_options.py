@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from relmoo.common import choice, number, shown
 from relmoo.errors import InputError
-from relmoo.tables._headers import RATED
-from relmoo.tables._probabilities import PERCENT, SMALL_SHARES, hours_covered
+from relmoo.tables._probabilities import PERCENT, SMALL_FRACTIONS, hours_covered
+from relmoo.tables._synonyms import RATING_FIELDS
 from relmoo.tables._units import UNITS
 
 _CHOICES = {
@@ -43,13 +43,13 @@ class TableOptions:
             if (given := getattr(self, option)) is not None:
                 choice(f"value of {option}", given, valid)
         for name in self.units:
-            choice("field with a unit", name, [*UNITS, *SMALL_SHARES])
+            choice("field with a unit", name, [*UNITS, *SMALL_FRACTIONS])
         if unit := self.units.get("common_cause"):
             choice("unit of common_cause", unit, ("fraction", *PERCENT))
         if (unit := self.units.get("unreliability")) and not hours_covered(str(unit)):
             choice("unit of unreliability", unit, ("fraction", *PERCENT))
         for name, scale in self.ratings.items():
-            choice("rated field", name, RATED)
+            choice("rated field", name, RATING_FIELDS)
             if not isinstance(scale, Mapping):
                 raise InputError(
                     f"ratings: {name} needs a number for each word, not {shown(scale)}"

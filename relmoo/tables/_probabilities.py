@@ -12,7 +12,7 @@ from relmoo.tables._units import RATE_WORDS, hours_in
 
 PERCENT = ("%", "percent")
 #: The fields in which a value below 1 may well be a percentage.
-SMALL_SHARES = ("unreliability", "common_cause")
+SMALL_FRACTIONS = ("unreliability", "common_cause")
 #: The names that no rating goes by.
 _PLAIN_NAMES = ("unreliability", "un reliability", "unzuverlässigkeit")
 #: Signs of a multiple, or of a probability for something else than the mission.

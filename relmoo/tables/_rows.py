@@ -3,10 +3,10 @@
 import re
 from itertools import groupby
 
-from relmoo.common import count, listed, shown
+from relmoo.common import listed, shown
 from relmoo.errors import InputError
 from relmoo.tables._headers import words
-from relmoo.tables._layout import TEXTS, Layout
+from relmoo.tables._layout import TEXT_FIELDS, Layout
 from relmoo.tables._numbers import is_number, written
 from relmoo.tables._total_rows import TotalFinder
 
@@ -32,7 +32,7 @@ _ORNAMENT = re.compile(r"^(?:[-=*#~—]{2,}|\[) *|(?: *(?:[-=*#~—]{2,}|\])|:)$
 _SECTION = re.compile(r"section\b[ \w.]{0,8}[:–-]", re.IGNORECASE)
 
 
-class SortedRows:
+class ClassifiedRows:
     """``data`` and ``totals`` hold rows, and ``banners`` the title of each section by its row.
 
     ``skipped`` has the numbers of all the rows that are no data, by the reason.
@@ -44,11 +44,11 @@ class SortedRows:
         self.totals: list[int] = []
         self.banners: dict[int, str] = {}
         self.skipped: dict[str, list[int]] = {}
-        self._mapped = sorted({k for own in found.values() for k in own})
+        self._field_columns = sorted({k for own in found.values() for k in own})
         self._numeric = sorted(
-            {k for field, own in found.items() if field not in TEXTS for k in own}
+            {k for field, own in found.items() if field not in TEXT_FIELDS for k in own}
         )
-        self._rows = self._range()
+        self._rows = layout.rows_below_header
         self._end_of_numbers = next(
             (row for row in reversed(self._rows) if self._has_number(row)), self._rows.stop
         )
@@ -58,12 +58,6 @@ class SortedRows:
         self._warn_of_concealed()
         if layout.options.last_row is None:
             self._warn_of_rows_below_the_total()
-
-    def _range(self) -> range:
-        layout, end = self._layout, len(self._layout.sheet.rows)
-        if layout.options.last_row is not None:
-            end = min(end, count("last_row", layout.options.last_row, least=layout.first + 1))
-        return range(layout.first, end)
 
     def _has_number(self, row: int) -> bool:
         texts = [self._layout.text(row, column) for column in self._numeric]
@@ -118,7 +112,7 @@ class SortedRows:
         filled = {column: text for column, text in enumerate(texts) if text}
         if not filled:
             return "empty"
-        own = {column: filled[column] for column in self._mapped if column in filled}
+        own = {column: filled[column] for column in self._field_columns if column in filled}
         label = next(iter(filled.values()))
         if self._repeats_header(row, texts, own):
             return "repeated header"
@@ -148,7 +142,7 @@ class SortedRows:
             return True
         return any(
             own and all(text == layout.text(above, column) for column, text in own.items())
-            for above in range(layout.top, layout.first)
+            for above in range(layout.top, layout.first_data_row)
         )
 
     def _is_footer(self, row: int, filled: dict[int, str], since_data: set[str]) -> bool:
@@ -171,7 +165,7 @@ class SortedRows:
         if is_number(text) or words(text) in self._total_finder.parents:
             return False
         last = self._layout.sheet.formatting.merged_to.get((row, column), column)
-        if sum(column <= other <= last for other in self._mapped) > 1:
+        if sum(column <= other <= last for other in self._field_columns) > 1:
             return True
         holds_names = any(
             [column] == found.get(key) for key in ("parent", "subsystem", "failure_mode")

@@ -13,12 +13,13 @@ import numpy as np
 from relmoo.common import FINITE, MAGNITUDE, Array, Range, at, is_blank, listed, shown
 from relmoo.errors import InputError
 from relmoo.tables._grid import Sheet, letter, text_of
-from relmoo.tables._headers import MEASURES, RATED, split_header, words
-from relmoo.tables._layout import TEXTS, Layout
+from relmoo.tables._headers import MEASURES, split_header, words
+from relmoo.tables._layout import TEXT_FIELDS, Layout
 from relmoo.tables._numbers import is_number, written
 from relmoo.tables._options import TableOptions
-from relmoo.tables._probabilities import PERCENT, SMALL_SHARES, is_unknown_scale
-from relmoo.tables._rows import SortedRows
+from relmoo.tables._probabilities import PERCENT, SMALL_FRACTIONS, is_unknown_scale
+from relmoo.tables._rows import ClassifiedRows
+from relmoo.tables._synonyms import RATING_FIELDS
 from relmoo.tables._units import UNITS, units_named
 
 #: What people write in a number's place when there is none.
@@ -35,7 +36,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1", "fixed", "ja", "wahr", "âœ
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "", "nein", "falsch"), False)
 
 
-def repeated(texts: list[str]) -> list[str]:
+def filled_down(texts: list[str]) -> list[str]:
     """Fill each blank with the text above it."""
     found = texts[:1]
     for text in texts[1:]:
@@ -59,13 +60,13 @@ class Table(Layout):
         self._found_units: dict[str, str] = {}
 
     @cached_property
-    def sorted_rows(self) -> SortedRows:
-        return SortedRows(self)
+    def classified_rows(self) -> ClassifiedRows:
+        return ClassifiedRows(self)
 
     @cached_property
     def rows(self) -> list[int]:
         """The rows that are read. A caller may leave some of them out."""
-        return self.sorted_rows.data
+        return self.classified_rows.data
 
     def texts(self, field: str) -> list[str]:
         column = self.column(field)
@@ -74,7 +75,9 @@ class Table(Layout):
     def filled(self, field: str) -> list[str]:
         """Return names in their first letter case, with each blank repeating the one above it."""
         spelling: dict[str, str] = {}
-        return repeated([spelling.setdefault(text.casefold(), text) for text in self.texts(field)])
+        return filled_down(
+            [spelling.setdefault(text.casefold(), text) for text in self.texts(field)]
+        )
 
     def flags(self, field: str) -> list[bool]:
         found = []
@@ -98,7 +101,7 @@ class Table(Layout):
     def _decimal(self) -> str | None:
         if self.options.decimal is not None:
             return self.options.decimal
-        numeric = (k for f, own in self.candidates.items() if f not in TEXTS for k in own)
+        numeric = (k for f, own in self.candidates.items() if f not in TEXT_FIELDS for k in own)
         others = (
             k for k, h in enumerate(self.headers) if re.search("cost|price|mass|weight", h.lower())
         )
@@ -132,7 +135,7 @@ class Table(Layout):
             "give the decimal mark with --decimal . or --decimal ,"
         )
 
-    def rough(self, column: int, rows: Sequence[int]) -> Array:
+    def raw_numbers(self, column: int, rows: Sequence[int]) -> Array:
         """Return a column's numbers as evidence: without units, and NaN for all that is none."""
         found = np.full(len(rows), np.nan)
         for position, row in enumerate(rows):
@@ -165,7 +168,7 @@ class Table(Layout):
         if field not in MEASURES or field not in UNITS:
             return ""
         if field not in self._found_units:
-            skipped = self.sorted_rows.skipped
+            skipped = self.classified_rows.skipped
             notes = [row - 1 for key in ("remark", "footer") for row in skipped.get(key, ())]
             found: dict[float, tuple[str, int]] = {}
             for row in [*range(self.top), *notes[:_NOTES_SEARCHED]]:
@@ -238,7 +241,12 @@ class Table(Layout):
                 and _NOT_FITTED.fullmatch(cell.strip())
             ):
                 return 0
-            if field in RATED and isinstance(cell, str) and not is_number(cell) and cell[0] != "#":
+            if (
+                field in RATING_FIELDS
+                and isinstance(cell, str)
+                and not is_number(cell)
+                and cell[0] != "#"
+            ):
                 raise InputError(self._unknown_rating(field, cell.strip(), column))
             is_price = field == "cost_weight" and isinstance(cell, str)
             value, own = self.value(cell.strip(_CURRENCIES) if is_price else cell)
@@ -254,7 +262,7 @@ class Table(Layout):
             # In floats, a hundredth of 0.7 is not 0.007.
             return float(Decimal(repr(value)) / 100) if unit in PERCENT and not own else value
 
-        if field in SMALL_SHARES:
+        if field in SMALL_FRACTIONS:
             self._check_probability_unit(field, unit, column)
             return probability
         return measured if field in UNITS else plain
@@ -319,11 +327,11 @@ class Table(Layout):
         ]
         taken = self.used_columns
         unused = [shown(text) for k, text in enumerate(self.headers) if text and k not in taken]
-        skipped = [f"{why} ({listed(rows)})" for why, rows in self.sorted_rows.skipped.items()]
+        skipped = [f"{why} ({listed(rows)})" for why, rows in self.classified_rows.skipped.items()]
         has_measure = any(field in self for field in MEASURES)
         return [
             f"Read as {self.sheet.form}{sheet}: the header is row {self.top + 1}, "
-            f"with {len(self.sorted_rows.data):,} rows of data.",
+            f"with {len(self.classified_rows.data):,} rows of data.",
             f"Columns: {'; '.join(columns)}.",
             *([f"Not used: {', '.join(unused[:30])}."] if unused else []),
             *([self.probabilities.doubt] if self.probabilities.doubt and not has_measure else []),

@@ -46,17 +46,19 @@ class TotalFinder:
     """``last`` is the last of the rows that has a number."""
 
     def __init__(self, layout: Layout, rows: range, last: int) -> None:
-        self._layout, self._last, found = layout, last, layout.candidates
-        self._named = [found[key][0] for key in ("name", "parent", "subsystem") if key in found]
-        self._of_modes = {
+        self._layout, self._last_row_with_number, found = layout, last, layout.candidates
+        self._name_columns = [
+            found[key][0] for key in ("name", "parent", "subsystem") if key in found
+        ]
+        self._mode_columns = {
             column
             for key in ("failure_mode", "severity", "occurrence")
             for column in found.get(key, ())
         }
-        self._measures = {column for key in MEASURES for column in found.get(key, ())}
-        self._mapped = {column for own in found.values() for column in own}
-        self._rows, self._tries, self._since = rows, _MOST_TRIES, 0
-        self.parents = self._words_in(self._named[1:])
+        self._measure_columns = {column for key in MEASURES for column in found.get(key, ())}
+        self._field_columns = {column for own in found.values() for column in own}
+        self._rows, self._tries_left, self._section_start = rows, _MOST_TRIES, 0
+        self.parents = self._words_in(self._name_columns[1:])
 
     def _words_in(self, columns: list[int]) -> set[str]:
         texts = {self._layout.text(row, column) for column in columns for row in self._rows}
@@ -64,13 +66,13 @@ class TotalFinder:
 
     @cached_property
     def _names(self) -> set[str]:
-        return self._words_in(self._named)
+        return self._words_in(self._name_columns)
 
     def is_total(
         self, row: int, filled: dict[int, str], data: list[int], banners: Iterable[str]
     ) -> bool:
         """Judge a row by its filled cells, given the rows of data and the banners above it."""
-        name = next((filled[column] for column in self._named if column in filled), "")
+        name = next((filled[column] for column in self._name_columns if column in filled), "")
         texts = [text for text in filled.values() if not written(text)] if not name else []
         leading = next(iter(filled.values()))
         if name and not _HINT.search(f"{name} {leading}".casefold()):
@@ -81,7 +83,7 @@ class TotalFinder:
         else:
             found = self._is_nameless_total(row, filled, data)
         if found:
-            self._since = len(data)
+            self._section_start = len(data)
         return found
 
     def is_breakdown(self, label: str) -> bool:
@@ -94,19 +96,21 @@ class TotalFinder:
         label = words(text)
         if _TOTAL.fullmatch(label):
             return True
-        is_named = bool(self._named) and self._named[0] in filled
+        is_named = bool(self._name_columns) and self._name_columns[0] in filled
         if label in self.parents and (is_named or "total" not in label):
             return False
-        is_mode = any(filled.get(column) for column in self._of_modes)
+        is_mode = any(filled.get(column) for column in self._mode_columns)
         subject = words(re.sub(r"^totals?( for| of)?\b|\btotals?$", "", label))
         if subject != label and (subject in self._names or subject in map(words, banners)):
-            return len(self._of_modes & filled.keys()) < 2
+            return len(self._mode_columns & filled.keys()) < 2
         if is_mode:
             return False
         if measure_in_label(text) or _ENDS_IN_TOTAL.fullmatch(label):
             return True
         if _WHOLE.fullmatch(label):
-            return bool(data) and (row >= self._last or self._adds_up(row, filled, data, _EXACT))
+            return bool(data) and (
+                row >= self._last_row_with_number or self._adds_up(row, filled, data, _EXACT)
+            )
         if not _MAYBE_TOTAL.fullmatch(label) or not self._adds_up(row, filled, data, _EXACT):
             return label.startswith("total") and self._nearly_adds_up(row, filled, text, data)
         if label.startswith("system"):
@@ -125,24 +129,26 @@ class TotalFinder:
         )
 
     def _is_nameless_total(self, row: int, filled: dict[int, str], data: list[int]) -> bool:
-        if not data or self._of_modes & filled.keys():
+        if not data or self._mode_columns & filled.keys():
             return False
-        if not self._mapped & filled.keys():
+        if not self._field_columns & filled.keys():
             return True
         has_modes = "failure_mode" in self._layout
-        if self._measures & filled.keys() and (has_modes or row >= self._last):
+        if self._measure_columns & filled.keys() and (
+            has_modes or row >= self._last_row_with_number
+        ):
             return True
         return self._adds_up(row, filled, data, _NEAR)
 
     def _adds_up(self, row: int, filled: dict[int, str], data: list[int], within: float) -> bool:
-        if not self._tries:
+        if not self._tries_left:
             return False
-        self._tries -= 1
+        self._tries_left -= 1
         quantity = self._layout.candidates.get("quantity", [])[:1]
-        own = self._mapped & filled.keys()
+        own = self._field_columns & filled.keys()
         return any(
             math.isclose(total, self._value(row, column, mark), rel_tol=within)
-            for rows in (data, data[self._since :])
+            for rows in (data, data[self._section_start :])
             for mark in ".,"
             for column in own - set(quantity) or own
             for total in self._sums(rows, column, quantity, mark)

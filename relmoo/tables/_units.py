@@ -15,11 +15,13 @@ _SPANS = {
     **{"kh": 1e3, "khr": 1e3, "week": 168.0, "month": 730.0, "min": 1 / 60, "minute": 1 / 60},
 }
 _AMOUNTS = {"": 1.0, "thousand": 1e3, "k": 1e3, "million": 1e6, "mio": 1e6, "billion": 1e9}
+#: Only this many characters of a header or a unit are read, so that no pattern takes long.
+LONGEST_LABEL = 200
 RATE_WORDS = re.compile(r"\b(?:fits?|fpmh|fpbh|f ?/ ?m(?:h|hrs?))\b")
 
 
 def folded(text: str) -> str:
-    raised = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text[:200])
+    raised = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", text[:LONGEST_LABEL])
     return " ".join(unicodedata.normalize("NFKC", raised).casefold().replace("−", "-").split())
 
 
@@ -63,8 +65,8 @@ def per_hour(unit: str) -> float | None:
 #: The fields that have a unit, each with what turns that into hours or failures an hour.
 UNITS = {"failure_rate": per_hour, "mtbf": hours_in, "operating_time": hours_in}
 #: The times that stand beside a table's main measure.
-LESSER_TIMES = ("mttr", "weibull_scale", "max_mtbf", "min_mttr")
-UNITS |= dict.fromkeys(LESSER_TIMES, hours_in)
+SECONDARY_TIMES = ("mttr", "weibull_scale", "max_mtbf", "min_mttr")
+UNITS |= dict.fromkeys(SECONDARY_TIMES, hours_in)
 _LONGEST_UNIT = 6
 _SUBJECTS = {
     "failure_rate": re.compile(r"fail|rate|λ|lambda|unit"),

@@ -5,7 +5,8 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from relmoo.tables._grid import letter
-from relmoo.tables._headers import SYNONYMS, is_known, split_header
+from relmoo.tables._headers import is_known, split_header
+from relmoo.tables._synonyms import SYNONYMS
 from relmoo.tables._table import Table
 
 _NOTHING = re.compile(

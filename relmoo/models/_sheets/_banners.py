@@ -18,7 +18,7 @@ def take_banners(table: Table) -> dict[int, str]:
     A name with nothing beside it is a part whose figures are missing, unless the table opens with
     one and each is followed by a row that has figures.
     """
-    banners = dict(table.sorted_rows.banners)
+    banners = dict(table.classified_rows.banners)
     column = table.column("name")
     lone = [row for row in table.rows if table.text(row, column) and _width(table, row) == 1]
     if "parent" in table or not lone or table.options.levels == "none":
@@ -44,7 +44,7 @@ def take_banners(table: Table) -> dict[int, str]:
             "--levels none"
         )
     table.rows = [row for row in table.rows if row not in titles]
-    table.sorted_rows.skipped.setdefault("section banner", []).extend(row + 1 for row in plain)
+    table.classified_rows.skipped.setdefault("section banner", []).extend(row + 1 for row in plain)
     return banners | titles
 
 

@@ -25,13 +25,13 @@ def as_rates(field: str, values: Array) -> Array:
     return values
 
 
-def rough_rates(table: Table, rows: Sequence[int]) -> Array:
+def raw_rates(table: Table, rows: Sequence[int]) -> Array:
     """Return the rows' rates in the sheet's own unit, with NaN where there is none."""
     field = rate_field(table)
     if field is None:
         return np.full(len(rows), np.nan)
     column = table.candidates[field][0]
-    values = table.rough(column, rows)
+    values = table.raw_numbers(column, rows)
     if field == "unreliability":
         is_plain = [not table.text(row, column).endswith("%") for row in rows]
         values = np.where(is_plain, values * unreliability_factor(table, column), values)
@@ -44,7 +44,7 @@ def unreliability_factor(table: Table, column: int) -> float:
     return 0.01 if unit in PERCENT else 1.0
 
 
-def sister_columns(table: Table, role: str | None = None) -> list[int]:
+def other_rate_columns(table: Table, role: str | None = None) -> list[int]:
     """Return the other columns of failure rates, such as "Total FIT" beside "Unit FIT"."""
-    columns = table.others(SYNONYMS["failure_rate"])
+    columns = table.unassigned(SYNONYMS["failure_rate"])
     return [k for k in columns if role is None or role in roles_of(table.headers[k])]

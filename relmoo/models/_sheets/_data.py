@@ -74,7 +74,7 @@ class SheetData:
         return ["".join(self.table.text(row, k) for k in columns) for row in self._all_rows]
 
     @cached_property
-    def heads_modes(self) -> Array:
+    def is_part_heading(self) -> Array:
         """Marks each row that has only the part's own figures, above those of its modes."""
         has_mode = np.array(list(map(bool, self.modes)))
         is_first = np.r_[True, self.owner[1:] != self.owner[:-1]]
@@ -116,7 +116,7 @@ class SheetData:
             is_further = np.isnan(cells[1:]) & (self.owner[1:] == self.owner[:-1])
             for own in (np.flatnonzero(is_further) + 1).tolist():
                 cells[own] = np.nan if self.modes[own] else cells[own - 1]
-        needed = nodes[self.owner] & ~(np.isnan(cells) & self.heads_modes)
+        needed = nodes[self.owner] & ~(np.isnan(cells) & self.is_part_heading)
         if (line := first(needed & np.isnan(cells))) is not None:
             raise InputError(self._empty(self._all_rows[line], field))
         ratings, firsts = np.unique(cells[needed], return_index=True)

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from relmoo.common import shown
 from relmoo.errors import InputError
-from relmoo.tables import Table, repeated, split_header
+from relmoo.tables import Table, filled_down, split_header
 
 _NUMBERING = (
     "id",
@@ -85,14 +85,14 @@ def read_entries(table: Table) -> list[Entry]:
 
 def _section_starts(table: Table) -> set[int]:
     """Return the rows under a banner, and those in which an outer assembly or the level changes."""
-    banners = sorted(table.sorted_rows.banners)
+    banners = sorted(table.classified_rows.banners)
     starts = {
         after
         for before, after in pairwise(table.rows)
         if bisect(banners, before) < bisect(banners, after)
     }
-    for column in [*table.others(OUTER_LABELS), *table.candidates.get("level", ())]:
-        labels = repeated([table.text(row, column) for row in table.rows])
+    for column in [*table.unassigned(OUTER_LABELS), *table.candidates.get("level", ())]:
+        labels = filled_down([table.text(row, column) for row in table.rows])
         starts.update(
             row
             for row, (above, own) in zip(table.rows[1:], pairwise(labels), strict=True)
@@ -127,13 +127,13 @@ def _references(table: Table, names: list[str]) -> list[str] | None:
 
 def _other_references(table: Table, names: list[str]) -> list[str] | None:
     """An FMEA's parts of one description may differ by an ID, a part number or their block."""
-    for column in table.others(("id", "item", "item no")):
+    for column in table.unassigned(("id", "item", "item no")):
         texts = [table.text(row, column) for row in table.rows]
         are_designators = all(_DESIGNATOR.fullmatch(text) for text in texts if text)
         if any(texts) and are_designators and not _numbers_the_modes(names, texts):
             return texts
-    for column in [*table.others(PART_NUMBERS), *table.others(_PLACES)][:1]:
-        return repeated([table.text(row, column) for row in table.rows])
+    for column in [*table.unassigned(PART_NUMBERS), *table.unassigned(_PLACES)][:1]:
+        return filled_down([table.text(row, column) for row in table.rows])
     return None
 
 
@@ -202,7 +202,7 @@ def _refer_by_numbers(table: Table, entries: list[Entry]) -> None:
             groups[entry.parent, entry.name, entry.reference].append(entry)
     repeated_groups = [group for group in groups.values() if len(group) > 1]
     columns = (
-        [k for names in (_PLACES, PART_NUMBERS, IDENTIFIERS) for k in table.others(names)]
+        [k for names in (_PLACES, PART_NUMBERS, IDENTIFIERS) for k in table.unassigned(names)]
         if repeated_groups
         else []
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from relmoo.models._sheets._entries import IDENTIFIERS, PART_NUMBERS, Entry
 from relmoo.systems.internal import TOP
-from relmoo.tables import WEAKER_SYNONYMS, Table, repeated, split_header, words
+from relmoo.tables import WEAKER_SYNONYMS, Table, filled_down, split_header, words
 
 _WORDS = {
     word: depth
@@ -34,7 +34,7 @@ _SPACES_PER_TAB = 4
 
 
 @dataclass(frozen=True)
-class Proposal:
+class Hierarchy:
     """Each entry's parent, by one value of the option ``levels``.
 
     It is ``explicit`` if the sheet can mean nothing else, and ``regular`` if it has the shape of a
@@ -90,7 +90,7 @@ def _depth(text: str) -> int | None:
     return len(text) if re.fullmatch(r"[.>*]+", text) else _WORDS.get(words(text))
 
 
-def _by_marks(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def _by_marks(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     """Each level may have a column of its own, with a mark in the rows that are at it."""
     headers = enumerate(map(words, table.headers))
     columns = [column for column, header in headers if re.fullmatch(r"(level |l)?\d", header)]
@@ -101,10 +101,10 @@ def _by_marks(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
     )
     if marks and all(len(own) == 1 for own in marks):
         for parents, regular in from_depths([own[0] for own in marks]):
-            yield Proposal("column", "the marks in the levels' columns", parents, regular=regular)
+            yield Hierarchy("column", "the marks in the levels' columns", parents, regular=regular)
 
 
-def by_level_column(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def by_level_column(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     yield from _by_marks(table, entries)
     if "level" not in table:
         return
@@ -120,14 +120,14 @@ def by_level_column(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
     if not levels or len(levels) < len(known):
         return
     # A blank is the level above it, which a merged or ditto cell looks like, or else the top.
-    depths = [levels.get(text, min(levels.values()) - 1) for text in repeated(texts)]
+    depths = [levels.get(text, min(levels.values()) - 1) for text in filled_down(texts)]
     is_marked = any(text.startswith("..") or words(text) in _WORDS for text in levels)
     explicit = is_marked or header not in ("level", "lvl", "lev", "tier", "stufe", "depth")
     explicit = (
         explicit and header not in WEAKER_SYNONYMS["level"]
     ) or "level" in table.options.columns
     for parents, regular in from_depths(depths):
-        yield Proposal("column", table.title(column), parents, explicit, regular, column)
+        yield Hierarchy("column", table.title(column), parents, explicit, regular, column)
 
 
 def _from_numbers(numbers: Sequence[str]) -> list[int] | None:
@@ -170,8 +170,8 @@ def _unnumbered(entry: int, paths: list[tuple[str, ...]], parents: list[int]) ->
     return entry - 1 if paths[entry - 1] else parents[entry - 1]
 
 
-def by_outline_numbers(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
-    named = table.others((*_OUTLINE_HEADERS, *IDENTIFIERS, "", "index", "number", "bom"))
+def by_outline_numbers(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
+    named = table.unassigned((*_OUTLINE_HEADERS, *IDENTIFIERS, "", "index", "number", "bom"))
     named += [k for field in ("level", "reference") for k in table.candidates.get(field, ())]
     deep = [
         column
@@ -184,24 +184,24 @@ def by_outline_numbers(table: Table, entries: list[Entry]) -> Iterator[Proposal]
         is_outline = explicit or any(re.search(r"\d[.,-]\d", text) for text in numbers)
         if is_outline and (parents := _from_numbers(numbers)):
             explicit = explicit or (column in named and column in deep)
-            yield Proposal("numbers", table.title(column), parents, explicit, all(numbers), column)
-    for column in [*table.others(_OUTLINE_HEADERS), *table.candidates.get("reference", ())]:
+            yield Hierarchy("numbers", table.title(column), parents, explicit, all(numbers), column)
+    for column in [*table.unassigned(_OUTLINE_HEADERS), *table.candidates.get("reference", ())]:
         codes = [table.text(entry.rows[0], column) for entry in entries]
         parents = _from_codes(codes, split_header(table.headers[column])[0] in _OUTLINE_HEADERS)
-        yield Proposal("numbers", table.title(column), parents, regular=False, column=column)
+        yield Hierarchy("numbers", table.title(column), parents, regular=False, column=column)
     prefixes = [entry.name.partition(" ")[0] for entry in entries]
     if parents := _from_numbers(prefixes):
-        yield Proposal("numbers", "the numbers before the names", parents)
+        yield Hierarchy("numbers", "the numbers before the names", parents)
 
 
-def by_indent(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def by_indent(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     yield from _by_indent_of(table.column("name"), table, entries)
-    for column in table.others(PART_NUMBERS):
+    for column in table.unassigned(PART_NUMBERS):
         for proposal in _by_indent_of(column, table, entries):
             yield replace(proposal, source="the indented part numbers", names=None)
 
 
-def _by_indent_of(column: int, table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def _by_indent_of(column: int, table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     depths, names = [], []
     for entry in entries:
         cell = table.cell(entry.rows[0], column)
@@ -213,12 +213,12 @@ def _by_indent_of(column: int, table: Table, entries: list[Entry]) -> Iterator[P
     # One space before a name is a slip of the hand, unless the figures bear it out.
     is_deliberate = max(depths) - min(depths) > 1
     for parents, regular in from_depths(depths):
-        yield Proposal(
+        yield Hierarchy(
             "indent", "the indented names", parents, False, regular and is_deliberate, names=names
         )
 
 
-def by_outline(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def by_outline(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     levels = table.sheet.formatting.outline_levels
     for parents, regular in from_depths([levels.get(entry.rows[0], 0) for entry in entries], True):
-        yield Proposal("outline", "the workbook's outline", parents, regular=regular)
+        yield Hierarchy("outline", "the workbook's outline", parents, regular=regular)

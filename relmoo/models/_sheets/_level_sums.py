@@ -9,7 +9,7 @@ import numpy as np
 from relmoo.common import Array
 from relmoo.models._sheets._columns import rate_field
 from relmoo.models._sheets._entries import Entry
-from relmoo.models._sheets._level_sources import Proposal, nested
+from relmoo.models._sheets._level_sources import Hierarchy, nested
 from relmoo.systems.internal import TOP
 from relmoo.tables import Table
 
@@ -21,7 +21,7 @@ _TELLING_DIGITS = 3
 _SOURCE = "the rates that sum other rows"
 
 
-def by_formulas(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
+def by_formulas(table: Table, entries: list[Entry]) -> Iterator[Hierarchy]:
     """A rate that the workbook computes as the sum of other rows is their assembly's."""
     field, summed = rate_field(table), table.sheet.formatting.summed_rows
     if field is None or not summed:
@@ -34,10 +34,10 @@ def by_formulas(table: Table, entries: list[Entry]) -> Iterator[Proposal]:
     for rows, entry in sorted(ranges, key=lambda own: -len(own[0])):
         if heads[entry] not in rows:
             parents[bisect_left(heads, rows.start) : bisect_left(heads, rows.stop)] = entry
-    yield Proposal("sums", "the formulas that sum other rows", parents.tolist(), explicit=True)
+    yield Hierarchy("sums", "the formulas that sum other rows", parents.tolist(), explicit=True)
 
 
-def by_sums(rates: Array, quantities: Array) -> Iterator[Proposal]:
+def by_sums(rates: Array, quantities: Array) -> Iterator[Hierarchy]:
     """Propose what is more than chance. It is ``regular`` if it is likelier than a flat list."""
     if len(rates) > _MOST_ENTRIES:
         return
@@ -50,7 +50,7 @@ def by_sums(rates: Array, quantities: Array) -> Iterator[Proposal]:
         ):
             if order == -1:
                 parents = [TOP if k == TOP else len(rates) - 1 - k for k in reversed(parents)]
-            yield Proposal("sums", _SOURCE, parents, regular=is_likely)
+            yield Hierarchy("sums", _SOURCE, parents, regular=is_likely)
 
 
 def _by_missing_quantities(

@@ -7,10 +7,10 @@ import numpy as np
 
 from relmoo.common import Array
 from relmoo.errors import InputError
-from relmoo.models._sheets._columns import rough_rates
+from relmoo.models._sheets._columns import raw_rates
 from relmoo.models._sheets._entries import Entry, is_fmea
 from relmoo.models._sheets._level_sources import (
-    Proposal,
+    Hierarchy,
     by_indent,
     by_level_column,
     by_outline,
@@ -30,7 +30,7 @@ _WHOLE_SYSTEM = ("system", "overall", "whole system", "complete system")
 def parents_by_levels(table: Table, entries: list[Entry]) -> bool:
     """Put each entry into the assembly that the levels show, and tell whether there are any."""
     asked = table.options.levels
-    proposal = None if asked == "none" else _Judge(table, entries).choice()
+    proposal = None if asked == "none" else _LevelChooser(table, entries).choice()
     if proposal is None:
         return False
     table.messages.note(f"The levels are read from {proposal.source}.")
@@ -44,25 +44,25 @@ def parents_by_levels(table: Table, entries: list[Entry]) -> bool:
     return True
 
 
-class _Judge:
+class _LevelChooser:
     def __init__(self, table: Table, entries: list[Entry]) -> None:
         self._table, self._entries = table, entries
         self._heads = [entry.rows[0] for entry in entries]
 
     @cached_property
     def _rates(self) -> Array:
-        return rough_rates(self._table, self._heads)
+        return raw_rates(self._table, self._heads)
 
     @cached_property
     def _quantities(self) -> Array:
         columns = self._table.candidates.get("quantity")
         return (
-            self._table.rough(columns[0], self._heads)
+            self._table.raw_numbers(columns[0], self._heads)
             if columns
             else np.full(len(self._heads), np.nan)
         )
 
-    def _proposals(self) -> Iterator[Proposal]:
+    def _proposals(self) -> Iterator[Hierarchy]:
         table, entries = self._table, self._entries
         yield from by_level_column(table, entries)
         yield from by_outline_numbers(table, entries)
@@ -72,7 +72,7 @@ class _Judge:
             yield from by_formulas(table, entries)
             yield from by_sums(self._rates, self._quantities)
 
-    def choice(self) -> Proposal | None:
+    def choice(self) -> Hierarchy | None:
         table, asked = self._table, self._table.options.levels
         proposals = [own for own in self._proposals() if max(own.parents) != TOP]
         if asked is not None:
@@ -109,7 +109,7 @@ class _Judge:
             )
         return self._under_system_row()
 
-    def _convinces(self, proposal: Proposal, support: float | None) -> bool:
+    def _convinces(self, proposal: Hierarchy, support: float | None) -> bool:
         if proposal.explicit:
             return True
         if proposal.option == "sums" or support is None:
@@ -120,14 +120,14 @@ class _Judge:
             else support == 1 and len(set(proposal.parents)) > 2
         )
 
-    def _is_plain(self, proposal: Proposal) -> bool:
+    def _is_plain(self, proposal: Hierarchy) -> bool:
         """With no figures to check, a level column is in doubt if it leaves parts at the top."""
         if proposal.explicit or proposal.option != "column":
             return True
         assemblies = set(proposal.parents)
         return all(k in assemblies for k, parent in enumerate(proposal.parents) if parent == TOP)
 
-    def _support(self, proposal: Proposal) -> float | None:
+    def _support(self, proposal: Hierarchy) -> float | None:
         """Return the share of the assemblies that look like one; None if nothing can tell.
 
         An assembly has no rate or about that of its parts, and in an FMEA no ratings.
@@ -158,11 +158,11 @@ class _Judge:
         yield self._rates
         if any(len(entry.rows) > 1 for entry in self._entries):
             by_row = dict(
-                zip(self._table.rows, rough_rates(self._table, self._table.rows), strict=True)
+                zip(self._table.rows, raw_rates(self._table, self._table.rows), strict=True)
             )
             yield np.array([np.nansum([by_row[row] for row in e.rows]) for e in self._entries])
 
-    def _warn(self, proposal: Proposal, verdict: str) -> None:
+    def _warn(self, proposal: Hierarchy, verdict: str) -> None:
         source = proposal.source if proposal.column is None else f"the values of {proposal.source}"
         source = "the groups of " + source if proposal.option == "outline" else source
         self._table.messages.warn(
@@ -170,12 +170,12 @@ class _Judge:
             "or --levels none"
         )
 
-    def _under_system_row(self) -> Proposal | None:
+    def _under_system_row(self) -> Hierarchy | None:
         """A flat list may open with a row for the whole system."""
         entries = self._entries
         is_flat = "parent" not in self._table and not is_fmea(self._table)
         if not is_flat or len(entries) < 2 or words(entries[0].name) not in _WHOLE_SYSTEM:
             return None
-        return Proposal(
+        return Hierarchy(
             "sums", "the first row, which is the whole system", [TOP] + [0] * (len(entries) - 1)
         )

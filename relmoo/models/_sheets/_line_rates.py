@@ -49,7 +49,7 @@ class LineRates:
         self._numbers: dict[int, Array] = {}
 
     def _rates_in(self, column: int, rows: Array) -> Array:
-        values = self._table.rough(column, rows.tolist())
+        values = self._table.raw_numbers(column, rows.tolist())
         is_mtbf = measure_of(self._table.headers[column]) == "mtbf" or [
             column
         ] == self._table.candidates.get("mtbf")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from relmoo.common import MAGNITUDE, Array, listed, shown
-from relmoo.models._sheets._columns import sister_columns
+from relmoo.models._sheets._columns import other_rate_columns
 from relmoo.models._sheets._data import SheetData
 from relmoo.systems.internal import Tree
 from relmoo.tables import roles_of
@@ -36,7 +36,7 @@ class ModeRates:
 
     def _without_breakdowns(self, cells: Array) -> Array:
         """A rate in the part's own row is the part's, and those below it only share it out."""
-        owner, is_head = self._data.owner, self._data.heads_modes & ~np.isnan(cells)
+        owner, is_head = self._data.owner, self._data.is_part_heading & ~np.isnan(cells)
         below = np.isin(owner, owner[is_head]) & ~is_head & ~np.isnan(cells)
         sums = np.bincount(owner[below], cells[below], len(self._tree))
         largest = np.zeros(len(self._tree))
@@ -80,7 +80,7 @@ class ModeRates:
             return "part"
         reading = (
             self._table.options.rate_of
-            or self._by_sister_column()
+            or self._by_other_rate_column()
             or self._by_shares()
             or self._by_totals(misses)
             or self._by_header()
@@ -121,12 +121,12 @@ class ModeRates:
             )
 
     def _column(self, column: int) -> Array:
-        return self._table.rough(column, self._table.rows)
+        return self._table.raw_numbers(column, self._table.rows)
 
-    def _by_sister_column(self) -> str | None:
+    def _by_other_rate_column(self) -> str | None:
         """A second column may hold the parts' rates beside the modes', or the reverse."""
         own = self._column(self._table.column("failure_rate"))
-        for column in sister_columns(self._table):
+        for column in other_rate_columns(self._table):
             other = self._column(column)
             for reading, whole, pieces in (("part", own, other), ("mode", other, own)):
                 votes = sum(_is_sum(whole[lines], pieces[lines]) for lines in self._lines.values())

@@ -5,7 +5,7 @@ from collections import Counter
 from relmoo.common import shown
 from relmoo.models._sheets._entries import IDENTIFIERS, OUTER_LABELS, Entry
 from relmoo.systems.internal import stray_parents
-from relmoo.tables import Table, repeated, words
+from relmoo.tables import Table, filled_down, words
 
 
 def parents_by_name(table: Table, entries: list[Entry]) -> bool:
@@ -28,7 +28,7 @@ def parents_by_name(table: Table, entries: list[Entry]) -> bool:
 def _numbers_as_names(table: Table, entries: list[Entry]) -> list[str]:
     """A parent may be given by its number in another column."""
     given, names = [str(entry.parent) for entry in entries], {entry.name for entry in entries}
-    for column in [*table.others(IDENTIFIERS), *table.candidates.get("reference", ())]:
+    for column in [*table.unassigned(IDENTIFIERS), *table.candidates.get("reference", ())]:
         numbered = {table.text(entry.rows[0], column): entry.name for entry in entries}
         # The system itself may be a parent that has no row.
         unlisted = set(given) - {""} - (numbered.keys() - names)
@@ -61,14 +61,14 @@ def _filled_down(table: Table, names: list[str], given: list[str]) -> list[str]:
     if not times or max(times.values()) > 1 or all(given):
         return given
     table.messages.note("A blank parent is read as the one above it.")
-    return repeated(given)
+    return filled_down(given)
 
 
 def _with_outer_labels(table: Table, entries: list[Entry], given: list[str]) -> list[str]:
     """Two subsystems may each have an assembly of the same name."""
-    for column in table.others(OUTER_LABELS):
+    for column in table.unassigned(OUTER_LABELS):
         table.messages.note(f"Assemblies are told apart by {shown(table.headers[column])} too.")
-        labels = repeated([table.text(entry.rows[0], column) for entry in entries])
+        labels = filled_down([table.text(entry.rows[0], column) for entry in entries])
         order = 1 if column < table.column("parent") else -1
         given = [
             " / ".join(filter(None, pair[::order])) for pair in zip(labels, given, strict=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from relmoo.common import MAGNITUDE, Array, first, listed
 from relmoo.errors import InputError
-from relmoo.models._sheets._columns import rate_field, sister_columns, unreliability_factor
+from relmoo.models._sheets._columns import other_rate_columns, rate_field, unreliability_factor
 from relmoo.models._sheets._data import SheetData
 from relmoo.models._sheets._entries import is_fmea
 from relmoo.models._sheets._line_rates import LineRates, Relation
@@ -109,7 +109,7 @@ class PresentState:
     def _final_total(self, lines: LineRates, relation: Relation | None) -> Relation | None:
         """A column of line totals may take in further factors, and then it holds the rates."""
         table, own = self._table, self._table.column("failure_rate")
-        for column in sister_columns(table, "line")[:1]:
+        for column in other_rate_columns(table, "line")[:1]:
             if (relation and relation.result == column) or is_fmea(table):
                 break
             found = lines.relation(column)
@@ -163,7 +163,7 @@ class PresentState:
         result = relation.result if relation and field == "failure_rate" else None
         if relation and result is not None and measure_of(table.headers[result]) != "mtbf":
             columns[result] = field, factor * relation.scale, unit if relation.scale == 1 else ""
-        for column in sister_columns(table) if field == "failure_rate" else ():
+        for column in other_rate_columns(table) if field == "failure_rate" else ():
             if roles_of(table.headers[column]) & {"line", "mode"} and column not in columns:
                 own = split_header(table.headers[column])[1] or unit
                 columns[column] = field, per_hour(own) or factor, own

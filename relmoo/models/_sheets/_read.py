@@ -5,7 +5,7 @@ import numpy as np
 from relmoo.common import Array, Messages, first, listed, shown
 from relmoo.errors import InputError
 from relmoo.models._sheets._banners import take_banners, under_banners, warn_of_quantities
-from relmoo.models._sheets._columns import rate_field, sister_columns
+from relmoo.models._sheets._columns import other_rate_columns, rate_field
 from relmoo.models._sheets._data import SheetData
 from relmoo.models._sheets._entries import Entry, count_designators, merged_entries, read_entries
 from relmoo.models._sheets._levels import parents_by_levels
@@ -58,7 +58,7 @@ class SheetSystem:
         table = self._table
         table.rows = sorted(row for rows in self.rows for row in rows)
         # Beside a base rate, the final one has its factors in it.
-        needs_no_factors = rate_field(table) is None or sister_columns(table, "base")
+        needs_no_factors = rate_field(table) is None or other_rate_columns(table, "base")
         warn_of_unused(table, self._explained, settled=("factors",) if needs_no_factors else ())
         notes = table.reading()
         shortfall = far_from_target(table, self.system, target) if target else []
@@ -70,7 +70,7 @@ def _entries(table: Table) -> list[Entry]:
     every_row, entries = table.rows, read_entries(table)
     if "parent" in table and parents_by_name(table, entries) and not table.options.levels:
         return merged_entries(table, entries)
-    banners = dict(table.sorted_rows.banners)
+    banners = dict(table.classified_rows.banners)
     if not parents_by_levels(table, entries):
         banners = take_banners(table)
         entries = entries if table.rows is every_row else read_entries(table)

@@ -190,4 +190,4 @@ class SheetVotes:
 def holds_numbers(table: Table, field: str) -> bool:
     """Tell whether a field's column has any number. One of words, such as yes and no, has none."""
     columns = table.candidates.get(field, ())
-    return any(not np.isnan(table.rough(column, table.rows)).all() for column in columns)
+    return any(not np.isnan(table.raw_numbers(column, table.rows)).all() for column in columns)

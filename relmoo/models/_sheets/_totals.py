@@ -148,9 +148,9 @@ class StatedTotals:
                     yield Statement(row, shown(self._tree.names[node]), figures, [node], [])
 
     def _of_total_rows(self) -> Iterator[Statement]:
-        sorted_rows = self._table.sorted_rows
-        breaks = sorted([*sorted_rows.totals, *sorted_rows.banners])
-        labels = {row: self._label(row) for row in sorted_rows.totals}
+        classified_rows = self._table.classified_rows
+        breaks = sorted([*classified_rows.totals, *classified_rows.banners])
+        labels = {row: self._label(row) for row in classified_rows.totals}
         inner = {words(label) for row, (_, label) in labels.items() if row < self._heads[-1]}
         nodes = {words(name): k for k, name in enumerate(self._tree.names)} if labels else {}
         for row, (column, label) in labels.items():

@@ -67,7 +67,7 @@ def _check_failure_modes(data: SheetData) -> None:
         (node, mode) for node, mode in zip(data.owner.tolist(), data.modes, strict=True) if mode
     }
     has_modes = np.bincount([node for node, _ in modes], minlength=size) > 1
-    doubtful = has_modes & (np.bincount(data.owner, has_shape & ~data.heads_modes, size) > 0)
+    doubtful = has_modes & (np.bincount(data.owner, has_shape & ~data.is_part_heading, size) > 0)
     if (node := first(doubtful)) is None:
         return
     advice = "List each failure mode that wears out as a part of its own"
