@@ -86,7 +86,9 @@ def _where(own: Sequence[Standing], total: int) -> str:
     names = listed(standing.problem for standing in own)
     if len(own) == 1:
         return names
-    return f"{'all' if len(own) == total else f'{len(own)} of the'} {total} problems ({names})"
+    if len(own) < total:
+        return f"{len(own)} of the {total} problems ({names})"
+    return f"both problems ({names})" if total == 2 else f"all {total} problems ({names})"
 
 
 def _wins(found: Sequence[Standing]) -> Iterator[str]:

@@ -137,7 +137,7 @@ def _verdict(analysis: Analysis, origin: Origin, shares: Array) -> Iterator[str]
         ranked = joined(f"{names[k]} ({percent(shares[k])})" for k in top)
         yield f"The largest share{'s' if top[1:] else ''} of the risk: {ranked}."
     if target is None and not isinstance(analysis, VerifiedAnalysis):
-        yield "It is not compared with any target; relmoo allocate does that."
+        yield "It is not compared with any target."
 
 
 def analysis_report(analysis: Analysis) -> Report:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from relmoo.common import FINITE, MAGNITUDE, Array, Range, at, is_blank, listed, shown
+from relmoo.common import FINITE, MAGNITUDE, Array, Range, is_blank, listed, shown
 from relmoo.errors import InputError
 from relmoo.tables._grid import Sheet, letter, text_of
 from relmoo.tables._headers import MEASURES, split_header, words
@@ -339,30 +339,3 @@ class Table(Layout):
             *self._remarks.values(),
             *self.messages.notes,
         ]
-
-
-def find_table(
-    sheets: Sequence[Sheet],
-    fields: Sequence[str],
-    options: TableOptions,
-    usable: Callable[[Table], int],
-) -> Table:
-    """Return the one sheet that is most ``usable``; failing that, the likeliest, to be refused."""
-    tables = [Table(sheet, fields, options) for sheet in sheets if not sheet.is_empty]
-    if not tables:
-        raise InputError("the table is empty")
-    merits, errors = [], []
-    for table in tables:
-        try:
-            with at(table.place(table.top)):
-                merits.append((table, usable(table) if table.candidates else 0))
-        except InputError as error:
-            errors.append(error)
-    best = max((merit for _, merit in merits), default=0)
-    good = [table for table, merit in merits if merit and merit == best]
-    if len(good) > 1:
-        names = ", ".join(repr(table.sheet.name) for table in good)
-        raise InputError(f"the sheets {names} could each be the table; choose one with --sheet")
-    if not good and errors:
-        raise errors[0]
-    return good[0] if good else max(tables, key=lambda table: len(table.candidates))

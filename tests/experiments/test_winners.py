@@ -82,7 +82,7 @@ def test_the_lead_over_all_problems(p, critical, words):
 def test_a_result_shows_itself_as_the_command_does(cli):
     algorithms = {"<b>swarm": "cultural-dmopso", "chance": "random-search"}
     result = run_study(Study(["zdt1", "zdt2"], algorithms, 5, 1000), "store", jobs=1, report=False)
-    sentence = "<b>swarm wins on all 2 problems (zdt1, zdt2)."
+    sentence = "<b>swarm wins on both problems (zdt1, zdt2)."
     assert cli("study", "report", "store").out.splitlines()[1].startswith(sentence)
     assert pickle.loads(pickle.dumps(result)).report("own") == Path("own/report.html")
     written = [path.relative_to("own") for path in Path("own").rglob("*.*")]

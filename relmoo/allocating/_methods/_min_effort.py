@@ -23,7 +23,7 @@ def _allocate(inputs: AllocationInputs) -> Shares:
 
 MIN_EFFORT = Method(
     "min-effort",
-    "The least sum of cost weight × ln(present rate / new rate).",
+    "The least sum, over all units, of cost weight × ln(present rate / new rate).",
     _allocate,
     needs=(PRESENT, ("cost_weight",)),
     other_names=("minimum-effort",),
