@@ -106,6 +106,9 @@ def _confident_design(
         try:
             trial = _trial(method, inputs, percentile, tangent)
         except InfeasibleError:
+            # A second refusal is the method's own, as of a cost that overflows.
+            if highest < math.inf and met is None:
+                raise
             # Only the tangent at the best design tells whether that meets the target. From here on
             # it is kept, at scales that leave the target within reach.
             tangent, least = _tangent_at_the_best(method, inputs, percentile, plain)

@@ -406,3 +406,10 @@ def test_a_part_takes_the_error_factor_of_its_assembly_before_the_default():
     )
     found = relmoo.analyse(parts, error_factor=2).percentiles["mtbf"]
     assert found["5"] == pytest.approx(200, rel=2e-3)
+
+
+def test_a_cost_that_overflows_for_the_confidence_is_named():
+    options = {"time": 500, "confidence": 0.99, "error_factor": 100, "feasibility": 0.2}
+    part = pd.DataFrame({"Item": ["Pump"], "MTBF (h)": [2000]})
+    with pytest.raises(relmoo.InfeasibleError, match=r"confidence of 0.99.*beyond any number"):
+        relmoo.allocate(part, "mettas", mtbf=20_000, **options)
