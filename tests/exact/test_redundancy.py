@@ -179,7 +179,7 @@ def test_infeasible_limits_say_what_is_needed():
             {"options": [[{"reliability": 1}], [{"reliability": 1, "w": 1}]], "limits": {"w": 1}},
             "'w' is missing",
         ),
-        ({"multiplied": ["cost"], "min_units": 0}, "no subsystem may have none"),
+        ({"multiplied": ["cost"], "min_units": 0}, "every subsystem must use more than 0"),
         ({"required": 9}, "'S1': required \\(k\\) is 9, above"),
         ({"limits": {"cots": 5}}, "did you mean 'cost'"),
         ({"strategy": "cold"}, "set mixing to false"),

@@ -9,8 +9,8 @@ import pytest
 from relmoo.formats import Schema
 from relmoo.formats._structures import _Block, _TreeFiles
 from relmoo.models._kinds import KINDS
-from relmoo.models._redundancy import _Law
 from relmoo.models._references import _Reference
+from relmoo.models._resources import LawEntry
 from relmoo.problems._unit_lives import PART_KEYS
 from tests.helpers import ROOT
 
@@ -52,7 +52,7 @@ def fields_of(schema, prefix=""):
         found[key] = field
         if key == "structure":
             found |= fields_of(_Block, "structure.") | fields_of(_TreeFiles, "structure.")
-        for nested in set(nested_schemas(field.annotation)) - {_Law}:
+        for nested in set(nested_schemas(field.annotation)) - {LawEntry}:
             found |= fields_of(nested, f"{key}.")
     return found
 
@@ -77,7 +77,7 @@ def test_each_kind(kind):
 
 
 @pytest.mark.parametrize(
-    ("section", "schema"), [("laws", _Law), ("reference-to-a-table", _Reference)]
+    ("section", "schema"), [("laws", LawEntry), ("reference-to-a-table", _Reference)]
 )
 def test_what_stands_in_several_places(section, schema):
     assert_agreement(fields_of(schema), documented(section))
