@@ -286,7 +286,7 @@ def _with_unit_of(stated: object, origin: Origin) -> Origin:
 def _own_target(source: Source, time: float | str | None, margin: float) -> Target:
     if source.target is None:
         raise InputError(
-            "give mtbf or failure_rate or reliability or unreliability or availability or mttr"
+            "the target: give mtbf, failure_rate, reliability, unreliability, availability or mttr"
         )
     return read_target({source.target.measure: source.target.value}, time, margin)
 

@@ -245,5 +245,6 @@ def one_of(**alternatives: Any) -> tuple[str, Any]:
     """Return the one key that is given, and its value."""
     given = [(key, value) for key, value in alternatives.items() if value is not None]
     if len(given) != 1:
-        raise InputError(f"give {' or '.join(alternatives)}{', but only one' if given else ''}")
+        *others, last = alternatives
+        raise InputError(f"give {', '.join(others)} or {last}{', but only one' if given else ''}")
     return given[0]

@@ -44,6 +44,7 @@ _GENERATORS = {
     "random-effort": random_effort,
     "random-redundancy": random_redundancy,
 }
+_ALREADY_BUILT = "an object takes no parameters, as it is already built; give its name or its class"
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def _problem(entry: Entry, folder: Path) -> Resolved:
         problem = built(what, None, parameters) if callable(what) else what
         identity = (what, problem)
         if parameters and not callable(what):
-            raise InputError("an object takes no parameters")
+            raise InputError(_ALREADY_BUILT)
     elif what in _GENERATORS:
         sample = _GENERATORS[what](2)
         own = list(_GENERATORS[what].__annotations__)[:-2]
@@ -171,7 +172,7 @@ def _algorithm(entry: Entry) -> Resolved:
     if isinstance(what, str):
         what = known_name(what) if is_named else _imported(what)
     if not is_named and not callable(what) and entry.parameters:
-        raise InputError("an object takes no parameters")
+        raise InputError(_ALREADY_BUILT)
     return Resolved(
         entry.shown_as(), entry, what, (what, sorted(entry.parameters.items())), is_named
     )
@@ -252,7 +253,8 @@ class Plan:
             payload = _pickled((problem.thing, made))
         except Exception as error:
             raise InputError(
-                f"it, or {problem.label!r}, cannot be sent to a worker: {error}"
+                f"this algorithm or the problem {problem.label!r} cannot be sent to a worker, "
+                f"which needs both to be pickled: {error}"
             ) from None
         budget = problem.entry.evaluations or self.study.evaluations
         identity = fingerprint(problem.digest, algorithm.digest, budget)

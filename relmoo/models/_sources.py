@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from relmoo.common import Messages, collected_warnings, complement, number, one_of
+from relmoo.common import Messages, at, collected_warnings, complement, number, one_of
 from relmoo.errors import InputError
 from relmoo.models._catalogue import read_model
 from relmoo.models._sheets._read import SheetSystem
@@ -37,7 +37,8 @@ class Source:
 
 def read_target(stated: Mapping[str, Any], time: object = None, margin: float = 0.0) -> Target:
     """Return the one target among the stated measures. Each may be text with a unit."""
-    measure, value = one_of(**stated)
+    with at("the target"):
+        measure, value = one_of(**stated)
     if measure == "reliability" and (fails := _beyond_floats(value)):
         measure, value = "unreliability", fails
     hours = None if time is None else number("time", with_unit("time", time))

@@ -1,6 +1,7 @@
 """Charts of a front, with reliability shown as engineers read it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations, cycle
 from typing import Any
 
@@ -12,6 +13,7 @@ from relmoo.reports._document import Chart
 from relmoo.reports._text import heading, noun_of
 
 _MAX_DRAWN = 1500
+_MOST_CHARTS = 6
 #: A target or a limit is drawn if it is at most this many times the front's worst value.
 _FARTHEST_BOUND = 4
 #: Below this unreliability, an axis of reliabilities has too many nines to be read.
@@ -35,6 +37,106 @@ def axis(
     return label(heading(name) + (f" ({unit})" if unit else ""), 40), values
 
 
+@dataclass(frozen=True)
+class _Designs:
+    """The objectives of the designs that a chart shows, as ``front_charts`` takes them."""
+
+    reference: Array
+    reference_name: str
+    found: Array | None
+    chosen: Array | None
+    picks: Array | None
+    others: Mapping[str, Array]
+    named: Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class _Plane:
+    """The chart of two objectives, whose positions in ``names`` are ``across`` and ``upright``."""
+
+    names: Sequence[str]
+    across: int
+    upright: int
+    designs: _Designs
+    units: Mapping[str, str]
+    bounds: Mapping[str, tuple[str, float]]
+
+    def points(self, F: Array) -> tuple[Array, Array]:
+        F = np.atleast_2d(F)
+        F = F[np.unique(np.linspace(0, len(F) - 1, _MAX_DRAWN).astype(int))]
+        x, y = (self._on_axis(k, F[:, k]) for k in (self.across, self.upright))
+        return x, y
+
+    def caption(self) -> str:
+        upright = heading(self.names[self.upright])
+        if self._title(self.upright) == "System reliability":
+            upright = "Reliability"
+        caption = f"{upright} against {heading(self.names[self.across]).lower()}."
+        for objective in (self.across, self.upright):
+            name = self.names[objective]
+            if name in self.bounds and not self._shows_bound(objective):
+                is_target = self.bounds[name][0] == "Target"
+                which = "target" if is_target else f"limit on {noun_of(name)}"
+                caption += f" The {which} lies far beyond the front."
+        return caption
+
+    def draw(self, axes: Any) -> None:
+        self._draw_designs(axes)
+        self._draw_bound(self.across, axes.axvline, ":")
+        self._draw_bound(self.upright, axes.axhline, "--")
+        if self.designs.chosen is not None:
+            mark(axes, *self.points(self.designs.chosen), "Recommended")
+        axes.set(xlabel=self._title(self.across), ylabel=self._title(self.upright))
+        name, values = self.names[self.upright], self.designs.reference[:, self.upright]
+        if name == "unreliability":
+            target = self.bounds[name][1] if self._shows_bound(self.upright) else 0
+            scale_unreliability(axes, values, target)
+        elif name == "unavailability" and values.min() > 0:
+            axes.set_yscale("log")
+
+    def _on_axis(self, objective: int, values: Array) -> Array:
+        return axis(self.names[objective], values, beside=self.designs.reference[:, objective])[1]
+
+    def _title(self, objective: int) -> str:
+        name = self.names[objective]
+        return axis(name, self.designs.reference[:, objective], self.units.get(name, ""))[0]
+
+    def _shows_bound(self, objective: int) -> bool:
+        """A bound far beyond the front would squeeze it into a corner."""
+        if self.names[objective] not in self.bounds:
+            return False
+        limit = self.bounds[self.names[objective]][1]
+        return bool(limit <= _FARTHEST_BOUND * self.designs.reference[:, objective].max())
+
+    def _draw_designs(self, axes: Any) -> None:
+        designs, points = self.designs, self.points
+        dots = {"ms": 4, "color": COLOURS[0]}
+        axes.plot(*points(designs.reference), ".", label=designs.reference_name, **dots)
+        if designs.found is not None:
+            rings = {"mfc": "none", "color": COLOURS[2]}
+            axes.plot(*points(designs.found), "o", label="Found front", **rings)
+        elif designs.picks is not None and len(designs.picks) < len(designs.reference):
+            # Only the designs that can be picked keep their full colour.
+            axes.lines[-1].set_alpha(0.25)
+            axes.plot(*points(designs.picks), ".", **dots)
+        for (name, F), marker in zip(designs.others.items(), cycle("Dx"), strict=False):
+            axes.plot(*points(F), marker, ms=5, color=COLOURS[3], label=name)
+        for (name, F), marker in zip(designs.named.items(), cycle("sv^<>"), strict=False):
+            style = {"ms": 7, "color": COLOURS[7], "mfc": "white", "zorder": 4}
+            axes.plot(*points(F), marker, label=label(name, 32), **style)
+
+    def _draw_bound(self, objective: int, line: Any, line_style: str) -> None:
+        if not self._shows_bound(objective):
+            return
+        word, limit = self.bounds[self.names[objective]]
+        if word == "Target":
+            colour, words = COLOURS[2], word
+        else:
+            colour, words = COLOURS[6], f"{word} on {noun_of(self.names[objective])}"
+        position = self._on_axis(objective, np.array([limit]))[0]
+        line(position, color=colour, ls=line_style, lw=1.3, label=label(words))
+
+
 def front_charts(
     names: Sequence[str],
     reference: Array,
@@ -53,65 +155,15 @@ def front_charts(
     ``named`` designs get a mark each. ``bounds`` has, by objective, the word for the most that it
     may be, and that value. ``picks`` are the designs that a reader can pick.
     """
-    units, bounds = units or {}, bounds or {}
-
-    def chart(i: int, j: int) -> Chart:
-        if names[i] in ("unreliability", "unavailability"):
-            i, j = j, i
-
-        def points(F: Array) -> tuple[Array, Array]:
-            F = np.atleast_2d(F)
-            F = F[np.unique(np.linspace(0, len(F) - 1, _MAX_DRAWN).astype(int))]
-            x, y = (axis(names[k], F[:, k], beside=reference[:, k])[1] for k in (i, j))
-            return x, y
-
-        def is_near(k: int) -> bool:
-            """A bound far beyond the front would squeeze it into a corner."""
-            limit, most = bounds[names[k]][1], reference[:, k].max()
-            return bool(limit <= _FARTHEST_BOUND * most)
-
-        def draw(axes: Any) -> None:
-            axes.plot(*points(reference), ".", ms=4, color=COLOURS[0], label=reference_name)
-            if found is None and picks is not None and len(picks) < len(reference):
-                # Only the designs that can be picked keep their full colour.
-                axes.lines[-1].set_alpha(0.25)
-                axes.plot(*points(picks), ".", ms=4, color=COLOURS[0])
-            if found is not None:
-                axes.plot(*points(found), "o", mfc="none", color=COLOURS[2], label="Found front")
-            for (name, F), marker in zip((others or {}).items(), cycle("Dx"), strict=False):
-                axes.plot(*points(F), marker, ms=5, color=COLOURS[3], label=name)
-            for (name, F), marker in zip((named or {}).items(), cycle("sv^<>"), strict=False):
-                style = {"ms": 7, "color": COLOURS[7], "mfc": "white", "zorder": 4}
-                axes.plot(*points(F), marker, label=label(name, 32), **style)
-            for k, line in ((i, axes.axvline), (j, axes.axhline)):
-                if names[k] in bounds and is_near(k):
-                    word, limit = bounds[names[k]]
-                    drawn = axis(names[k], np.array([limit]), beside=reference[:, k])[1][0]
-                    colour = COLOURS[2] if word == "Target" else COLOURS[6]
-                    words = word if word == "Target" else f"{word} on {noun_of(names[k])}"
-                    line(
-                        drawn, color=colour, ls="--" if k == j else ":", lw=1.3, label=label(words)
-                    )
-            if chosen is not None:
-                mark(axes, *points(chosen), "Recommended")
-            axes.set(xlabel=titles[0], ylabel=titles[1])
-            if names[j] == "unreliability":
-                has_line = names[j] in bounds and is_near(j)
-                scale_unreliability(axes, reference[:, j], bounds[names[j]][1] if has_line else 0)
-            elif names[j] == "unavailability" and reference[:, j].min() > 0:
-                axes.set_yscale("log")
-
-        titles = [axis(names[k], reference[:, k], units.get(names[k], ""))[0] for k in (i, j)]
-        words = [heading(names[k]) for k in (j, i)]
-        if titles[1] == "System reliability":
-            words[0] = "Reliability"
-        caption = f"{words[0]} against {words[1].lower()}."
-        for k in (k for k in (i, j) if names[k] in bounds and not is_near(k)):
-            which = "target" if bounds[names[k]][0] == "Target" else f"limit on {noun_of(names[k])}"
-            caption += f" The {which} lies far beyond the front."
-        return Chart(caption, draw, points=None if picks is None else np.c_[points(picks)])
-
-    return [chart(i, j) for i, j in combinations(range(len(names)), 2)][:6]
+    designs = _Designs(reference, reference_name, found, chosen, picks, others or {}, named or {})
+    charts = []
+    for across, upright in list(combinations(range(len(names)), 2))[:_MOST_CHARTS]:
+        if names[across] in ("unreliability", "unavailability"):
+            across, upright = upright, across
+        plane = _Plane(names, across, upright, designs, units or {}, bounds or {})
+        points = None if picks is None else np.c_[plane.points(picks)]
+        charts.append(Chart(plane.caption(), plane.draw, points=points))
+    return charts
 
 
 def scale_unreliability(axes: Any, unreliability: Array, target: float = 0) -> None:

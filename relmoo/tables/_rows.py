@@ -102,8 +102,8 @@ class ClassifiedRows:
         if below and is_only_total and "total" in map(words, self._layout.sheet.texts(last)):
             self._layout.messages.warn(
                 f"Rows {listed(below)} stand below the total, and count as parts. If they are "
-                f"none, end the table with --last-row {last + 1}; confirm them with --last-row "
-                f"{below[-1]}"
+                f"not parts, end the table with --last-row {last + 1}; otherwise confirm them "
+                f"with --last-row {below[-1]}"
             )
 
     def _reason(self, row: int, texts: list[str], since_data: set[str]) -> str:
@@ -155,7 +155,8 @@ class ClassifiedRows:
         if [column] == self._layout.candidates.get("name"):
             self._layout.messages.warn(
                 f"Row {row + 1}, {shown(text)}, stands alone below the data, and is not read as a "
-                f"part. If it is none, end the table with --last-row {self._end_of_numbers + 1}"
+                "part. To confirm that, end the table with "
+                f"--last-row {self._end_of_numbers + 1}"
             )
         return True
 

@@ -200,7 +200,10 @@ def test_unreliabilities_are_shown_only_where_they_help(cli, table, target, side
     [
         ({"unreliability": 0}, "unreliability is 0, but must be above 0 and below 1"),
         ({"unreliability": "5 FIT"}, "unknown unit 'fit'; write it as in '0.5%'"),
-        ({"unreliability": 0.1, "reliability": 0.9}, "or unreliability .*but only one"),
+        (
+            {"unreliability": 0.1, "reliability": 0.9},
+            "the target: give .* unreliability.*but only one",
+        ),
     ],
 )
 def test_a_bad_target_is_refused(options, cause):
