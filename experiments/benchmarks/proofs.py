@@ -81,7 +81,8 @@ def _beside(ours: Any, theirs: Any) -> str:
     if (excess > 1e-9).any() or (excess[is_proven] < -1e-9).any():
         raise RuntimeError(f"the answers differ by {excess}")
     ratio = theirs[:, 0].sum() / ours[:, 0].sum()
-    return f"{theirs[:, 0].mean():.2f} s, {ratio:,.0f} times; {is_proven.sum()} proven"
+    compared = "the same" if round(ratio) == 1 else f"{ratio:,.0f} times"
+    return f"{theirs[:, 0].mean():.2f} s, {compared}; {is_proven.sum()} proven"
 
 
 def _networks(quick: bool, folder: Path) -> Table:
